@@ -1,0 +1,1 @@
+"""The implementation of ionoprobe. Programs import `ionoprobe`; names here may change."""

@@ -1,0 +1,39 @@
+"""The two ways to fail. Each carries one message for the user: what, where, and the fix."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """Bad usage or a bad input file. The command line exits with 2."""
+
+
+class RunError(RuntimeError):
+    """A failure at run time, such as a full disk or a port in use. The command line exits with 1."""
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that `word` is most likely a misspelling of, if any is close."""
+    options = list(choices)
+    close = difflib.get_close_matches(word.lower(), options, n=1, cutoff=0.6)
+    longer = [option for option in options if option.startswith(f"{word.lower()}_")]
+    return next(iter(longer + close), None)
+
+
+def reason(error: BaseException) -> str:
+    """An operating-system error in words, without its number or path."""
+    return getattr(error, "strerror", None) or str(error)
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs {module.partition('.')[0]}, from ionoprobe's '{extra}' extra. "
+            f"Install it with: pip install '.[{extra}]' (in a clone of ionoprobe), "
+            f"or pip install {module.partition('.')[0]}"
+        ) from error

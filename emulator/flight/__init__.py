@@ -1,0 +1,1 @@
+"""Where the probe is, which way it points, and what is there."""

@@ -1,0 +1,1 @@
+"""Serial ports, virtual ports, ZeroMQ, files and pipes behind one small interface."""

@@ -1,0 +1,1 @@
+"""Permittivity, antenna impedance and the front-end circuit: pure functions on arrays."""

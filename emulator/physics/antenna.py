@@ -1,0 +1,97 @@
+"""The impedance of a short antenna in a cold magnetised plasma."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from emulator.errors import InputError
+from emulator.physics import models
+from emulator.physics.medium import EPSILON_0_F_PER_M, permittivity
+from firmware_protocol.arrays import Complexes, Floats
+
+Feed = Literal["monopole", "dipole"]
+Model = Literal["staras", "balmain"]
+
+# Balmain's ln(l/a) − 1 turns negative at l/a = e, and neither model describes such a stub.
+LEAST_SLENDERNESS = 3.0
+# Points evaluated at once: few enough that the temporaries stay in the processor's cache.
+_BLOCK = 4096
+
+
+@dataclass(frozen=True)
+class Antenna:
+    """A cylindrical antenna, and the current distribution assumed on it.
+
+    `half_length_m` is the length of one arm. A monopole over a ground plane has the
+    impedance of the paper's equations as printed; a centre-fed dipole has twice that.
+    """
+
+    half_length_m: float = 0.5
+    radius_m: float = 0.01
+    feed: Feed = "monopole"
+    model: Model = "staras"
+
+    def __post_init__(self) -> None:
+        if not 0 < LEAST_SLENDERNESS * self.radius_m <= self.half_length_m < math.inf:
+            raise InputError(
+                f"radius_m ({self.radius_m:g}) must be above 0 and at most a third of "
+                f"half_length_m ({self.half_length_m:g}): the models are for slender antennas"
+            )
+        for name, choices in (("feed", get_args(Feed)), ("model", get_args(Model))):
+            if getattr(self, name) not in choices:
+                raise InputError(f"{name} is {getattr(self, name)!r}; use {' or '.join(choices)}")
+
+    def scale_ohm(self, frequency_hz: Floats) -> Complexes:
+        """What a model's shape factor is multiplied by: −j/(2π ω ε0 l) for each arm."""
+        arms = 2 if self.feed == "dipole" else 1
+        return -1j * (arms / (math.tau**2 * EPSILON_0_F_PER_M * self.half_length_m) / frequency_hz)
+
+
+def impedance(
+    frequency_hz: ArrayLike,
+    density_m3: ArrayLike,
+    field_nt: ArrayLike = 0.0,
+    collision_rate_per_s: ArrayLike = 0.0,
+    angle_deg: ArrayLike = 0.0,
+    antenna: Antenna = Antenna(),  # noqa: B008  (frozen)
+) -> Complexes:
+    """The antenna's impedance R + jX in ohms.
+
+    The five numeric arguments broadcast against each other: frequencies of shape (points,)
+    and densities of shape (sweeps, 1) give (sweeps, points). `angle_deg` is the angle between
+    the antenna and the field. Raises InputError for a value that is not physical.
+    """
+    frequency = _checked("frequency_hz", frequency_hz, 1.0, 1e12)
+    eps1, eps3 = permittivity(
+        frequency,
+        _checked("density_m3", density_m3, 0.0, 1e20),
+        _checked("field_nt", field_nt, 0.0, 1e10),
+        _checked("collision_rate_per_s", collision_rate_per_s, 0.0, 1e15),
+    )
+    sin2 = np.sin(np.radians(_checked("angle_deg", angle_deg, -1e9, 1e9) % 180)) ** 2
+    return antenna.scale_ohm(frequency) * shape_factor(eps1, eps3, sin2, antenna)
+
+
+def shape_factor(eps1: Complexes, eps3: Complexes, sin2: Floats, antenna: Antenna) -> Complexes:
+    """The antenna's model, on arrays of any shapes that broadcast."""
+    model = models.staras if antenna.model == "staras" else models.balmain
+    size = np.broadcast_shapes(np.shape(eps1), np.shape(eps3), np.shape(sin2))
+    across, along = np.broadcast_to(eps1, size).ravel(), np.broadcast_to(eps3, size).ravel()
+    tilt = np.broadcast_to(sin2, size).ravel()
+    slenderness = antenna.half_length_m / antenna.radius_m
+    shape = np.empty(across.size, dtype=np.complex128)
+    for start in range(0, shape.size, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        shape[block] = model(across[block], along[block], tilt[block], slenderness)
+    return shape.reshape(size)
+
+
+def _checked(name: str, value: ArrayLike, least: float, most: float) -> Floats:
+    array = np.asarray(value, dtype=np.float64)
+    inside = (array >= least) & (array <= most)
+    if not inside.all():
+        raise InputError(f"{name} is {array[~inside][0]:g}; it must be from {least:g} to {most:g}")
+    return array

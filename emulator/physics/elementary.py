@@ -1,0 +1,35 @@
+"""Complex square root and logarithm built from real arithmetic.
+
+NumPy vectorises the real functions but calls the C library for each complex element, which
+is several times slower. The branches are the principal ones.
+"""
+
+import numpy as np
+
+from firmware_protocol.arrays import Complexes, Floats
+
+
+def join(real: Floats, imaginary: Floats) -> Complexes:
+    """real + j·imaginary, without a complex multiplication."""
+    z = np.empty(real.shape, dtype=np.complex128)
+    z.real, z.imag = real, imaginary
+    return z
+
+
+def sqrt_right(z: Complexes) -> Complexes:
+    """√z for z ≠ 0 in the right half-plane, its edge included."""
+    real = np.sqrt(0.5 * (np.abs(z) + z.real))
+    return join(real, 0.5 * z.imag / real)
+
+
+def sqrt(z: Complexes) -> Complexes:
+    """√z anywhere."""
+    large = np.sqrt(0.5 * (np.abs(z) + np.abs(z.real)))
+    small = 0.5 * np.abs(z.imag) / np.maximum(large, 1e-300)
+    right = z.real >= 0
+    return join(np.where(right, large, small), np.copysign(np.where(right, small, large), z.imag))
+
+
+def log(z: Complexes) -> Complexes:
+    """ln z for z ≠ 0."""
+    return join(np.log(np.abs(z)), np.arctan2(z.imag.copy(), z.real.copy()))

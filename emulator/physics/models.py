@@ -1,0 +1,83 @@
+"""The two current distributions, as dimensionless shape factors.
+
+Each takes ε1, ε3 and sin²θ as 1-D arrays and the slenderness r = l/a, and returns F in
+
+    Z = −j F / (2π ω ε0 l)
+
+for a monopole. docs/physics.md has the derivations.
+"""
+
+import math
+
+import numpy as np
+
+from emulator.physics.carlson import rd_pair
+from emulator.physics.elementary import log, sqrt, sqrt_right
+from firmware_protocol.arrays import Complexes, Floats
+
+# Below this |ρ²| the aligned closed form cancels, and its series takes over.
+_SERIES_RHO2 = 1e-3
+# The least relative gap between eigenvalues. The result is even in the gap, so widening it
+# costs 1e-10; the cancellation that it prevents would cost more.
+_LEAST_GAP = 1e-5
+
+
+def balmain(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Complexes:
+    """Triangular current on a thin wire: eq. 14, with Balmain's (1964) angle dependence."""
+    g2 = eps3 * sin2 + eps1 * (1 - sin2)
+    g, root1, root3 = sqrt(g2), sqrt(eps1), sqrt(eps3)
+    return (math.log(r) - 1 - log(root3 * (root1 + g) / (2 * g2))) / (root1 * g)
+
+
+def staras(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Complexes:
+    """Three-dimensional exponential current: eq. 9 with the current of eq. 13."""
+    oblique = sin2 > 0
+    if not oblique.any():
+        shape = _staras_aligned(eps1, eps3, r)
+    elif oblique.all():
+        shape = _staras_oblique(eps1, eps3, sin2, r)
+    else:
+        shape = np.empty_like(eps1)
+        for part in (oblique, ~oblique):
+            shape[part] = staras(eps1[part], eps3[part], sin2[part], r)
+    # Im F is the resistance. A lossless plasma leaves rounding error there, of either sign.
+    shape.imag[np.abs(shape.imag) < 1e-13 * np.abs(shape.real)] = 0
+    return shape
+
+
+def _staras_aligned(eps1: Complexes, eps3: Complexes, r: float) -> Complexes:
+    """Eqs. 15 to 21 in closed form, for θ = 0."""
+    gamma2 = r * r * eps1 / eps3
+    gamma, rho2 = sqrt(gamma2), gamma2 - 1
+    near_one = np.abs(rho2) < _SERIES_RHO2
+    close = rho2[near_one]
+    rho2[near_one] = 1
+    # The expression is even in ρ. This root is the one for which γ + ρ does not cancel.
+    rho = sqrt(rho2)
+    factor = (gamma * log(gamma + rho) / rho - 1) / rho2
+    factor[near_one] = 1 / 3 - close * (2 / 15 - close * (8 / 105 - close * 16 / 315))
+    return r * r * factor / eps3
+
+
+def _staras_oblique(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Complexes:
+    """Eq. 9 in Carlson's R_D. m1, m2, m3 are the eigenvalues of j × the scaled permittivity."""
+    across, along = 1j * eps1, 1j * eps3
+    cos2 = 1 - sin2
+    a = r * r * (across * cos2 + along * sin2)
+    c = across * sin2 + along * cos2
+    b2 = r * r * sin2 * cos2 * (along - across) ** 2
+    trace = a + c
+    gap = sqrt((a - c) ** 2 + 4 * b2)
+    gap[(gap * trace.conj()).real < 0] *= -1
+    close = np.abs(gap) < _LEAST_GAP * np.abs(trace)
+    gap[close] = _LEAST_GAP * trace[close]
+    m1 = 0.5 * (trace + gap)
+    m2 = r * r * across
+    m3 = m2 * along / m1
+    m3[close] = m1[close] - gap[close]
+    w3 = (m1 - c) / gap
+    x, y, z = 1 / m1, 1 / m2, 1 / m3
+    rd_z, rd_x = rd_pair(x, y, z)
+    roots = sqrt_right(x) * sqrt_right(y) * sqrt_right(z)
+    shape: Complexes = (1j * r * r / 3) * (w3 * rd_z * z + (1 - w3) * rd_x * x) * roots
+    return shape

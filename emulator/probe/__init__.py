@@ -1,0 +1,1 @@
+"""The instrument: a state machine on simulated time, with no I/O."""

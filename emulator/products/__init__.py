@@ -1,0 +1,1 @@
+"""What people read and keep: records, summaries, views and plots."""

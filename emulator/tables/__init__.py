@@ -1,0 +1,1 @@
+"""Reading the column files that people bring."""

@@ -1,0 +1,1 @@
+"""The wire: packet tables, codec and framing. Bytes in, values out, no I/O."""
