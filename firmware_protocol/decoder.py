@@ -1,0 +1,132 @@
+"""Space packets in, telemetry values out.
+
+Runs of sweeps that share a probe and a plan are decoded together, so a backlog costs little
+more than its checksums. Every packet is accounted for: decoded, or skipped with a reason.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import groupby
+from typing import Literal
+
+import numpy as np
+
+from firmware_protocol import packets, space_packet
+from firmware_protocol.arrays import Floats, Ints
+from firmware_protocol.codec import Block
+from firmware_protocol.fields import Table
+from firmware_protocol.telemetry import Message, Plan, Report, Sweeps
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A packet that yields no values, and why."""
+
+    kind: Literal["corrupt", "idle", "unknown", "newer"]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """A message, with what its packets' headers say of their place in the stream."""
+
+    message: Message
+    sequence_counts: Ints
+
+
+# What a run of packets shares: its table, its probe id, and a sweep's plan.
+_Run = tuple[Table, int, Plan | None]
+
+
+def decode(received: Sequence[bytes]) -> Iterator[Decoded | Skipped]:
+    """The packets' contents, in order."""
+    for run, group in groupby(received, _identify):
+        if isinstance(run, Skipped):
+            yield from (run for _ in group)
+            continue
+        table, probe, plan = run
+        if plan is not None:
+            block = Block.of(table, plan.points, list(group))
+            yield Decoded(_sweeps(block, probe, plan), block.integers("sequence_count"))
+            continue
+        for packet in group:
+            block = Block.of(table, 0, [packet])
+            yield Decoded(_report(block, probe), block.integers("sequence_count"))
+
+
+def _identify(packet: bytes) -> _Run | Skipped:
+    size = len(packet)
+    if size <= packets.PRIMARY_HEADER_BYTES or size != space_packet.length(packet):
+        return Skipped("corrupt", f"the packet's length field does not match its {size} bytes")
+    table = space_packet.table(packet)
+    if table is None:
+        apid = space_packet.apid(packet)
+        if apid == packets.IDLE_APID:
+            return Skipped("idle", "idle packet")
+        return Skipped("unknown", f"APID 0x{apid:03X} is not this probe's telemetry")
+    if space_packet.crc16(packet) != 0:
+        return Skipped("corrupt", "wrong CRC-16")
+    version = space_packet.format_version(packet) or 0
+    if version > packets.FORMAT_VERSION:
+        return Skipped(
+            "newer",
+            f"format version {version} is newer than this ionoprobe, which reads version "
+            f"{packets.FORMAT_VERSION}; upgrade ionoprobe",
+        )
+    if version != packets.FORMAT_VERSION or size < table.size():
+        return Skipped("corrupt", f"not a version {packets.FORMAT_VERSION} {table.name} packet")
+    if not table.bits_per_point:
+        return table, packet[space_packet.PROBE_AT], None
+    points = space_packet.points(packet)
+    if size != table.size(points):
+        return Skipped("corrupt", f"{size} bytes cannot be a sweep of {points} points")
+    listed = packet[-2 - 4 * points : -2] if table is packets.LISTED_SWEEP else b""
+    plan = _plan(packet[space_packet.PLAN_BYTES], listed)
+    if plan is None:
+        return Skipped("corrupt", "the sweep's frequency plan is impossible")
+    return table, packet[space_packet.PROBE_AT], plan
+
+
+@lru_cache(maxsize=64)
+def _plan(described: bytes, listed: bytes) -> Plan | None:
+    block = Block.of(packets.SWEEP, 0, [bytes(space_packet.PLAN_BYTES.start) + described])
+    start_hz, stop_hz, points, spacing, dwell_ns = (
+        int(block.integers(name)[0])
+        for name in ("start_hz", "stop_hz", "points", "spacing", "dwell_ns")
+    )
+    listed_hz = tuple(np.frombuffer(listed, dtype=">u4").tolist())
+    plan = Plan(start_hz, stop_hz, points, packets.SPACINGS.get(spacing, ""), dwell_ns, listed_hz)
+    return plan if plan.is_possible else None
+
+
+def _time_ns(block: Block) -> Ints:
+    fraction_ns = (block.integers("fraction") * 10**9 + (1 << 31)) >> 32
+    return block.integers("seconds") * 10**9 + fraction_ns
+
+
+def _sweeps(block: Block, probe: int, plan: Plan) -> Sweeps:
+    flags = block.integers("flags")
+
+    def if_valid(name: str, flag: int) -> Floats:
+        return np.where(flags & flag, block.values(name), np.nan)
+
+    return Sweeps(
+        probe=probe,
+        plan=plan,
+        time_ns=_time_ns(block),
+        counter=block.integers("sweep_counter"),
+        boot_count=block.integers("boot_count"),
+        magnitude_db=block.values("magnitude_db"),
+        phase_deg=block.values("phase_deg"),
+        altitude_km=if_valid("altitude_m", packets.ALTITUDE_VALID) / 1000,
+        field_nt=if_valid("field_nt", packets.FIELD_VALID),
+        angle_deg=if_valid("angle_deg", packets.ANGLE_VALID),
+        clipped=flags & packets.CLIPPED != 0,
+        calibration_load=flags & packets.CALIBRATION_LOAD != 0,
+    )
+
+
+def _report(block: Block, probe: int) -> Report:
+    values = {field.name: float(block.values(field.name)[0]) for field in packets.body(block.table)}
+    return Report(block.table.name, probe, int(_time_ns(block)[0]), values)

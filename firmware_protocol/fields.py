@@ -1,0 +1,106 @@
+"""The vocabulary in which a packet is declared: a table of fields, in wire order.
+
+Codec and documentation are both derived from these tables, so they cannot disagree.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from firmware_protocol.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One value, or an array of them. Its meaning is raw × `scale` + `offset`, in `unit`."""
+
+    name: str
+    type: str
+    """u, i or f, then the width in bits: `u11`, `i32`, `f32`."""
+    doc: str
+    unit: str = ""
+    scale: float = 1.0
+    offset: float = 0.0
+    constant: int | None = None
+    labels: Mapping[int, str] = field(default_factory=dict)
+    """Names of the values of an enumeration."""
+    flags: Mapping[int, str] = field(default_factory=dict)
+    """Names of the bits of a set of flags, by mask."""
+    per_point: bool = False
+    """An array with an element for each point of the sweep."""
+    wraps: bool = False
+    """A value past the end of the range comes round again; otherwise it saturates."""
+
+    @cached_property
+    def kind(self) -> str:
+        return self.type[0]
+
+    @cached_property
+    def bits(self) -> int:
+        return int(self.type[1:])
+
+    @cached_property
+    def raw_range(self) -> tuple[int, int]:
+        """The least and greatest raw values of an integer field."""
+        least = -(1 << (self.bits - 1)) if self.kind == "i" else 0
+        return least, least + (1 << self.bits) - 1
+
+    def to_raw(self, value: ArrayLike) -> NDArray[Any]:
+        """The nearest raw value that the field can hold."""
+        raw = np.asarray(value)
+        if self.scale != 1 or self.offset != 0:
+            raw = (raw - self.offset) / self.scale
+        if self.kind == "f":
+            return raw
+        least, most = self.raw_range
+        if raw.dtype.kind == "f":
+            raw = np.rint(raw)
+        if self.wraps:
+            return ((raw.astype(np.int64) - least) & (most - least)) + least
+        return np.minimum(np.maximum(raw, np.int64(least)), np.int64(most)).astype(np.int64)
+
+    def from_raw(self, raw: NDArray[Any]) -> Floats:
+        """What a raw value means."""
+        value = raw.astype(np.float64)
+        value *= self.scale
+        value += self.offset
+        return value
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A run of fields with no gaps between them."""
+
+    name: str
+    doc: str
+    fields: tuple[Field, ...]
+
+    def __getitem__(self, name: str) -> Field:
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Field]:
+        return {each.name: each for each in self.fields}
+
+    @cached_property
+    def fixed_bits(self) -> int:
+        return sum(each.bits for each in self.fields if not each.per_point)
+
+    @cached_property
+    def bits_per_point(self) -> int:
+        return sum(each.bits for each in self.fields if each.per_point)
+
+    def size(self, points: int = 0) -> int:
+        """The length in bytes."""
+        return (self.fixed_bits + points * self.bits_per_point + 7) // 8
+
+    def placed(self, points: int = 0) -> Iterator[tuple[int, Field]]:
+        """Each field with its offset in bits."""
+        offset = 0
+        for each in self.fields:
+            yield offset, each
+            offset += each.bits * (points if each.per_point else 1)

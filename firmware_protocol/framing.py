@@ -1,0 +1,85 @@
+"""How packets are marked off in a byte stream: with a sync word and CRC-32, or bare."""
+
+import re
+from typing import Protocol
+from zlib import crc32
+
+from firmware_protocol import packets, space_packet
+
+SYNC = bytes.fromhex("1ACFFC1D")
+
+
+class Framing(Protocol):
+    """What a Deframer needs to know about a format."""
+
+    start: re.Pattern[bytes]
+    """Matches where a frame may start."""
+    start_bytes: int
+    """How many bytes that pattern needs to see."""
+    marked: bool
+    """A match is so unlikely by chance that a bad frame there counts as a corrupt one."""
+
+    def wrap(self, packet: bytes) -> bytes:
+        """The frame that carries `packet`."""
+
+    def claim(self, data: bytearray, start: int) -> tuple[int, bool] | None:
+        """Where the frame at `start` says it ends, and whether the rest of its header agrees.
+
+        None if that takes more bytes than have arrived.
+        """
+
+    def unwrap(self, data: bytearray, start: int, end: int) -> bytes | None:
+        """The packet in a complete frame, or None if the frame fails its check."""
+
+
+def _claim_packet(data: bytearray, start: int) -> tuple[int, bool] | None:
+    available = len(data) - start
+    if available < packets.PRIMARY_HEADER_BYTES:
+        return None
+    size = space_packet.length(data, start)
+    if available < size and available < space_packet.SIZING_BYTES:
+        return None
+    return start + size, space_packet.is_as_declared(data, start, size)
+
+
+class Frames:
+    """Sync word, packet, CRC-32 of the packet. Serial lines and recordings carry these."""
+
+    # A CCSDS header starts with three zero bits. So does the sync word, which is not one.
+    start = re.compile(re.escape(SYNC) + b"(?!" + re.escape(SYNC) + b")")
+    start_bytes = 2 * len(SYNC)
+    marked = True
+
+    def wrap(self, packet: bytes) -> bytes:
+        return SYNC + packet + crc32(packet).to_bytes(4)
+
+    def claim(self, data: bytearray, start: int) -> tuple[int, bool] | None:
+        claim = _claim_packet(data, start + len(SYNC))
+        return claim and (claim[0] + 4, claim[1])
+
+    def unwrap(self, data: bytearray, start: int, end: int) -> bytes | None:
+        packet = bytes(data[start + len(SYNC) : end - 4])
+        return packet if crc32(packet) == int.from_bytes(data[end - 4 : end]) else None
+
+
+class BarePackets:
+    """Packets end to end, as in TCP streams and `.ccsds` files. Only their CRC-16 marks them."""
+
+    start = re.compile(rb"[\x00-\x1f].[\xc0-\xff]", re.DOTALL)
+    start_bytes = 3
+    marked = False
+
+    def wrap(self, packet: bytes) -> bytes:
+        return packet
+
+    def claim(self, data: bytearray, start: int) -> tuple[int, bool] | None:
+        return _claim_packet(data, start)
+
+    def unwrap(self, data: bytearray, start: int, end: int) -> bytes | None:
+        packet = bytes(data[start:end])
+        idle = space_packet.apid(packet) == packets.IDLE_APID  # these need not carry a CRC
+        return packet if idle or space_packet.crc16(packet) == 0 else None
+
+
+FRAMES: Framing = Frames()
+BARE_PACKETS: Framing = BarePackets()

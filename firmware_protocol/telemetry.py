@@ -1,0 +1,95 @@
+"""What a probe says, as values: batches of sweeps, and single reports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
+from firmware_protocol.packets import LEAST_POINTS, MOST_POINTS
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The frequencies of a sweep, and the time spent on each."""
+
+    start_hz: int
+    stop_hz: int
+    points: int
+    spacing: str
+    """`linear`, `log` or `listed`."""
+    dwell_ns: int
+    listed_hz: tuple[int, ...] = ()
+
+    @property
+    def is_possible(self) -> bool:
+        lowest = min(self.start_hz, self.stop_hz, *self.listed_hz)
+        return (
+            LEAST_POINTS <= self.points <= MOST_POINTS
+            and lowest > 0
+            and self.spacing in (("listed",) if self.listed_hz else ("linear", "log"))
+        )
+
+    @cached_property
+    def frequency_hz(self) -> Floats:
+        if self.listed_hz:
+            return np.array(self.listed_hz, dtype=np.float64)
+        space = np.geomspace if self.spacing == "log" else np.linspace
+        return space(self.start_hz, self.stop_hz, self.points, dtype=np.float64)
+
+    @property
+    def duration_ns(self) -> int:
+        return self.points * self.dwell_ns
+
+
+@dataclass(frozen=True, eq=False)
+class Sweeps:
+    """Consecutive sweeps of one probe on one plan.
+
+    `magnitude_db` and `phase_deg` have the shape (sweeps, points); the other arrays have one
+    element a sweep. The vehicle's altitude, field and angle are NaN where it had none.
+    """
+
+    probe: int
+    plan: Plan
+    time_ns: Ints
+    """POSIX time of the first point."""
+    counter: Ints
+    boot_count: Ints
+    magnitude_db: Floats
+    phase_deg: Floats
+    altitude_km: Floats
+    field_nt: Floats
+    angle_deg: Floats
+    clipped: Bools
+    calibration_load: Bools
+
+    def __len__(self) -> int:
+        return len(self.time_ns)
+
+    def __getitem__(self, rows: slice | Ints | Bools) -> Self:
+        arrays = {each.name: getattr(self, each.name) for each in fields(self)[2:]}
+        return replace(self, **{name: array[rows] for name, array in arrays.items()})
+
+    @property
+    def frequency_hz(self) -> Floats:
+        return self.plan.frequency_hz
+
+    @cached_property
+    def impedance_ohm(self) -> Complexes:
+        return np.exp(self.magnitude_db * (np.log(10) / 20) + 1j * np.radians(self.phase_deg))
+
+
+@dataclass(frozen=True)
+class Report:
+    """Any packet that is not a sweep: its table's name, and its fields in their units."""
+
+    name: str
+    probe: int
+    time_ns: int
+    values: Mapping[str, float]
+
+
+Message = Sweeps | Report
