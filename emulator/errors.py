@@ -11,7 +11,7 @@ class InputError(ValueError):
 
 
 class RunError(RuntimeError):
-    """A failure at run time, such as a full disk or a port in use. The command line exits with 1."""
+    """A failure at run time: a full disk, a port in use. The command line exits with 1."""
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

@@ -61,7 +61,7 @@ class Field:
             raw = np.rint(raw)
         if self.wraps:
             return ((raw.astype(np.int64) - least) & (most - least)) + least
-        return np.minimum(np.maximum(raw, np.int64(least)), np.int64(most)).astype(np.int64)
+        return np.asarray(np.minimum(np.maximum(raw, np.int64(least)), np.int64(most)), np.int64)
 
     def from_raw(self, raw: NDArray[Any]) -> Floats:
         """What a raw value means."""

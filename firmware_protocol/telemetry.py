@@ -11,6 +11,10 @@ from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
 from firmware_protocol.packets import LEAST_POINTS, MOST_POINTS
 
 
+def impedance_of(magnitude_db: Floats, phase_deg: Floats) -> Complexes:
+    return np.asarray(np.exp(magnitude_db * (np.log(10) / 20) + 1j * np.radians(phase_deg)))
+
+
 @dataclass(frozen=True)
 class Plan:
     """The frequencies of a sweep, and the time spent on each."""
@@ -74,12 +78,17 @@ class Sweeps:
         return replace(self, **{name: array[rows] for name, array in arrays.items()})
 
     @property
+    def time_s(self) -> Floats:
+        seconds, nanoseconds = np.divmod(self.time_ns, 10**9)
+        return np.asarray(seconds + nanoseconds / 1e9)
+
+    @property
     def frequency_hz(self) -> Floats:
         return self.plan.frequency_hz
 
     @cached_property
     def impedance_ohm(self) -> Complexes:
-        return np.exp(self.magnitude_db * (np.log(10) / 20) + 1j * np.radians(self.phase_deg))
+        return impedance_of(self.magnitude_db, self.phase_deg)
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,8 @@ class Antenna:
     def scale_ohm(self, frequency_hz: Floats) -> Complexes:
         """What a model's shape factor is multiplied by: −j/(2π ω ε0 l) for each arm."""
         arms = 2 if self.feed == "dipole" else 1
-        return -1j * (arms / (math.tau**2 * EPSILON_0_F_PER_M * self.half_length_m) / frequency_hz)
+        size = arms / (math.tau**2 * EPSILON_0_F_PER_M * self.half_length_m)
+        return np.asarray(-1j * (size / frequency_hz), dtype=np.complex128)
 
 
 def impedance(
@@ -56,7 +57,7 @@ def impedance(
     field_nt: ArrayLike = 0.0,
     collision_rate_per_s: ArrayLike = 0.0,
     angle_deg: ArrayLike = 0.0,
-    antenna: Antenna = Antenna(),  # noqa: B008  (frozen)
+    antenna: Antenna = Antenna(),
 ) -> Complexes:
     """The antenna's impedance R + jX in ohms.
 

@@ -19,9 +19,7 @@ def rd_pair(x: Complexes, y: Complexes, z: Complexes) -> tuple[Complexes, Comple
     return _duplicate(x, y, z, _UNCHECKED_STEPS)
 
 
-def _duplicate(
-    x: Complexes, y: Complexes, z: Complexes, steps: int
-) -> tuple[Complexes, Complexes]:
+def _duplicate(x: Complexes, y: Complexes, z: Complexes, steps: int) -> tuple[Complexes, Complexes]:
     """R_D(x, y, z) = 3/(√z (z + λ)) + 2 R_D(x + λ, y + λ, z + λ), `steps` times or more."""
     sum_z, sum_x = np.zeros_like(z), np.zeros_like(x)
     weight = 1.0

@@ -28,7 +28,9 @@ def eq7(f):
 
 
 def quad(f, a, b, **options):
-    return integrate.quad(f, a, b, complex_func=True, epsabs=0, epsrel=1e-9, limit=400, **options)[0]
+    return integrate.quad(f, a, b, complex_func=True, epsabs=0, epsrel=1e-9, limit=400, **options)[
+        0
+    ]
 
 
 def test_reference_values():
@@ -170,7 +172,9 @@ def test_where_two_eigenvalues_meet(sin2, offset):
     r, s, c = 50.0, np.sqrt(sin2), np.sqrt(1 - sin2)
     # (A − C)² + 4B² = 0 is linear in ε1 once its root is taken.
     eps3 = 1 - 1j
-    eps1 = eps3 * (c * c - r * r * s * s + 2j * r * s * c) / (r * r * c * c - s * s + 2j * r * s * c)
+    eps1 = (
+        eps3 * (c * c - r * r * s * s + 2j * r * s * c) / (r * r * c * c - s * s + 2j * r * s * c)
+    )
     eps1 *= 1 + offset
     u, weights = np.polynomial.legendre.leggauss(200)
     phi = np.linspace(0, 2 * np.pi, 200, endpoint=False)[:, None]
@@ -208,7 +212,8 @@ def test_a_dipole_is_two_monopoles():
 
 
 @pytest.mark.parametrize(
-    "bad", [{"frequency_hz": 0}, {"density_m3": [1, -1]}, {"field_nt": np.nan}, {"angle_deg": np.inf}]
+    "bad",
+    [{"frequency_hz": 0}, {"density_m3": [1, -1]}, {"field_nt": np.nan}, {"angle_deg": np.inf}],
 )
 def test_unphysical_arguments_are_named(bad):
     with pytest.raises(InputError, match=next(iter(bad))):

@@ -112,7 +112,9 @@ def test_any_chunking_gives_the_same_events_and_every_intact_frame(framing, data
     cuts = sorted(data.draw(st.lists(st.integers(0, len(stream)), max_size=12)))
     whole = run(framing, [stream])
     assert found(whole[0]) == intact
-    assert whole == run(framing, [stream[a:b] for a, b in zip([0, *cuts], [*cuts, None], strict=True)])
+    assert whole == run(
+        framing, [stream[a:b] for a, b in zip([0, *cuts], [*cuts, None], strict=True)]
+    )
     assert whole == run(framing, [bytes([byte]) for byte in stream])
 
 

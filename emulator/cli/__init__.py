@@ -1,0 +1,61 @@
+"""The command line: one thin module a command.
+
+A module imports what it needs inside its function, so that `--help` answers at once.
+"""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from emulator.cli import check, demo, emulate, model, profiles, receive
+from emulator.cli.common import say
+from emulator.errors import InputError, RunError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("ionoprobe", version("ionoprobe"))
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Emulator and receiver for an ionospheric impedance probe. Start with `ionoprobe demo`."""
+
+
+for _command in (
+    demo.demo,
+    emulate.emulate,
+    receive.receive,
+    profiles.profiles,
+    check.check,
+    model.model,
+):
+    app.command()(_command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="ionoprobe")
+    except (InputError, RunError) as error:
+        say(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

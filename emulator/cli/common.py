@@ -1,0 +1,62 @@
+"""Options and habits that several commands share."""
+
+import math
+import re
+import sys
+from contextlib import suppress
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from emulator.errors import InputError
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+class Format(StrEnum):
+    table = "table"
+    jsonl = "jsonl"
+    csv = "csv"
+
+
+ProfileArgument = Annotated[
+    str, typer.Argument(metavar="PROFILE", help="A YAML file, or a bundled profile's name.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY.PATH=VALUE", help="Override a key of the profile."),
+]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite output files that exist.")]
+Duration = Annotated[
+    float | None,
+    typer.Option(metavar="S", help="Simulated seconds.  [default: as long as the trajectory]"),
+]
+Speed = Annotated[
+    str,
+    typer.Option(
+        metavar="X|max",
+        help="Simulated seconds to a real one. max drops nothing, and waits for the slowest link.",
+    ),
+]
+
+
+def say(message: str) -> None:
+    """To standard error. No text from a file can drive the terminal."""
+    with suppress(OSError):
+        print(_CONTROL.sub("?", message), file=sys.stderr, flush=True)
+
+
+def seconds(option: str, value: float | None) -> float | None:
+    if value is not None and not 0 < value <= 1e9:
+        raise InputError(f"{option} is {value:g}; it must be above 0 and at most 1e9 seconds")
+    return value
+
+
+def parse_speed(text: str) -> float:
+    if text.lower() == "max":
+        return math.inf
+    with suppress(ValueError):
+        if 1e-6 <= (speed := float(text.lower().removesuffix("x"))) <= 1e6:
+            return speed
+    raise InputError(f"--speed is {text!r}; it must be a number from 1e-6 to 1e6, or max")

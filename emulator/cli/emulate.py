@@ -1,0 +1,51 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import (
+    Duration,
+    Force,
+    ProfileArgument,
+    Settings,
+    Speed,
+    parse_speed,
+    say,
+    seconds,
+)
+
+
+def emulate(
+    profile: ProfileArgument,
+    to: Annotated[
+        list[str],
+        typer.Option(
+            metavar="LINK",
+            help="Where to send, once for each link: pty:///tmp/probe, /dev/ttyUSB0, COM3, "
+            "zmq://127.0.0.1:5555, tcp://HOST:PORT, udp://HOST:PORT, a file, or -.",
+        ),
+    ],
+    duration: Duration = None,
+    speed: Speed = "1",
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="In place of the profile's.")
+    ] = None,
+    wait: Annotated[
+        bool, typer.Option("--wait", help="Start the clock once every link has a receiver.")
+    ] = False,
+    truth: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write the true plasma at each sweep.")
+    ] = None,
+    settings: Settings = None,
+    force: Force = False,
+) -> None:
+    """Fly a profile, and stream the probe's packets to one link or several."""
+    from emulator.profile.loading import load_profile
+    from emulator.runtime.session import Session
+    from emulator.runtime.stopping import stop_on_signals
+
+    pace, duration = parse_speed(speed), seconds("--duration", duration)
+    loaded = load_profile(profile, [*(settings or ()), *([] if seed is None else [f"seed={seed}"])])
+    session = Session(loaded, to, say, duration_s=duration, speed=pace, truth=truth, force=force)
+    with stop_on_signals() as stop:
+        session.run(stop, wait)

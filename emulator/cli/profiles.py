@@ -1,0 +1,46 @@
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import Force, say
+from emulator.errors import InputError, nearest
+
+
+def profiles(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Print this profile.")
+    ] = None,
+    copy: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="Copy it to this file or folder.")
+    ] = None,
+    schema: Annotated[
+        bool, typer.Option("--schema", help="Print the JSON Schema of a profile.")
+    ] = False,
+    force: Force = False,
+) -> None:
+    """List the bundled profiles, or print or copy one to start from."""
+    from emulator.files import check_outputs, write_file
+    from emulator.profile.library import bundled, headline
+
+    every = bundled()
+    if schema:
+        from emulator.profile.json_schema import json_schema
+
+        write_file(None, json_schema())
+    elif name is None:
+        width = 2 + max(map(len, every))
+        for each, path in every.items():
+            lines = textwrap.wrap(headline(path), 98 - width)
+            write_file(None, f"{each:{width}}" + f"\n{'':{width}}".join(lines) + "\n")
+    elif name not in every:
+        close = nearest(name, every)
+        advice = f"Did you mean '{close}'?" if close else "`ionoprobe profiles` lists them"
+        raise InputError(f"no bundled profile is called '{name}'. {advice}")
+    else:
+        copy = copy / every[name].name if copy and copy.is_dir() else copy
+        check_outputs([copy], force)
+        write_file(copy, every[name].read_bytes())
+        if copy:
+            say(f"wrote {copy}")

@@ -1,0 +1,50 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import Force, Format, seconds
+
+
+def receive(
+    links: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="LINK...",
+            help="A serial or virtual port, zmq://, tcp:// or udp://HOST:PORT, a recording, or -.",
+        ),
+    ],
+    style: Annotated[
+        Format | None,
+        typer.Option("--format", help="[default: table, live, on a terminal; otherwise jsonl]"),
+    ] = None,
+    count: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Stop after this many sweeps.")
+    ] = None,
+    idle_timeout: Annotated[
+        float | None, typer.Option(metavar="S", help="Stop after this long with no good packet.")
+    ] = None,
+    record: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep all that arrives, as a recording.")
+    ] = None,
+    stats: Annotated[
+        Path | None, typer.Option(metavar="FILE.json", help="Write the link's statistics.")
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Decode a stream of sweeps, track the resonances, and give a record for each sweep."""
+    from emulator.cli.receiving import Receiving
+    from emulator.runtime.stopping import stop_on_signals
+
+    receiving = Receiving(
+        links,
+        style or (Format.table if sys.stdout.isatty() else Format.jsonl),
+        count=count,
+        idle_timeout_s=seconds("--idle-timeout", idle_timeout),
+        record=record,
+        stats=stats,
+        force=force,
+    )
+    with stop_on_signals() as stop:
+        receiving.run(stop)

@@ -1,0 +1,99 @@
+"""Opens either end of a link. Each transport is imported only when it is used."""
+
+import os
+import stat
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from emulator.errors import InputError, RunError
+from emulator.links.address import DEFAULT_BAUD, Address, parse_address
+from emulator.links.interface import Port, Source
+from emulator.links.line import LinePort
+from emulator.links.streams import FilePort, FileSource, Pipe
+from emulator.links.tcp import Splitter, TcpPort, TcpSource
+from emulator.links.udp import UdpPort, UdpSource
+from firmware_protocol.deframer import Deframer, Found
+from firmware_protocol.framing import BARE_PACKETS, FRAMES, Framing
+
+
+def framing_of(address: Address) -> Framing:
+    return BARE_PACKETS if address.is_bare else FRAMES
+
+
+def splitter(framing: Framing) -> Splitter:
+    """Cuts an uplink's bytes into packets. A damaged frame becomes an empty one, and no bytes
+    mean that the line has gone quiet."""
+    deframer = Deframer(framing)
+
+    def split(data: bytes) -> list[bytes]:
+        events = deframer.feed(data) if data else deframer.finish()
+        return [event.packet if isinstance(event, Found) else b"" for event in events]
+
+    return split
+
+
+def open_port(address: Address, *, lossless: bool, uplink: bool) -> Port:
+    """The probe's end. If `lossless`, a frame that one reader has no room for goes to none."""
+    match address.kind:
+        case "zmq":
+            from emulator.links.zeromq import ZmqPort
+
+            return ZmqPort(address, lossless, uplink)
+        case "tcp":
+            return TcpPort(address, lossless, lambda: splitter(BARE_PACKETS))
+        case "udp":
+            return UdpPort(address)
+        case "pty":
+            if sys.platform == "win32":
+                raise InputError(f"{address}: Windows has no ptys; use a com0com pair, or zmq://")
+            from emulator.links.virtual_port import VirtualPort
+
+            return LinePort(VirtualPort(address.where), address.baud)
+        case "serial":
+            from emulator.links.serial_port import SerialDevice
+
+            device = SerialDevice(address)
+            if not device.connect() and "://" not in address.where:
+                raise RunError(
+                    f"{address}: no serial port opens there. Check the name and the cable, or "
+                    "have the emulator make a virtual one with pty:///tmp/probe"
+                )
+            return LinePort(device, address.baud)
+    path = address.path
+    if path is None and os.isatty(1):
+        raise InputError("-: standard output is a terminal, and frames are binary. Pipe it")
+    piped = path.is_fifo() if path else not stat.S_ISREG(os.fstat(1).st_mode)
+    return LinePort(Pipe(path), None) if piped else FilePort(path)
+
+
+def source_address(text: str) -> Address:
+    """A receiver's link. A path that is not there yet is a virtual port to wait for, unless it
+    has an extension and so is more likely a mistyped recording."""
+    address = parse_address(text)
+    if address.kind != "file" or os.path.exists(text):
+        return address
+    if Path(text).suffix not in ("", ".pty", ".tty") and not os.path.islink(text):
+        raise InputError(
+            f"{text}: no such file. To wait for a serial port of that name, write serial://{text}"
+        )
+    return replace(address, kind="serial", baud=DEFAULT_BAUD)
+
+
+def open_source(address: Address) -> Source:
+    match address.kind:
+        case "zmq":
+            from emulator.links.zeromq import ZmqSource
+
+            return ZmqSource(address)
+        case "tcp":
+            return TcpSource(address)
+        case "udp":
+            return UdpSource(address)
+        case "serial" | "pty":
+            from emulator.links.serial_port import SerialSource
+
+            return SerialSource(address)
+    if address.path is None and os.isatty(0):
+        raise InputError("-: standard input is a terminal. Pipe a stream of frames into it")
+    return FileSource(address.path)

@@ -1,0 +1,48 @@
+"""What every saved figure shares. matplotlib is imported when the first one is made."""
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from emulator.errors import InputError, import_extra
+from emulator.files import write_file
+from firmware_protocol.arrays import Complexes, Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_FORMATS = ("png", "svg", "pdf")
+
+
+def new_figure(path: Path, width: float, height: float) -> "Figure":
+    """A figure, sized in inches, that can be saved at `path`."""
+    if path.suffix[1:].lower() not in _FORMATS:
+        raise InputError(f"{path}: a figure's name must end in .{', .'.join(_FORMATS)}")
+    module = import_extra("matplotlib.figure", "plot")
+    figure: Figure = module.Figure(figsize=(width, height), layout="constrained")
+    return figure
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=110)
+    write_file(path, picture.getvalue())
+
+
+def draw_impedance(axes: "Axes", frequency_hz: Floats, z: Complexes, style: str = "-") -> None:
+    """Resistance and reactance on a scale that is logarithmic on both sides of zero."""
+    axes.plot(frequency_hz / 1e6, z.real, style, color="C1", label="resistance", markersize=3)
+    axes.plot(frequency_hz / 1e6, z.imag, style, color="C0", label="reactance", markersize=3)
+    axes.set_yscale("symlog", linthresh=10)
+    axes.set(xscale="log", xlabel="frequency (MHz)", ylabel="impedance (Ω)")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.grid(alpha=0.3, visible=True)
+
+
+def mark_crossings(axes: "Axes", crossings_hz: Floats) -> None:
+    if len(crossings_hz):
+        named = ", ".join(f"{hz / 1e6:.3f}" for hz in crossings_hz[:4])
+        more = ", …" if len(crossings_hz) > 4 else ""
+        label = f"X = 0 at {named}{more} MHz"
+        axes.plot(crossings_hz / 1e6, 0 * crossings_hz, "ko", fillstyle="none", label=label)

@@ -1,0 +1,36 @@
+"""The profiles that ship with ionoprobe."""
+
+from itertools import takewhile
+from pathlib import Path
+
+from emulator.errors import InputError, nearest
+
+
+def bundled() -> dict[str, Path]:
+    """Each bundled profile's file, by name."""
+    here = Path(__file__).parent
+    # A wheel carries them in this package; a checkout keeps them at its top level.
+    folder = here / "bundled" if (here / "bundled").is_dir() else here.parents[1] / "profiles"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def headline(path: Path) -> str:
+    """The comment with which a bundled profile opens."""
+    lines = takewhile(lambda line: line.startswith("#"), path.read_text("utf-8").splitlines())
+    return " ".join(line.lstrip("# ") for line in lines)
+
+
+def locate(name: str) -> Path:
+    """The file of that name, or else the bundled profile."""
+    profiles = bundled()
+    try:
+        exists = Path(name).exists() and not (Path(name).is_dir() and name in profiles)
+    except OSError:
+        exists = False
+    if exists:
+        return Path(name)
+    if name in profiles:
+        return profiles[name]
+    close = nearest(name, profiles)
+    advice = f"Did you mean '{close}'?" if close else "`ionoprobe profiles` lists the bundled ones"
+    raise InputError(f"{name}: no such file or bundled profile. {advice}")

@@ -1,0 +1,50 @@
+"""The sections of a profile that describe the plasma."""
+
+from typing import Any, Literal
+
+from pydantic import Field, model_validator
+
+from emulator.profile.section import Choice, Section
+from emulator.profile.table_file import ColumnName, TableFile
+
+_MOST_M3 = 1e16
+_Column = Literal["altitude", "density", "plasma_frequency", "field", "collision_rate"]
+
+
+class Medium(Section):
+    """What any kind of plasma may fix, in place of a model or a column."""
+
+    field_nt: float | None = Field(None, ge=0, le=1e7, description="In place of the field model")
+    collision_rate_per_s: float | None = Field(
+        None, ge=0, le=1e13, description="In place of the collision model"
+    )
+
+
+class Constant(Medium):
+    density_m3: float = Field(ge=0, le=_MOST_M3, description="Electron density; 0 is vacuum")
+
+
+class Layer(Section):
+    peak_density_m3: float = Field(gt=0, le=_MOST_M3, description="Density at the peak")
+    peak_altitude_km: float = Field(ge=0, le=40_000, description="Altitude of the peak")
+    scale_height_km: float = Field(ge=0.01, le=10_000, description="H in the Chapman function")
+
+
+class Chapman(Medium):
+    layers: tuple[Layer, ...] = Field(min_length=1, max_length=100, description="Summed")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_list(cls, data: Any) -> Any:
+        return {"layers": data} if isinstance(data, list) else data
+
+
+class PlasmaTable(Medium, TableFile):
+    columns: dict[_Column, ColumnName] = Field({}, description="Label, or number from 1")
+    units: dict[_Column, str] = Field({}, description="Overrides the file's own")
+
+
+class Plasma(Choice):
+    constant: Constant | None = None
+    chapman: Chapman | None = None
+    table: PlasmaTable | None = None

@@ -1,0 +1,99 @@
+"""What the sections of a schema have in common."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationInfo,
+    model_validator,
+)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_means_defaults(cls, data: Any) -> Any:
+        return {} if data is None else data
+
+
+class Choice(Section):
+    """A section that holds exactly one of its keys. `name` alone is short for `name: {}`."""
+
+    model_config = ConfigDict(json_schema_extra={"minProperties": 1, "maxProperties": 1})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        if isinstance(data, str):
+            return {data: {}}
+        if isinstance(data, dict):
+            return {key: {} if value is None else value for key, value in data.items()}
+        return data
+
+    @model_validator(mode="after")
+    def _exactly_one(self) -> Self:
+        given = [name for name, value in self if value is not None]
+        if len(given) != 1:
+            but = f", not {' and '.join(given)}" if given else ""
+            raise ValueError(f"give exactly one of {', '.join(type(self).model_fields)}{but}")
+        return self
+
+
+class ValueAt(ValueError):
+    """A fault that a section finds, and the key within it to point the user at."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def _whole(value: Any) -> Any:
+    """Let a whole number be written as `1e3`."""
+    if isinstance(value, str) and "e" in value.lower():
+        try:
+            return float(value)
+        except ValueError:
+            return value
+    return value
+
+
+def _utc(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    try:
+        time = datetime.fromisoformat(value.strip().removesuffix(" UTC").replace("z", "Z"))
+    except ValueError:
+        raise ValueError(
+            f"{value!r} is not a date and time; write it like 2020-06-21T17:00:00Z"
+        ) from None
+    if not 1970 < time.year < 2100:
+        raise ValueError(f"the year {time.year} is outside 1971 to 2099, which packets can carry")
+    return time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
+
+
+def _beside_profile(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    for spelling in (path, Path(str(path).replace("\\", "/"))):  # as written on Windows
+        try:
+            if (found := folder / spelling.expanduser()).is_file():
+                return found
+        except (OSError, RuntimeError):
+            break
+    raise ValueError(f"there is no file {folder / path} (paths are relative to the profile)")
+
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+UtcTime = Annotated[datetime, BeforeValidator(_utc)]
+ExistingFile = Annotated[Path, AfterValidator(_beside_profile)]

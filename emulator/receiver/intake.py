@@ -1,0 +1,98 @@
+"""From what arrives on a link to messages, each delivered once and every byte accounted for."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from emulator.receiver.sequence import Sequencer
+from emulator.receiver.statistics import LinkStatistics
+from firmware_protocol.decoder import Decoded, Skipped, decode
+from firmware_protocol.deframer import Deframer, Found, Rejected
+from firmware_protocol.framing import Framing
+from firmware_protocol.telemetry import Message, Report, Sweeps
+
+
+class Stream:
+    """Turns one link's bytes into packets, and counts what it passes over."""
+
+    def __init__(self, framing: Framing, statistics: LinkStatistics) -> None:
+        self._deframer, self._statistics = Deframer(framing), statistics
+        self._skipped_before = 0
+
+    def feed(self, data: bytes) -> list[bytes]:
+        return self._tally(self._deframer.feed(data))
+
+    def pause(self) -> list[bytes]:
+        """The stream has fallen silent: the packets that were held back."""
+        return self._tally(self._deframer.pause())
+
+    def finish(self) -> list[bytes]:
+        """The stream has ended or broken off: the packets that were held back."""
+        return self._tally(self._deframer.finish())
+
+    def _tally(self, events: list[Found | Rejected]) -> list[bytes]:
+        packets = [event.packet for event in events if isinstance(event, Found)]
+        self._statistics.corrupt_frames += len(events) - len(packets)
+        self._statistics.skipped_bytes += self._deframer.skipped_bytes - self._skipped_before
+        self._skipped_before = self._deframer.skipped_bytes
+        return packets
+
+
+class Intake:
+    """Turns the packets of any number of links into messages, without duplicates."""
+
+    def __init__(self, most_sweeps: int | None = None) -> None:
+        self.statistics = LinkStatistics()
+        self.newer_version: str | None = None
+        """Set once a packet from a later release has been skipped: what to tell the user."""
+        self._sequencers: dict[int, Sequencer] = {}
+        self._wanted = float("inf") if most_sweeps is None else most_sweeps
+
+    @property
+    def satisfied(self) -> bool:
+        return self._wanted <= 0
+
+    def interrupt(self) -> None:
+        """What comes next may be from a sender that has started again."""
+        for sequencer in self._sequencers.values():
+            sequencer.interrupt()
+
+    def accept(self, packets: Sequence[bytes]) -> Iterator[Message]:
+        for item in decode(packets):
+            if self.satisfied:
+                return
+            if isinstance(item, Skipped):
+                self._skip(item)
+            elif (message := self._admit(item)) is not None:
+                yield message
+
+    def _skip(self, skipped: Skipped) -> None:
+        statistics = self.statistics
+        statistics.corrupt_frames += skipped.kind == "corrupt"
+        statistics.idle_packets += skipped.kind == "idle"
+        statistics.unknown_packets += skipped.kind == "unknown"
+        if skipped.kind == "newer":
+            statistics.newer_version_packets += 1
+            self.newer_version = skipped.reason
+
+    def _admit(self, decoded: Decoded) -> Message | None:
+        message = decoded.message
+        if message.probe not in self._sequencers:
+            self._sequencers[message.probe] = Sequencer(self.statistics.probes[message.probe])
+        sequencer = self._sequencers[message.probe]
+        if isinstance(message, Report):
+            boot, count = int(message.values.get("boot_count", 0)), int(decoded.sequence_counts[0])
+            fresh = sequencer.admit_other(message.name, boot, count, message.time_ns)
+            return message if fresh else None
+        return self._admit_sweeps(message, sequencer)
+
+    def _admit_sweeps(self, sweeps: Sweeps, sequencer: Sequencer) -> Sweeps | None:
+        stamps = (sweeps.boot_count.tolist(), sweeps.counter.tolist(), sweeps.time_ns.tolist())
+        kept = []
+        for row, stamp in enumerate(zip(*stamps, strict=True)):
+            if not self.satisfied and sequencer.admit_sweep(*stamp):
+                kept.append(row)
+                self._wanted -= 1
+        if len(kept) == len(sweeps):
+            return sweeps
+        return sweeps[np.array(kept)] if kept else None

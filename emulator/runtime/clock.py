@@ -1,0 +1,46 @@
+"""Simulated time against the wall clock, and a record of how well the two were kept together."""
+
+import math
+import time
+from collections import Counter
+
+_BINS_PER_DECADE = 100
+_LEAST_S = 1e-7
+
+
+class Clock:
+    """Deadlines are reckoned from one origin, never from each other, so nothing drifts."""
+
+    def __init__(self, speed: float) -> None:
+        """`speed` is simulated seconds to one real second: infinite for as fast as can be."""
+        self.speed = speed
+        self._origin_s, self._origin_ns = time.perf_counter(), 0.0
+
+    def now_ns(self) -> float:
+        if math.isinf(self.speed):
+            return math.inf
+        return self._origin_ns + (time.perf_counter() - self._origin_s) * self.speed * 1e9
+
+    def seconds_until(self, simulated_ns: float) -> float:
+        """Real seconds; negative once it is past."""
+        return 0 if math.isinf(self.speed) else (simulated_ns - self.now_ns()) / self.speed / 1e9
+
+
+class Lateness:
+    """A histogram with bins 2% wide, so memory is flat."""
+
+    def __init__(self) -> None:
+        self._bins: Counter[int] = Counter()
+        self.worst_s = 0.0
+
+    def add(self, late_s: float) -> None:
+        self._bins[round(_BINS_PER_DECADE * math.log10(max(late_s, _LEAST_S)))] += 1
+        self.worst_s = max(self.worst_s, late_s)
+
+    def percentile_s(self, percent: float) -> float | None:
+        rest = self._bins.total() * percent / 100
+        for level, count in sorted(self._bins.items()):
+            rest -= count
+            if rest <= 0:
+                return min(math.pow(10, level / _BINS_PER_DECADE), self.worst_s)
+        return None

@@ -1,0 +1,134 @@
+"""The receiving side of a run: from links to messages."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from emulator.files import OutputFile
+from emulator.links.address import Address
+from emulator.links.interface import POLL_S, Signal, Source
+from emulator.links.opening import framing_of, open_source
+from emulator.receiver.intake import Intake, Stream
+from emulator.runtime.inbox import Arrival, Inbox
+from firmware_protocol.telemetry import Message
+
+# After this much silence a frame that was cut short is not going to be finished.
+_SILENCE_S = 0.5
+
+
+@dataclass
+class Link:
+    address: Address
+    source: Source
+    stream: Stream
+    connected: bool = False
+    ended: bool = False
+    heard_at_s: float | None = None
+    """When bytes last came; None again once the silence since has been dealt with."""
+
+
+class Listener:
+    def __init__(
+        self,
+        addresses: Sequence[Address],
+        say: Callable[[str], None],
+        *,
+        most_sweeps: int | None = None,
+        record: Path | None = None,
+    ) -> None:
+        self.intake = Intake(most_sweeps)
+        self.statistics = self.intake.statistics
+        self._say = say
+        self._packet_at_s = time.monotonic()
+        self.links: list[Link] = []
+        with ExitStack() as opened:
+            for address in addresses:
+                stream = Stream(framing_of(address), self.statistics)
+                self.links.append(Link(address, open_source(address), stream))
+                opened.callback(self.links[-1].source.close)
+            self._recording = OutputFile(record) if record else None
+            opened.pop_all()
+        self._record_framing = framing_of(Address("", "file", str(record)))
+        # One stream is recorded as it came, damage and all. Anything else is framed afresh.
+        self._record_raw = (
+            len(addresses) == 1
+            and not addresses[0].is_datagrams
+            and framing_of(addresses[0]) is self._record_framing
+        )
+        self._inbox = Inbox([link.source for link in self.links])
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._inbox.close()
+        if self._recording:
+            self._recording.close()
+
+    @property
+    def finished(self) -> bool:
+        return self.intake.satisfied or all(link.ended for link in self.links)
+
+    @property
+    def idle_s(self) -> float:
+        """Since the last good packet, or else since the start."""
+        return time.monotonic() - self._packet_at_s
+
+    def poll(self, wait_s: float = POLL_S) -> list[Message]:
+        messages: list[Message] = []
+        packets: list[bytes] = []
+        arrivals = self._inbox.take(wait_s)
+        for arrival in arrivals:
+            packets += self._unpack(arrival)
+            if isinstance(arrival.what, Signal):
+                messages += self._accept(packets)
+                packets = []
+                self.intake.interrupt()
+        messages += self._accept(packets)
+        for link in self.links:
+            if not arrivals and link.heard_at_s and time.monotonic() - link.heard_at_s > _SILENCE_S:
+                link.heard_at_s = None
+                messages += self._accept(link.stream.pause())
+                self.intake.interrupt()
+        return messages
+
+    def flush(self) -> list[Message]:
+        """At the end: the good frames that were waiting behind one cut short."""
+        return self._accept([packet for link in self.links for packet in link.stream.pause()])
+
+    def _unpack(self, arrival: Arrival) -> list[bytes]:
+        link, what = self.links[arrival.link], arrival.what
+        if isinstance(what, Exception):
+            raise what
+        if isinstance(what, Signal):
+            link.connected, link.ended = what is Signal.CONNECTED, what is Signal.ENDED
+            if what is Signal.CONNECTED:
+                self._say(f"{link.address}: connected")
+            elif what is Signal.DISCONNECTED:
+                self.statistics.disconnects += 1
+                self._say(f"{link.address}: disconnected; waiting for it to come back")
+            return link.stream.finish()
+        link.heard_at_s = arrival.at_s
+        self.statistics.received_bytes += sum(map(len, what))
+        if link.address.is_datagrams:
+            return what
+        data = b"".join(what)
+        if self._recording and self._record_raw:
+            self._recording.write(data)
+        return link.stream.feed(data)
+
+    def _accept(self, packets: list[bytes]) -> list[Message]:
+        if not packets:
+            return []
+        if self._recording and not self._record_raw:
+            self._recording.write(b"".join(map(self._record_framing.wrap, packets)))
+        warned = self.intake.newer_version
+        messages = list(self.intake.accept(packets))
+        if self.intake.newer_version and not warned:
+            self._say(f"skipping packets: {self.intake.newer_version}")
+        if messages:
+            self._packet_at_s = time.monotonic()
+        return messages

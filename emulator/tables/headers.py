@@ -1,0 +1,72 @@
+"""The ways in which the text above a table may label its columns."""
+
+import re
+from collections.abc import Iterator
+
+from emulator.tables import numbers
+from emulator.tables.grid import WHITESPACE, Grid, split, uncomment
+
+_LINES_SEARCHED = 12
+_LEGEND = re.compile(r"\s*(?:col(?:umn)?\.?\s*)?[(\[]?(\d{1,3})\s*[-.:=)\]\s]\s*(\D.*)", re.I)
+_LEAD_IN = re.compile(r"\s*(?:columns?|fields?|variables?)\s*[:=]", re.I)
+_LABEL_WITH_UNIT = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?|[(\[][^)\]]*[)\]]")
+
+
+def labelings(grid: Grid, first_row: int) -> Iterator[list[str]]:
+    """Each reading of the lines above `first_row` that gives every column one label.
+
+    The likeliest comes first, and one that uses a line of units before one that ignores it.
+    """
+    width = len(grid.cells(first_row))
+    above = [uncomment(line) for line in grid.lines[max(first_row - 500, 0) : first_row]]
+    near = [line for line in above if re.search(r"[^\W_]", line)][-_LINES_SEARCHED:]
+    for index in reversed(range(len(near))):
+        lower = _labels(near[index], grid.separator, width)
+        upper = _labels(near[index - 1], grid.separator, width) if index else None
+        if upper and lower:
+            yield [f"{name} {unit}".strip() for name, unit in zip(upper, lower, strict=True)]
+        if lower:
+            yield lower
+        if grid.separator == WHITESPACE and index == len(near) - 1:
+            yield _by_position(near[-2:], grid.lines[first_row], width)
+            yield _by_position(near[-1:], grid.lines[first_row], width)
+    legend = {int(entry[1]): entry[2] for line in above if (entry := _LEGEND.fullmatch(line))}
+    for first in (0, 1):
+        if all(first + column in legend for column in range(width)):
+            yield [legend[first + column].strip(" \t,;") for column in range(width)]
+            break
+
+
+def _labels(line: str, separator: str, width: int) -> list[str] | None:
+    """The line as `width` labels, if it can be split so."""
+    line = _LEAD_IN.sub("", line, count=1) if _LEAD_IN.match(line) else line
+    readings = [
+        split(line, separator),
+        _LABEL_WITH_UNIT.findall(line),
+        re.split(r"\t|\s{2,}", line.strip()),
+        *(split(line, other) for other in ",;"),
+    ]
+    if separator == WHITESPACE and re.search(r"[^\s)\]]\s[(\[]", line):
+        del readings[0]  # a unit in brackets belongs to the name before it
+    elif separator != WHITESPACE and len(readings[0]) > 1:
+        # A spreadsheet's rows and header may differ in their empty cells at the end.
+        cells = readings[0]
+        while len(cells) > width and not cells[-1]:
+            cells.pop()
+        readings = [cells + [""] * (len(cells) == width - 1 and separator in line.strip())]
+    labels = next((each for each in readings if len(each) == width), None)
+    return None if labels is None or all(map(numbers.is_value, labels)) else labels
+
+
+def _by_position(lines: list[str], row: str, width: int) -> list[str]:
+    """Labels from the words that stand above each column of a fixed-width table."""
+    spans = [cell.span() for cell in re.finditer(r"\S+", row.expandtabs())][:width]
+    words: list[list[str]] = [[] for _ in spans]
+    for line in lines:
+        for word in re.finditer(r"\S+", line.expandtabs()):
+            under = [i for i, (a, b) in enumerate(spans) if a < word.end() and word.start() < b]
+            if len(under) > 1:
+                return [""] * width
+            if under:
+                words[under[0]].append(word[0])
+    return [" ".join(each) for each in words]
