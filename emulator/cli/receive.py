@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.common import Force, Format, seconds
+from emulator.cli.common import Force, Format, Method, seconds
 
 
 def receive(
@@ -19,6 +19,7 @@ def receive(
         Format | None,
         typer.Option("--format", help="[default: table, live, on a terminal; otherwise jsonl]"),
     ] = None,
+    method: Annotated[Method | None, typer.Option(help="How to find the density.")] = None,
     count: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Stop after this many sweeps.")
     ] = None,

@@ -7,7 +7,7 @@ from emulator.tables import numbers
 from emulator.tables.grid import WHITESPACE, Grid, split, uncomment
 
 _LINES_SEARCHED = 12
-_LEGEND = re.compile(r"\s*(?:col(?:umn)?\.?\s*)?[(\[]?(\d{1,3})\s*[-.:=)\]\s]\s*(\D.*)", re.I)
+_LEGEND = re.compile(r"\s*(?:col(?:umn)?\.?\s*)?[(\[]?(\d{1,3})\s*[-.:=)\]\s]\s*([^\d\s].*)", re.I)
 _LEAD_IN = re.compile(r"\s*(?:columns?|fields?|variables?)\s*[:=]", re.I)
 _LABEL_WITH_UNIT = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?|[(\[][^)\]]*[)\]]")
 
