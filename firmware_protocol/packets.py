@@ -94,6 +94,11 @@ HOUSEKEEPING = _telemetry(
     Field("shunt_capacitance_pf", "u32", "Capacitance across the input, as designed", "pF", 1e-3),
     Field("magnitude_noise_db", "u16", "One-sigma noise on each magnitude", "dB", 1e-3),
     Field("phase_noise_deg", "u16", "One-sigma noise on each phase", "deg", 1e-3),
+    Field("noise_floor_siemens", "f32", "One sigma on each part of 1/Z, the ADC's included", "S"),
+    Field("full_scale_siemens", "f32", "Either part of 1/Z clips beyond this; 0 if never", "S"),
+    Field("calibration_load_ohm", "f32", "The resistor that a calibration sweep measures", "ohm"),
+    Field("field_error_nt", "u16", "The magnetometer's rms error", "nT"),
+    Field("angle_error_deg", "u16", "The attitude sensor's rms error", "deg", 0.01),
 )
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.flight.trajectory import EARTH_RADIUS_KM, Place
+from emulator.flight.trajectory import Place
 from emulator.physics import collisions
+from emulator.physics.earth import EARTH_RADIUS_KM, Vector
 from firmware_protocol.arrays import Floats
 
 # The dipole terms of IGRF-13 at 2020.0, in nT.
@@ -42,21 +43,6 @@ ATMOSPHERE = np.array(
 )
 _ALTITUDE_KM, _TEMPERATURE_K = ATMOSPHERE[:, 0], ATMOSPHERE[:, 1]
 _LOG_RATE = np.log(ATMOSPHERE[:, 2])
-
-
-@dataclass(frozen=True)
-class Vector:
-    """Components in the local horizontal frame."""
-
-    east: Floats
-    north: Floats
-    up: Floats
-
-    def dot(self, other: "Vector") -> Floats:
-        return self.east * other.east + self.north * other.north + self.up * other.up
-
-    def norm(self) -> Floats:
-        return np.sqrt(self.dot(self))
 
 
 @dataclass(frozen=True)

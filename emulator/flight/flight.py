@@ -2,12 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
-from emulator.flight.builtin import Air, Vector
-from emulator.flight.trajectory import Place, Trajectory
+from emulator.flight.attitude import boom_direction
+from emulator.flight.builtin import Air
+from emulator.flight.structures import Turbulence, structured_m3, wake_factor
+from emulator.flight.trajectory import Place, Trajectory, velocity_km_per_s
 from emulator.physics.collisions import ion_rate_per_s
+from emulator.physics.earth import Vector
+from emulator.profile.structures import Structures
+from emulator.profile.vehicle import Attitude
 from firmware_protocol.arrays import Floats
 
 Scalar = Callable[[Place], Floats]
@@ -22,6 +28,7 @@ class Conditions:
     field_nt: Floats
     collision_rate_per_s: Floats
     angle_deg: Floats
+    electron_temperature_k: Floats
 
 
 @dataclass(frozen=True)
@@ -38,23 +45,34 @@ class Medium:
 
 @dataclass(frozen=True)
 class Flight:
+    start_time: datetime
     duration_s: float
     trajectory: Trajectory
     medium: Medium
-    angle_deg: float
+    attitude: Attitude
+    structures: Structures
+    turbulence: Turbulence | None
     notes: tuple[str, ...]
     """How the user's files were read, and which models fill in for them."""
     warnings: tuple[str, ...]
 
     def at(self, time_s: Floats) -> Conditions:
-        place, medium = self.trajectory.at(time_s), self.medium
-        density = medium.density_m3(place)
-        field = medium.field_nt(place) if medium.field_nt else medium.field_vector_nt(place).norm()
+        place, medium, attitude = self.trajectory.at(time_s), self.medium, self.attitude
+        density = structured_m3(medium.density_m3(place), self.structures, place, self.turbulence)
+        vector, air = medium.field_vector_nt(place), medium.air(place)
+        angle = np.array(attitude.angle_deg)
+        if attitude.spin:
+            boom = boom_direction(attitude.spin, attitude.coning, time_s)
+            angle = boom.angle_deg(vector)
+            if wake := self.structures.wake:
+                density = density * wake_factor(
+                    wake, boom, velocity_km_per_s(self.trajectory, time_s)
+                )
+        field = medium.field_nt(place) if medium.field_nt else vector.norm()
         if medium.collision_rate_per_s:
             rate = medium.collision_rate_per_s(place)
         else:
-            air = medium.air(place)
             rate = air.neutral_rate_per_s + ion_rate_per_s(density, air.electron_temperature_k)
         zero = np.zeros(time_s.shape)
-        values = (place.altitude_km, density, field, rate, self.angle_deg)
+        values = (place.altitude_km, density, field, rate, angle, air.electron_temperature_k)
         return Conditions(*(each + zero for each in values))

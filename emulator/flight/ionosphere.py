@@ -12,12 +12,17 @@ _NOTHING = 1e-300
 _LEAST = 1e-6
 
 
+def chapman_shape(altitude_km: Floats, peak_km: float, scale_height_km: float) -> Floats:
+    """An α-Chapman layer of unit peak: exp(½ (1 − z − e^−z)) with z = (h − h_m)/H."""
+    z = np.maximum((altitude_km - peak_km) / scale_height_km, -30)
+    return np.asarray(np.exp(0.5 * (1 - z - np.exp(-z))))
+
+
 def chapman_m3(layers: Sequence[Layer], altitude_km: Floats) -> Floats:
-    """The sum of α-Chapman layers, n = n_m exp(½ (1 − z − e^−z)) with z = (h − h_m)/H."""
     total = np.zeros(np.shape(altitude_km))
     for layer in layers:
-        z = np.maximum((altitude_km - layer.peak_altitude_km) / layer.scale_height_km, -30)
-        total += layer.peak_density_m3 * np.exp(0.5 * (1 - z - np.exp(-z)))
+        shape = chapman_shape(altitude_km, layer.peak_altitude_km, layer.scale_height_km)
+        total += layer.peak_density_m3 * shape
     return total
 
 

@@ -1,95 +1,32 @@
 """Turns a profile into a flight. All that is slow, such as reading files, happens here."""
 
-import math
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-
-import numpy as np
-
-from emulator.flight import builtin
-from emulator.flight.flight import Flight, Medium, Scalar
-from emulator.flight.ionosphere import DensityCurve, LogCurve, chapman_m3
-from emulator.flight.trajectory import Ballistic, Hold, Trajectory
-from emulator.profile.plasma import PlasmaTable
+from emulator.flight.flight import Flight
+from emulator.flight.iri import Progress
+from emulator.flight.media import plan_medium
+from emulator.flight.routes import plan_route
+from emulator.flight.structures import Turbulence
 from emulator.profile.schema import Profile
-from emulator.tables.ionosphere import read_ionosphere
-from firmware_protocol.arrays import Floats
 
 
-def plan_flight(profile: Profile, duration_s: float | None = None) -> Flight:
+def plan_flight(
+    profile: Profile, duration_s: float | None = None, progress: Progress = iter
+) -> Flight:
     """The flight that a profile describes; it lasts as long as its trajectory unless told."""
     notes: list[str] = []
     warnings: list[str] = []
-    trajectory = _trajectory(profile)
-    duration_s = trajectory.duration_s if duration_s is None else duration_s
-    span_s = min(duration_s, trajectory.duration_s)
-    times = np.linspace(0, 0 if math.isinf(span_s) else span_s, 2001, dtype=np.float64)
-    medium = _medium(profile, trajectory.at(times).altitude_km, notes, warnings)
-    angle_deg = profile.attitude.angle_deg
-    return Flight(duration_s, trajectory, medium, angle_deg, tuple(notes), tuple(warnings))
-
-
-def _trajectory(profile: Profile) -> Trajectory:
-    site = profile.site.latitude_deg, profile.site.longitude_deg
-    if ballistic := profile.trajectory.ballistic:
-        return Ballistic(*site, ballistic.start_km, ballistic.apogee_km)
-    assert profile.trajectory.hold
-    return Hold(*site, profile.trajectory.hold.altitude_km)
-
-
-def _by_altitude(curve: Callable[[Floats], Floats]) -> Scalar:
-    return lambda place: curve(place.altitude_km)
-
-
-def _fixed(value: float) -> Scalar:
-    return lambda _: np.array(value, dtype=np.float64)
-
-
-def _medium(profile: Profile, flown_km: Floats, notes: list[str], warnings: list[str]) -> Medium:
-    plasma = profile.plasma
-    kind = plasma.constant or plasma.chapman or plasma.table
-    assert kind
-    medium = Medium(_fixed(0), builtin.dipole_field_nt, builtin.standard_air)
-    if plasma.constant:
-        medium = replace(medium, density_m3=_fixed(plasma.constant.density_m3))
-    if plasma.chapman:
-        layers = partial(chapman_m3, plasma.chapman.layers)
-        medium = replace(medium, density_m3=_by_altitude(layers))
-    if plasma.table:
-        medium = _tabulated(medium, plasma.table, flown_km, notes, warnings)
-    if kind.field_nt is not None:
-        medium = replace(medium, field_nt=_fixed(kind.field_nt))
-    if kind.collision_rate_per_s is not None:
-        medium = replace(medium, collision_rate_per_s=_fixed(kind.collision_rate_per_s))
-    if not medium.field_nt:
-        notes.append("field from the built-in dipole")
-    if not medium.collision_rate_per_s:
-        notes.append("collision rate from the built-in atmosphere")
-    return medium
-
-
-def _tabulated(
-    medium: Medium, section: PlasmaTable, flown_km: Floats, notes: list[str], warnings: list[str]
-) -> Medium:
-    table = read_ionosphere(section.file, section.hints())
-    name, (rows_km, density) = section.file.name, table.density_m3
-    notes += [f"{name}: {note}" for note in table.notes]
-    notes.append(f"{name}: {len(rows_km)} rows from {rows_km[0]:g} to {rows_km[-1]:g} km")
-    if flown_km.min() < rows_km[0]:
-        # A table that starts in the D region leaves out nothing that a probe could see.
-        said = notes if rows_km[0] <= 90 else warnings
-        said.append(f"{name}: no plasma below {rows_km[0]:g} km, where its densities start")
-    if flown_km.max() > rows_km[-1]:
-        how = "goes on falling as in its last two rows" if density[-1] < density[-2] else "is held"
-        warnings.append(
-            f"{name} ends at {rows_km[-1]:g} km and the flight reaches {flown_km.max():.0f} km; "
-            f"above the table the density {how}"
-        )
-    return replace(
+    route = plan_route(profile, duration_s, notes, warnings)
+    medium = plan_medium(profile.plasma, route, progress, notes, warnings)
+    rough = profile.structures.irregularities
+    if profile.structures.wake and not route.moving_s:
+        warnings.append("structures.wake has no effect: the vehicle is at rest")
+    return Flight(
+        route.start,
+        route.duration_s,
+        route.trajectory,
         medium,
-        density_m3=_by_altitude(DensityCurve(*table.density_m3)),
-        field_nt=table.field_nt and _by_altitude(LogCurve(*table.field_nt)),
-        collision_rate_per_s=table.collision_rate_per_s
-        and _by_altitude(LogCurve(*table.collision_rate_per_s)),
+        profile.attitude,
+        profile.structures,
+        Turbulence(rough, profile.seed, route.trajectory, route.moving_s) if rough else None,
+        tuple(notes),
+        tuple(warnings),
     )

@@ -6,10 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
+from emulator.physics.earth import EARTH_GM_KM3_PER_S2, EARTH_RADIUS_KM, Vector, travel
 from firmware_protocol.arrays import Floats
-
-EARTH_RADIUS_KM = 6371.2
-EARTH_GM_KM3_PER_S2 = 398600.4418
 
 
 @dataclass(frozen=True)
@@ -44,9 +42,10 @@ class Hold:
 
 @dataclass(frozen=True)
 class Ballistic:
-    """Straight up and down under inverse-square gravity, with no drag; then at rest.
+    """Up and down under inverse-square gravity, with no drag; then at rest. Its ground track
+    moves downrange at a steady speed.
 
-    This is a Kepler orbit of eccentricity 1. With η counted from apogee,
+    The vertical motion is a Kepler orbit of eccentricity 1. With η counted from apogee,
     r = r_a (1 + cos η)/2 and t = √(r_a³/8GM) (η + sin η).
     """
 
@@ -54,6 +53,8 @@ class Ballistic:
     longitude_deg: float
     start_km: float
     apogee_km: float
+    downrange_km: float = 0
+    azimuth_deg: float = 0
 
     @property
     def _apogee_radius_km(self) -> float:
@@ -76,4 +77,31 @@ class Ballistic:
             eta -= (eta + np.sin(eta) - mean) / (1 + np.cos(eta))
         fall = self._apogee_radius_km * np.sin(eta / 2) ** 2
         altitude = np.maximum(self.apogee_km - fall, self.start_km)
-        return Place(time_s, np.array(self.latitude_deg), np.array(self.longitude_deg), altitude)
+        share = np.clip(time_s / duration, 0, 1) if self.downrange_km else np.zeros(())
+        site = self.latitude_deg, self.longitude_deg
+        return Place(time_s, *travel(*site, self.azimuth_deg, share * self.downrange_km), altitude)
+
+
+class Tabulated:
+    """Straight lines between known places; at rest before the first and after the last."""
+
+    def __init__(self, rows: Place, duration_s: float) -> None:
+        self.duration_s = duration_s
+        self._time_s = rows.time_s
+        longitude = np.unwrap(rows.longitude_deg, period=360)
+        self._columns = rows.latitude_deg, longitude, rows.altitude_km
+
+    def at(self, time_s: Floats) -> Place:
+        return Place(time_s, *(np.interp(time_s, self._time_s, each) for each in self._columns))
+
+
+def velocity_km_per_s(trajectory: Trajectory, time_s: Floats) -> Vector:
+    """Over the ground, averaged over one second so that a GPS track's jitter does not show."""
+    before, after = trajectory.at(time_s - 0.5), trajectory.at(time_s + 0.5)
+    km_per_deg = np.radians(EARTH_RADIUS_KM + after.altitude_km)
+    turn_deg = (after.longitude_deg - before.longitude_deg + 180) % 360 - 180
+    return Vector(
+        east=km_per_deg * turn_deg * np.cos(np.radians(after.latitude_deg)),
+        north=km_per_deg * (after.latitude_deg - before.latitude_deg),
+        up=after.altitude_km - before.altitude_km,
+    )

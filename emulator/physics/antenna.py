@@ -44,10 +44,13 @@ class Antenna:
             if getattr(self, name) not in choices:
                 raise InputError(f"{name} is {getattr(self, name)!r}; use {' or '.join(choices)}")
 
+    @property
+    def arms(self) -> int:
+        return 2 if self.feed == "dipole" else 1
+
     def scale_ohm(self, frequency_hz: Floats) -> Complexes:
         """What a model's shape factor is multiplied by: −j/(2π ω ε0 l) for each arm."""
-        arms = 2 if self.feed == "dipole" else 1
-        size = arms / (math.tau**2 * EPSILON_0_F_PER_M * self.half_length_m)
+        size = self.arms / (math.tau**2 * EPSILON_0_F_PER_M * self.half_length_m)
         return np.asarray(-1j * (size / frequency_hz), dtype=np.complex128)
 
 

@@ -3,39 +3,30 @@
 import numpy as np
 
 from emulator.flight.flight import Conditions, Flight
-from emulator.flight.randomness import stream
-from emulator.physics.antenna import impedance
+from emulator.probe.electronics import Electronics, Readings
+from emulator.probe.hardware import Hardware
+from emulator.probe.terminals import terminal_impedance
 from emulator.profile.schema import Profile
-from firmware_protocol.arrays import Floats
+from firmware_protocol.arrays import Bools, Floats
 from firmware_protocol.telemetry import Plan
 
 
 class Meter:
-    """Draws its noise sweep by sweep, so batches of any size give the same readings."""
-
     def __init__(self, profile: Profile, flight: Flight) -> None:
-        self._flight = flight
-        self._antenna, self._noise = profile.antenna.build(), profile.noise
-        self._magnitude_noise = stream(profile.seed, "magnitude")
-        self._phase_noise = stream(profile.seed, "phase")
+        self._profile, self._flight = profile, flight
+        self.electronics = Electronics(profile)
+        # Otherwise a whole sweep sees the plasma of its first point.
+        self._smears = bool(profile.attitude.spin or profile.sweep.dwell_us)
 
-    def read(self, plan: Plan, time_s: Floats) -> tuple[Floats, Floats, Conditions]:
-        """Magnitudes in dB, phases in degrees and the truth, for sweeps that start at `time_s`."""
-        truth = self._flight.at(time_s)
-        z = impedance(
-            plan.frequency_hz,
-            truth.density_m3[:, None],
-            truth.field_nt[:, None],
-            truth.collision_rate_per_s[:, None],
-            truth.angle_deg[:, None],
-            self._antenna,
+    def sweep(
+        self, plan: Plan, began_s: Floats, hardware: Hardware, on_load: Bools
+    ) -> tuple[Readings, Conditions]:
+        """The readings of sweeps that begin at these times, and the truth as each begins."""
+        time_s = began_s[:, None] + 1e-9 * plan.dwell_ns * np.arange(
+            plan.points if self._smears else 1
         )
-        magnitude_db = 20 * np.log10(np.abs(z))
-        phase_deg = np.degrees(np.angle(z))
-        if self._noise.magnitude_db:
-            magnitude_db += self._noise.magnitude_db * self._magnitude_noise.standard_normal(
-                z.shape
-            )
-        if self._noise.phase_deg:
-            phase_deg += self._noise.phase_deg * self._phase_noise.standard_normal(z.shape)
-        return magnitude_db, phase_deg, truth
+        there = self._flight.at(time_s)
+        z = terminal_impedance(self._profile, hardware, plan.frequency_hz, time_s, there)
+        z[on_load] = self._profile.calibration.load_ohm
+        readings = self.electronics.read(z, plan.frequency_hz, time_s, hardware)
+        return readings, Conditions(*(each[:, 0] for each in vars(there).values()))

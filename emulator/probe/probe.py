@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.flight.flight import Conditions, Flight
+from emulator.probe.hardware import Hardware
 from emulator.probe.measurement import Meter
+from emulator.probe.sensors import Sensors
 from emulator.probe.throughput import HOUSEKEEPING_PERIOD_NS
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Ints
@@ -28,7 +30,8 @@ class Probe:
     def __init__(self, profile: Profile, flight: Flight) -> None:
         self._profile = profile
         self._meter = Meter(profile, flight)
-        start = profile.start_time
+        self._sensors, self._hardware = Sensors(profile), Hardware.at_power_on(profile)
+        start = flight.start_time
         self._epoch_ns = int(start.replace(microsecond=0).timestamp()) * 10**9
         self._epoch_ns += 1000 * start.microsecond
         self.plan = profile.sweep.plan()
@@ -56,8 +59,13 @@ class Probe:
         return emissions
 
     def _sweep(self, counter: Ints, began_ns: Ints) -> Emission:
-        magnitude_db, phase_deg, truth = self._meter.read(self.plan, began_ns / 1e9)
-        never = np.zeros(len(counter), dtype=np.bool_)
+        calibration = self._profile.calibration
+        on_load = counter < calibration.first_sweeps
+        if calibration.every_sweeps:
+            on_load |= (counter + 1) % calibration.every_sweeps == 0
+        readings, truth = self._meter.sweep(self.plan, began_ns / 1e9, self._hardware, on_load)
+        magnitude_db, phase_deg, clipped = readings
+        altitude_km, field_nt, angle_deg = self._sensors.read(truth)
         sweeps = Sweeps(
             probe=self._profile.probe_id,
             plan=self.plan,
@@ -66,24 +74,31 @@ class Probe:
             boot_count=np.zeros_like(counter),
             magnitude_db=magnitude_db,
             phase_deg=phase_deg,
-            altitude_km=truth.altitude_km,
-            field_nt=truth.field_nt,
-            angle_deg=truth.angle_deg,
-            clipped=never,
-            calibration_load=never,
+            altitude_km=altitude_km,
+            field_nt=field_nt,
+            angle_deg=angle_deg,
+            clipped=clipped,
+            calibration_load=on_load,
         )
         return Emission(sweeps, began_ns, self.plan.duration_ns, truth)
 
     def _housekeeping(self) -> Report:
-        profile = self._profile
+        profile, hardware, adc = self._profile, self._hardware, self._profile.frontend.adc
+        magnitude_db, phase_deg, floor_siemens = self._meter.electronics.noise(hardware)
         values = {
             "uptime_s": self._housekeeping_ns // 10**9,
             "sweep_period_us": self.period_ns / 1000,
             "half_length_m": profile.antenna.half_length_m,
             "radius_m": profile.antenna.radius_m,
             "feed": list(FEEDS.values()).index(profile.antenna.feed),
-            "magnitude_noise_db": profile.noise.magnitude_db,
-            "phase_noise_deg": profile.noise.phase_deg,
+            "magnitude_noise_db": magnitude_db,
+            "phase_noise_deg": phase_deg,
+            "noise_floor_siemens": floor_siemens,
+            "full_scale_siemens": 1e-3 * adc.full_scale_ua / hardware.drive_mv if adc else 0,
+            "calibration_load_ohm": profile.calibration.load_ohm,
+            "field_error_nt": self._sensors.rms_error("field_nt"),
+            "angle_error_deg": self._sensors.rms_error("angle_deg"),
+            "shunt_capacitance_pf": profile.frontend.shunt_capacitance_pf,
         }
         return Report(
             "housekeeping", profile.probe_id, self._epoch_ns + self._housekeeping_ns, values

@@ -4,6 +4,8 @@ import io
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from emulator.errors import InputError, import_extra
 from emulator.files import write_file
 from firmware_protocol.arrays import Complexes, Floats
@@ -46,3 +48,27 @@ def mark_crossings(axes: "Axes", crossings_hz: Floats) -> None:
         more = ", …" if len(crossings_hz) > 4 else ""
         label = f"X = 0 at {named}{more} MHz"
         axes.plot(crossings_hz / 1e6, 0 * crossings_hz, "ko", fillstyle="none", label=label)
+
+
+def draw_spectrogram(
+    axes: "Axes", time_s: Floats, frequency_hz: Floats, magnitude_db: Floats
+) -> None:
+    """|Z| over that of the capacitor which the antenna is at the top of the sweep.
+
+    A series resonance is then a blue trough, a parallel one a red ridge, and vacuum white.
+    """
+    frequency_hz, order = np.unique(frequency_hz, return_index=True)
+    excess_db = magnitude_db[:, order] + 20 * np.log10(frequency_hz)
+    excess_db -= np.median(excess_db[:, -1])
+    mesh = axes.pcolormesh(
+        *(time_s, frequency_hz / 1e6, excess_db.T),
+        cmap="RdBu_r",
+        vmin=-30,
+        vmax=30,
+        shading="nearest",
+        rasterized=True,
+    )
+    axes.set(xlabel="time (s)", ylabel="frequency (MHz)", yscale="log")
+    axes.set_ylim(frequency_hz[0] / 1e6, frequency_hz[-1] / 1e6)
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.figure.colorbar(mesh, ax=axes, label="|Z| over a capacitor's (dB)", pad=0.01)

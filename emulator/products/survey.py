@@ -40,7 +40,7 @@ class Survey:
         )
         baud = math.ceil(BITS_PER_BYTE * stream_bytes_per_s(plan, rate_hz))
         rows = [
-            ("start", f"{self.profile.start_time:%Y-%m-%d %H:%M:%S} UTC"),
+            ("start", f"{self.flight.start_time:%Y-%m-%d %H:%M:%S} UTC"),
             ("duration", duration(duration_s) + sweeps),
             ("altitude", _span(truth.altitude_km, ".1f", "km")),
             ("density", _span(truth.density_m3, ".4g", "m-3")),

@@ -11,6 +11,8 @@ def json_schema() -> str:
     for name, section in sections.items():
         if section.get("maxProperties") == 1:  # a choice, which may be written as a bare name
             sections[name] = {"anyOf": [section, {"enum": list(section["properties"])}]}
+        elif "present" in section["properties"]:
+            sections[name] = {"anyOf": [section, {"const": "absent"}]}
     sections["Chapman"] = {
         "anyOf": [sections["Chapman"], sections["Chapman"]["properties"]["layers"]]
     }

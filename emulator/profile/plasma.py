@@ -44,7 +44,13 @@ class PlasmaTable(Medium, TableFile):
     units: dict[_Column, str] = Field({}, description="Overrides the file's own")
 
 
+class Iri(Medium):
+    f107: float = Field(100, ge=60, le=400, description="Solar radio flux F10.7, in sfu")
+    ap: float = Field(4, ge=0, le=400, description="Geomagnetic index, for the neutral air")
+
+
 class Plasma(Choice):
     constant: Constant | None = None
     chapman: Chapman | None = None
     table: PlasmaTable | None = None
+    iri: Iri | None = None

@@ -1,13 +1,22 @@
 """A profile: everything that decides the bytes of a run."""
 
 from datetime import UTC, datetime
+from typing import Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from emulator.profile.instrument import AntennaSection, Noise, Sweep
+from emulator.profile.instrument import (
+    AntennaSection,
+    Calibration,
+    Frontend,
+    Interference,
+    Noise,
+    Sweep,
+)
 from emulator.profile.plasma import Plasma
-from emulator.profile.section import Section, UtcTime, Whole
-from emulator.profile.vehicle import Attitude, Hold, Site, Trajectory
+from emulator.profile.section import Section, UtcTime, ValueAt, Whole
+from emulator.profile.structures import Structures
+from emulator.profile.vehicle import Attitude, Hold, Sensors, Site, Trajectory
 
 
 class Profile(Section):
@@ -15,13 +24,25 @@ class Profile(Section):
 
     seed: Whole = Field(1, ge=0, lt=2**64, description="The same seed gives the same bytes")
     start_time: UtcTime = Field(
-        datetime(2020, 6, 21, 17, tzinfo=UTC), description="Of the first sweep; UTC if no zone"
+        datetime(2020, 6, 21, 17, tzinfo=UTC),
+        description="UTC if no zone, or `now`; by default a TLE's epoch or a track's first stamp",
     )
     probe_id: Whole = Field(0, ge=0, le=254, description="Carried in every packet")
     antenna: AntennaSection = Field(default_factory=AntennaSection)
     sweep: Sweep = Field(default_factory=Sweep)
     noise: Noise = Field(default_factory=Noise)
+    frontend: Frontend = Field(default_factory=Frontend)
+    interference: tuple[Interference, ...] = Field((), max_length=100)
+    calibration: Calibration = Field(default_factory=Calibration)
+    sensors: Sensors = Field(default_factory=Sensors)
     attitude: Attitude = Field(default_factory=Attitude)
     trajectory: Trajectory = Field(default_factory=lambda: Trajectory(hold=Hold()))
     site: Site = Field(default_factory=Site)
     plasma: Plasma
+    structures: Structures = Field(default_factory=Structures)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.structures.wake and not self.attitude.spin:
+            raise ValueAt("structures.wake", "needs attitude.spin, to say where the antenna points")
+        return self

@@ -1,5 +1,6 @@
 """What the sections of a schema have in common."""
 
+import math
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -9,6 +10,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     ValidationInfo,
     model_validator,
 )
@@ -51,6 +53,17 @@ class Choice(Section):
         return self
 
 
+class Window(Section):
+    """Something that lasts for a part of the run."""
+
+    start_s: float = Field(0, ge=0, le=1e9, description="When it begins")
+    duration_s: float | None = Field(None, gt=0, le=1e9, description="To the end, if not given")
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + (self.duration_s or math.inf)
+
+
 class ValueAt(ValueError):
     """A fault that a section finds, and the key within it to point the user at."""
 
@@ -72,6 +85,8 @@ def _whole(value: Any) -> Any:
 def _utc(value: Any) -> Any:
     if not isinstance(value, str):
         return value
+    if value.strip().lower() == "now":
+        return datetime.now(UTC)
     try:
         time = datetime.fromisoformat(value.strip().removesuffix(" UTC").replace("z", "Z"))
     except ValueError:

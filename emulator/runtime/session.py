@@ -12,6 +12,7 @@ from emulator.links.address import parse_address
 from emulator.probe.downlink import Downlink, Truth
 from emulator.probe.probe import Probe
 from emulator.probe.throughput import stream_bytes_per_s
+from emulator.products.progress import working_out
 from emulator.products.records import csv_text
 from emulator.products.summaries import counted, duration
 from emulator.profile.schema import Profile
@@ -43,7 +44,7 @@ class Session:
         plan = sweep.plan()
         what = f"{plan.points} points at {sweep.rate_hz * pace:g} sweeps a second"
         check_line_rate(self._addresses, pace * stream_bytes_per_s(plan, sweep.rate_hz), what)
-        flight = plan_flight(profile, duration_s)
+        flight = plan_flight(profile, duration_s, working_out)
         endless = math.isinf(speed) and math.isinf(flight.duration_s)
         if endless and all(each.path and not each.path.is_fifo() for each in self._addresses):
             raise InputError(

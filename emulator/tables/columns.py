@@ -21,6 +21,9 @@ from firmware_protocol.arrays import Bools, Floats, Ints
 # Numbers in a preamble can look like rows; this many of them are passed before giving up.
 _FALSE_STARTS = 60
 
+INFERRED = " (not stated; the only unit that is physically possible)"
+STAMPS = Unit("ISO 8601", 1)
+
 
 @dataclass(frozen=True)
 class Hints:
@@ -67,10 +70,14 @@ class Columns:
             fits = [Unit(name, size) for size, name in sizes.items() if possible(column.raw * size)]
             if len(fits) != 1:
                 raise self.ask_unit(quantity)
-            column.unit, how = fits[0], " (not stated; the only unit that is physically possible)"
-        key = quantity.key.replace("_", " ")
-        self.notes.append(f"{key} from {column.title} in {column.unit.name}{how}")
-        return column.raw * column.unit.size
+            column.unit, how = fits[0], INFERRED
+        return self.convert(quantity, column.unit, how)
+
+    def convert(self, quantity: Quantity, unit: Unit, how: str) -> Floats:
+        column, key = self.found[quantity], quantity.key.replace("_", " ")
+        column.unit = unit
+        self.notes.append(f"{key} from {column.title} in {unit.name}{how}")
+        return column.raw * unit.size
 
     def ask_unit(self, quantity: Quantity) -> InputError:
         return InputError(
@@ -103,9 +110,9 @@ def read_columns(
         title = f"column {index + 1}" + (f" ({labels[index]!r})" if labels[index] else "")
         cells = {line: cells[index] for line, cells in rows.items()}
         unit = _unit(grid, quantity, labels[index], title, hints)
-        stamped = quantity.key == "time" and numbers.parse_stamp(next(iter(cells.values())))
+        stamped = quantity is quantities.TIME and numbers.parse_stamp(next(iter(cells.values())))
         raw = _values(grid, cells, title, None if stamped else mark)
-        found[quantity] = Column(title, Unit("ISO 8601", 1) if stamped else unit, raw)
+        found[quantity] = Column(title, STAMPS if stamped else unit, raw)
     if mark == "comma":
         notes.append("commas are decimal marks")
     return Columns(path, np.array(list(rows)) + 1, found, notes)

@@ -42,6 +42,7 @@ ALTITUDE = Quantity(
         f"{_HEIGHT}(abovesealevel|asl|a?msl)|msl{_HEIGHT}",
         "(gps|geodetic|geometric|gd|geo)?(altitude|alt|height|hgt)",
         "ht|h|z",
+        f"{_HEIGHT}(agl|aboveground(level)?)",
         "km",
     ),
     _LENGTHS,
@@ -68,7 +69,23 @@ COLLISION_RATE = Quantity(
     {"s-1": 1, "Hz": 1, "kHz": 1e3, "MHz": 1e6},
 )
 
+TIME = Quantity(
+    "time",
+    (
+        "(flight|elapsed|mission|rel(ative)?)time|time(after|since|from)(launch|liftoff)|met|tof",
+        "time|t|elapsed|sec(ond)?s",
+        "(utc|date|iso)time|time(stamp|utc)|utc|date|epoch",
+        "gpstime",
+    ),
+    {"s": 1, "ms": 1e-3, "min": 60, "h": 3600},
+)
+LATITUDE = Quantity("latitude", ("(gps|geodetic|geographic|gd|geo|g)?lat(itude)?",), _DEGREES)
+LONGITUDE = Quantity(
+    "longitude", ("(gps|geodetic|geographic|gd|geo|g)?l(ong?|ng|ongitude)",), _DEGREES
+)
+
 _SPELLINGS = {
+    "h": "hrs?|hours?",
     "km": "kilomet(er|re)s?|kms",
     "m": "met(er|re)s?",
     "ft": "feet|foot",
@@ -86,6 +103,7 @@ _SPELLINGS = {
     "T": "tesla",
     "ohm": "ohms|ω",
 }
+_UNIT_NAMES = ("km", "sec", "seconds")
 _POWER = re.compile(r"[x×*]?(?:1e\+?|10(?:\^|\*\*)\{?)(\d{1,2})\}?[ *]*(\D.*)")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
 
@@ -109,7 +127,7 @@ def match(quantity: Quantity, label: str) -> Match | None:
         return None
     rank = _rank(quantity, label)
     if rank is not None:
-        return Match(rank, unit_of(quantity, label) if _fold(label) == "km" else None)
+        return Match(rank, unit_of(quantity, label) if _fold(label) in _UNIT_NAMES else None)
     # A unit may follow the name after any of these, as in `Ne/cm-3`, `alt_km`, `Height, km`.
     for cut in re.finditer(r"[\s,/_(\[]|(?<=[a-z])(?=[A-Z])", label):
         rank = _rank(quantity, label[: cut.start()])
