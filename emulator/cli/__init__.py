@@ -5,13 +5,23 @@ A module imports what it needs inside its function, so that `--help` answers at 
 
 import io
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from emulator.cli import check, demo, emulate, model, profiles, receive
 from emulator.cli.common import say
 from emulator.errors import InputError, RunError
+
+# In the order of the help. Each is a module here, holding a function of the same name.
+COMMANDS = (
+    "demo",
+    "emulate",
+    "receive",
+    "profiles",
+    "check",
+    "model",
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -39,15 +49,8 @@ def _root(
     """Emulator and receiver for an ionospheric impedance probe. Start with `ionoprobe demo`."""
 
 
-for _command in (
-    demo.demo,
-    emulate.emulate,
-    receive.receive,
-    profiles.profiles,
-    check.check,
-    model.model,
-):
-    app.command()(_command)
+for _name in COMMANDS:
+    app.command()(getattr(import_module(f"emulator.cli.{_name}"), _name))
 
 
 def main() -> None:
