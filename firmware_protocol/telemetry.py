@@ -43,6 +43,11 @@ class Plan:
         space = np.geomspace if self.spacing == "log" else np.linspace
         return space(self.start_hz, self.stop_hz, self.points, dtype=np.float64)
 
+    @cached_property
+    def ascending(self) -> tuple[Floats, Ints]:
+        """Its distinct frequencies in order, and the point at which each first comes."""
+        return np.unique(self.frequency_hz, return_index=True)
+
     @property
     def duration_ns(self) -> int:
         return self.points * self.dwell_ns

@@ -6,6 +6,7 @@ A module imports what it needs inside its function, so that `--help` answers at 
 import io
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -18,6 +19,18 @@ COMMANDS = (
     "demo",
     "emulate",
     "receive",
+    "command",
+    "control",
+    "replay",
+    "console",
+    "drill",
+    "analyze",
+    "calibrate",
+    "export",
+    "plot",
+    "inspect",
+    "score",
+    "dictionary",
     "profiles",
     "check",
     "model",
@@ -50,7 +63,8 @@ def _root(
 
 
 for _name in COMMANDS:
-    app.command()(getattr(import_module(f"emulator.cli.{_name}"), _name))
+    if find_spec(f"emulator.cli.{_name}"):
+        app.command()(getattr(import_module(f"emulator.cli.{_name}"), _name))
 
 
 def main() -> None:

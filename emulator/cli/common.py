@@ -20,10 +20,6 @@ class Format(StrEnum):
     csv = "csv"
 
 
-class Method(StrEnum):
-    crossings = "crossings"
-
-
 ProfileArgument = Annotated[
     str, typer.Argument(metavar="PROFILE", help="A YAML file, or a bundled profile's name.")
 ]

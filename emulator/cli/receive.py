@@ -4,7 +4,13 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.common import Force, Format, Method, seconds
+from emulator.cli.common import Force, Format, seconds
+from emulator.cli.estimating import (
+    CalibrationOption,
+    InstrumentOption,
+    MethodOption,
+    make_estimator,
+)
 
 
 def receive(
@@ -19,7 +25,9 @@ def receive(
         Format | None,
         typer.Option("--format", help="[default: table, live, on a terminal; otherwise jsonl]"),
     ] = None,
-    method: Annotated[Method | None, typer.Option(help="How to find the density.")] = None,
+    method: MethodOption = None,
+    instrument: InstrumentOption = None,
+    calibration: CalibrationOption = None,
     count: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Stop after this many sweeps.")
     ] = None,
@@ -41,6 +49,7 @@ def receive(
     receiving = Receiving(
         links,
         style or (Format.table if sys.stdout.isatty() else Format.jsonl),
+        estimator=make_estimator(method, instrument, calibration),
         count=count,
         idle_timeout_s=seconds("--idle-timeout", idle_timeout),
         record=record,

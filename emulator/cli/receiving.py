@@ -4,7 +4,7 @@ import json
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 
 from emulator.cli.common import Format, say
@@ -27,6 +27,7 @@ class Receiving:
     links: Sequence[str]
     style: Format
     _: KW_ONLY
+    estimator: Estimator = field(default_factory=Estimator)
     title: str = ""
     count: int | None = None
     idle_timeout_s: float | None = None
@@ -59,7 +60,7 @@ class Receiving:
             raise _nothing_heard(listener, " and ".join(self.links))
 
     def _batches(self, listener: Listener, stop: Stop) -> Iterator[Batch]:
-        for batch in estimate_batches(listener, Estimator(), stop, self.idle_timeout_s):
+        for batch in estimate_batches(listener, self.estimator, stop, self.idle_timeout_s):
             yield batch
             if not batch and self.is_over():
                 return

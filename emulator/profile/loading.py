@@ -7,7 +7,7 @@ from typing import Any
 from emulator.errors import InputError
 from emulator.profile.document import Document, KeyPath, parse_document, read_document
 from emulator.profile.library import locate
-from emulator.profile.schema import Profile
+from emulator.profile.schema import InstrumentProfile, Profile
 from emulator.profile.section import Choice
 from emulator.profile.validation import dotted, section_at, validate
 
@@ -15,15 +15,29 @@ from emulator.profile.validation import dotted, section_at, validate
 def load_profile(name: str | Path, settings: Sequence[str] = ()) -> Profile:
     """Read a profile file or a bundled profile, and apply `key.path=value` settings to it."""
     path = locate(str(name))
+    document = _read(path)
+    for setting in settings:
+        _apply(document, setting)
+    return validate(Profile, document, path.parent)
+
+
+def load_instrument(name: str) -> InstrumentProfile:
+    """The rest of the profile is not looked at, and may be left out."""
+    path = locate(name)
+    document = _read(path)
+    for key in Profile.model_fields.keys() - InstrumentProfile.model_fields.keys():
+        document.data.pop(key, None)
+    return validate(InstrumentProfile, document, path.parent)
+
+
+def _read(path: Path) -> Document:
     document = read_document(path)
     if not isinstance(document.data, dict):
         raise InputError(
             f"{path}: not a profile, which is `key: value` sections with at least `plasma:`. "
             "`ionoprobe profiles paper-fig3` prints one to start from"
         )
-    for setting in settings:
-        _apply(document, setting)
-    return validate(Profile, document, path.parent)
+    return document
 
 
 def _apply(document: Document, setting: str) -> None:

@@ -19,6 +19,14 @@ from emulator.profile.structures import Structures
 from emulator.profile.vehicle import Attitude, Hold, Sensors, Site, Trajectory
 
 
+class InstrumentProfile(Section):
+    """The part of a profile that a receiver may know."""
+
+    antenna: AntennaSection = Field(default_factory=AntennaSection)
+    noise: Noise = Field(default_factory=Noise)
+    frontend: Frontend = Field(default_factory=Frontend)
+
+
 class Profile(Section):
     """An ionoprobe profile. Every section but `plasma` is optional."""
 

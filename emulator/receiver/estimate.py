@@ -22,6 +22,15 @@ class Estimate:
     density_sigma_m3: float | None = None
     field_nt: float | None = None
     collision_rate_per_s: float | None = None
+    angle_deg: float | None = None
+    sheath_capacitance_pf: float | None = None
+    gain_error_db: float | None = None
+    """How much higher the sweep reads than the model, where that is significant."""
+    phase_error_deg: float | None = None
+    misfit: float | None = None
+    """The fit's rms residual over the noise; about 1 when the model holds."""
+    outliers: int | None = None
+    """Points that the fit set aside."""
     cyclotron_hz: float | None = None
     upper_hybrid_hz: float | None = None
     field_source: str | None = None

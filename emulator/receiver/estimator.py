@@ -1,73 +1,77 @@
-"""Sweeps in, estimates out, with a tracker for each probe."""
+"""Messages in, estimates out, with a tracker and an instrument for each probe."""
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
-import numpy as np
-
-from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
-from emulator.receiver.bands import Band, find_bands
-from emulator.receiver.crossings import find_crossings
 from emulator.receiver.estimate import Estimate
+from emulator.receiver.instrument import Calibration, Instrument
 from emulator.receiver.tracker import Tracker
-from firmware_protocol.telemetry import Sweeps
-
-# Angle and collisions pull the lower crossing a few per cent below f_c. When it is further
-# than this from the magnetometer's f_c, a sheath has moved it and it no longer tells the field.
-_FIELD_DISAGREEMENT = 0.1
+from emulator.receiver.zeros import bands_of, read_crossings
+from firmware_protocol.arrays import Complexes, Floats
+from firmware_protocol.telemetry import Message, Sweeps
 
 
 class Estimator:
-    def __init__(self) -> None:
+    """With no `method` it fits once it knows the antenna, and uses the crossings until then."""
+
+    def __init__(
+        self,
+        method: str | None = None,
+        instrument: Instrument | None = None,
+        calibration: Calibration | None = None,
+    ) -> None:
+        self._fits, self._stated, self._calibration = method != "crossings", instrument, calibration
+        self._described: dict[int, Instrument | None] = {}
         self._trackers: defaultdict[int, Tracker] = defaultdict(Tracker)
 
-    def estimate(self, sweeps: Sweeps) -> list[Estimate]:
-        # A listed plan may come in any order, and may repeat a frequency.
-        frequency_hz, order = np.unique(sweeps.frequency_hz, return_index=True)
-        magnitude_db = sweeps.magnitude_db[:, order]
-        crossings = find_crossings(frequency_hz, magnitude_db, sweeps.phase_deg[:, order])
-        tracker = self._trackers[sweeps.probe]
+    def instrument(self, probe: int) -> Instrument | None:
+        """All that is known of a probe: from the user, its housekeeping and its calibration."""
+        described, stated = self._described.get(probe), self._stated
+        known = described.overridden_by(stated) if described and stated else described or stated
+        shunt_pf = self._calibration.shunt_capacitance_pf if self._calibration else None
+        return replace(known, shunt_pf=shunt_pf) if known and shunt_pf is not None else known
+
+    def take(self, message: Message) -> list[Estimate]:
+        """An estimate for each sweep. Give it every message, in order."""
+        if isinstance(message, Sweeps):
+            return self._estimate(message)
+        if message.name == "housekeeping":
+            self._described[message.probe] = Instrument.from_housekeeping(message.values)
+        return []
+
+    def curve(self, estimate: Estimate, frequency_hz: Floats) -> Complexes | None:
+        """The fitted impedance, as the instrument would read it."""
+        return None
+
+    def _estimate(self, sweeps: Sweeps) -> list[Estimate]:
+        if self._calibration:
+            sweeps = self._calibration.corrected(sweeps)
+        instrument = self.instrument(sweeps.probe)
+        return self._by_crossings(sweeps, instrument.shunt_pf if instrument else 0)
+
+    def _by_crossings(self, sweeps: Sweeps, shunt_pf: float) -> list[Estimate]:
+        tracker, measured = self._trackers[sweeps.probe], bands_of(sweeps)
+        bare = bands_of(sweeps, shunt_pf) if shunt_pf else None
         estimates = []
-        for row, time in enumerate(sweeps.time_s.tolist()):
-            estimate = Estimate(
-                time,
-                sweeps.probe,
-                int(sweeps.counter[row]),
-                _known(sweeps.altitude_km[row]),
-                status="calibration_load",
-                clipped=bool(sweeps.clipped[row]),
-                boot_count=int(sweeps.boot_count[row]),
-            )
-            if not sweeps.calibration_load[row]:
-                bands = find_bands(crossings[row], magnitude_db[row])
-                estimate.status = "unconfirmed" if bands else "no_crossings"
-                if band := tracker.follow(bands):
-                    _read_band(estimate, band, _known(sweeps.field_nt[row]))
+        columns = (
+            *(sweeps.time_s, sweeps.counter, sweeps.altitude_km, sweeps.field_nt),
+            *(sweeps.clipped, sweeps.boot_count, sweeps.calibration_load),
+        )
+        rows = zip(*(each.tolist() for each in columns), strict=True)
+        for row, (time, counter, altitude, field, clipped, boot, on_load) in enumerate(rows):
+            altitude = None if math.isnan(altitude) else altitude
+            estimate = Estimate(time, sweeps.probe, counter, altitude, "calibration_load")
+            estimate.clipped, estimate.boot_count = clipped, boot
+            if not on_load:
+                estimate.status = "unconfirmed" if measured[row] else "no_crossings"
+                if band := tracker.follow(measured[row]):
+                    estimate.lower_hz, estimate.upper_hz = band.lower_hz, band.upper_hz
+                    # A shunt pulls the upper crossing down, and leaves the lower where it is.
+                    upper_hz = band.upper_hz
+                    if bare is not None and upper_hz:
+                        upper_hz = bare[row][0].upper_hz if bare[row] else None
+                    read_crossings(estimate, band.lower_hz, upper_hz, field)
             estimate.lower_track, estimate.upper_track = tracker.lower.state, tracker.upper.state
             estimates.append(estimate)
         return estimates
-
-
-def _known(value: float) -> float | None:
-    return None if math.isnan(value) else float(value)
-
-
-def _read_band(estimate: Estimate, band: Band, magnetometer_nt: float | None) -> None:
-    """Take the crossings for f_c and f_uh = √(f_p² + f_c²)."""
-    estimate.lower_hz, estimate.upper_hz = band.lower_hz, band.upper_hz
-    cyclotron_hz, source = band.lower_hz, "lower_crossing"
-    if magnetometer_nt is not None:
-        expected_hz = CYCLOTRON_HZ_PER_NT * magnetometer_nt
-        if not cyclotron_hz or abs(cyclotron_hz - expected_hz) > _FIELD_DISAGREEMENT * expected_hz:
-            cyclotron_hz, source = expected_hz, "magnetometer"
-    estimate.upper_hybrid_hz = band.upper_hz
-    if cyclotron_hz is not None:
-        estimate.cyclotron_hz, estimate.field_source = cyclotron_hz, source
-        estimate.field_nt = cyclotron_hz / CYCLOTRON_HZ_PER_NT
-    if band.upper_hz is None:
-        estimate.status = "lower_only"
-    elif cyclotron_hz is None or cyclotron_hz >= band.upper_hz:
-        estimate.status = "upper_only"
-    else:
-        estimate.status = "ok"
-        estimate.density_m3 = (band.upper_hz**2 - cyclotron_hz**2) / PLASMA_HZ2_PER_M3

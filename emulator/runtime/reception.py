@@ -6,7 +6,7 @@ from emulator.receiver.estimate import Estimate
 from emulator.receiver.estimator import Estimator
 from emulator.runtime.listener import Listener
 from emulator.runtime.stopping import Stop
-from firmware_protocol.telemetry import Message, Sweeps
+from firmware_protocol.telemetry import Message
 
 Batch = list[tuple[Message, list[Estimate]]]
 
@@ -22,7 +22,4 @@ def estimate_batches(
         ended = listener.finished or stop.requested or idle
         if ended:
             messages += listener.flush()
-        yield [
-            (each, estimator.estimate(each) if isinstance(each, Sweeps) else [])
-            for each in messages
-        ]
+        yield [(each, estimator.take(each)) for each in messages]

@@ -10,7 +10,7 @@ from tests.sweeps import FIELD_NT, FIG3, FREQUENCY_HZ, LOG_PLAN, sweeps_of
 
 
 def by_crossings(sweeps):
-    return Estimator().estimate(sweeps)
+    return Estimator().take(sweeps)
 
 
 def curve(plasma_hz, rate=314159.0, angle=0.0):
@@ -96,7 +96,7 @@ def test_an_interference_spike_does_not_move_the_crossings():
 def test_a_backlog_gives_what_live_sweeps_give():
     sweeps = sweeps_of(np.array([curve(hz) for hz in np.linspace(0, 4e6, 80)]))
     live = Estimator()
-    one_by_one = [live.estimate(sweeps[row : row + 1])[0] for row in range(len(sweeps))]
+    one_by_one = [live.take(sweeps[row : row + 1])[0] for row in range(len(sweeps))]
     assert one_by_one == by_crossings(sweeps)
 
 

@@ -1,0 +1,53 @@
+"""The options that say how sweeps become densities."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from emulator.receiver.estimator import Estimator
+    from emulator.receiver.instrument import Instrument
+
+
+class Method(StrEnum):
+    crossings = "crossings"
+    fit = "fit"
+
+
+MethodOption = Annotated[
+    Method | None,
+    typer.Option(help="How to find the density.  [default: fit, once the antenna is known]"),
+]
+InstrumentOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="PROFILE", help="Take the antenna, noise and shunt from here; never the plasma."
+    ),
+]
+CalibrationOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Apply what `ionoprobe calibrate` saved.")
+]
+
+
+def read_instrument(name: str) -> "Instrument":
+    from emulator.profile.loading import load_instrument
+    from emulator.receiver.instrument import Instrument
+
+    profile = load_instrument(name)
+    return Instrument(
+        profile.antenna.build(),
+        profile.frontend.shunt_capacitance_pf,
+        profile.noise.magnitude_db,
+        profile.noise.phase_deg,
+        1e-6 * profile.noise.floor_na / profile.frontend.drive_mv,
+    )
+
+
+def make_estimator(
+    method: Method | None, instrument: str | None, calibration: Path | None
+) -> "Estimator":
+    from emulator.receiver.estimator import Estimator
+
+    return Estimator(method and method.value, read_instrument(instrument) if instrument else None)

@@ -1,0 +1,68 @@
+"""What the receiver knows of the instrument, and the corrections measured for it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+from emulator.errors import InputError
+from emulator.physics.antenna import Antenna
+from firmware_protocol.packets import FEEDS
+from firmware_protocol.telemetry import Sweeps
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """A noise of 0 is not known, and is estimated from each sweep."""
+
+    antenna: Antenna
+    shunt_pf: float = 0
+    magnitude_noise_db: float = 0
+    phase_noise_deg: float = 0
+    floor_siemens: float = 0
+    full_scale_siemens: float = 0
+    """0 if nothing clips."""
+    field_error_nt: float = 500
+    angle_error_deg: float = 3
+
+    @classmethod
+    def from_housekeeping(cls, values: Mapping[str, float]) -> Self | None:
+        """None if the packet describes no possible instrument."""
+        feed = FEEDS.get(int(values["feed"]), "")
+        try:
+            antenna = Antenna(values["half_length_m"], values["radius_m"], feed)  # type: ignore[arg-type]
+        except InputError:
+            return None
+        names = ["shunt_capacitance_pf", "magnitude_noise_db", "phase_noise_deg"]
+        names += ["noise_floor_siemens", "full_scale_siemens", "field_error_nt", "angle_error_deg"]
+        numbers = [values[name] for name in names]
+        return cls(antenna, *numbers) if all(0 <= each < math.inf for each in numbers) else None
+
+    def overridden_by(self, stated: "Instrument") -> Self:
+        """A user's word on the antenna, shunt and noise counts for more than housekeeping's."""
+        return replace(
+            self,
+            antenna=stated.antenna,
+            shunt_pf=stated.shunt_pf,
+            magnitude_noise_db=stated.magnitude_noise_db,
+            phase_noise_deg=stated.phase_noise_deg,
+        )
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The instrument's errors, in the sense of the profile's `frontend` keys."""
+
+    gain_db: float = 0
+    phase_deg: float = 0
+    delay_ns: float = 0
+    shunt_capacitance_pf: float | None = None
+    """The whole shunt, in place of the designed one."""
+
+    def corrected(self, sweeps: Sweeps) -> Sweeps:
+        phase_deg = self.phase_deg + 360e-9 * self.delay_ns * sweeps.frequency_hz
+        return replace(
+            sweeps,
+            magnitude_db=sweeps.magnitude_db - self.gain_db,
+            phase_deg=sweeps.phase_deg - phase_deg,
+        )

@@ -1,0 +1,50 @@
+"""Density and field from the zero crossings alone, taken for f_c and f_uh = √(f_p² + f_c²)."""
+
+import math
+
+import numpy as np
+
+from emulator.physics.circuit import with_shunt
+from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
+from emulator.receiver.bands import Band, find_bands
+from emulator.receiver.crossings import find_crossings
+from emulator.receiver.estimate import Estimate
+from firmware_protocol.telemetry import Sweeps
+
+# Angle and collisions pull the lower crossing a few per cent below f_c. When it is further
+# than this from the magnetometer's f_c, a sheath has moved it and it no longer tells the field.
+_FIELD_DISAGREEMENT = 0.1
+
+
+def bands_of(sweeps: Sweeps, shunt_pf: float = 0) -> list[list[Band]]:
+    """Each sweep's bands, once a shunt has been taken away."""
+    # A listed plan may come in any order, and may repeat a frequency.
+    frequency_hz, order = sweeps.plan.ascending
+    magnitude_db, phase_deg = sweeps.magnitude_db[:, order], sweeps.phase_deg[:, order]
+    if shunt_pf:
+        z = with_shunt(sweeps.impedance_ohm[:, order], frequency_hz, -shunt_pf)
+        magnitude_db, phase_deg = 20 * np.log10(np.abs(z)), np.degrees(np.angle(z))
+    crossings = find_crossings(frequency_hz, magnitude_db, phase_deg)
+    return list(map(find_bands, crossings, magnitude_db))
+
+
+def read_crossings(
+    estimate: Estimate, lower_hz: float | None, upper_hz: float | None, magnetometer_nt: float
+) -> None:
+    """The magnetometer's value is NaN if there is none."""
+    cyclotron_hz, source = lower_hz, "lower_crossing"
+    if not math.isnan(magnetometer_nt):
+        expected_hz = CYCLOTRON_HZ_PER_NT * magnetometer_nt
+        if not cyclotron_hz or abs(cyclotron_hz - expected_hz) > _FIELD_DISAGREEMENT * expected_hz:
+            cyclotron_hz, source = expected_hz, "magnetometer"
+    estimate.upper_hybrid_hz = upper_hz
+    if cyclotron_hz is not None:
+        estimate.cyclotron_hz, estimate.field_source = cyclotron_hz, source
+        estimate.field_nt = cyclotron_hz / CYCLOTRON_HZ_PER_NT
+    if upper_hz is None:
+        estimate.status = "lower_only"
+    elif cyclotron_hz is None or cyclotron_hz >= upper_hz:
+        estimate.status = "upper_only"
+    else:
+        estimate.status = "ok"
+        estimate.density_m3 = (upper_hz**2 - cyclotron_hz**2) / PLASMA_HZ2_PER_M3
