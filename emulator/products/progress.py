@@ -1,7 +1,7 @@
 """Progress bars, on standard error when that is a terminal."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -9,9 +9,11 @@ T = TypeVar("T")
 
 
 @contextmanager
-def progress_bar(label: str, total: float) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the amount done so far."""
-    if not sys.stderr.isatty():
+def progress_bar(
+    label: str, total: float | None, hidden: bool = False
+) -> Iterator[Callable[[float], None]]:
+    """Gives a function to call with the amount done so far. With no total the bar pulses."""
+    if hidden or not sys.stderr.isatty():
         yield lambda _: None
         return
     from rich.console import Console
@@ -28,3 +30,12 @@ def working_out(chunks: Sequence[T]) -> Iterator[T]:
         for done, chunk in enumerate(chunks, 1):
             yield chunk
             show(done)
+
+
+def counting(label: str, items: Iterable[T], total: int) -> Iterator[T]:
+    """Many small items, under a bar."""
+    with progress_bar(label, total) as show:
+        for done, item in enumerate(items):
+            if done % 256 == 0:
+                show(done)
+            yield item

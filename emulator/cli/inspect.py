@@ -1,0 +1,62 @@
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import Format, say
+from emulator.cli.recorded import RecordingArgument
+from emulator.errors import InputError
+
+
+def inspect(
+    recording: RecordingArgument,
+    style: Annotated[Format, typer.Option("--format", help="For standard output.")] = Format.table,
+    full: Annotated[
+        bool, typer.Option("--full", help="Every field in a table; the arrays too in jsonl.")
+    ] = False,
+    rejected: Annotated[
+        bool, typer.Option("--rejected", help="Only what cannot be decoded.")
+    ] = False,
+    kinds: Annotated[
+        list[str] | None,
+        typer.Option("--kind", metavar="NAME", help="Only this kind, such as housekeeping."),
+    ] = None,
+    offset: Annotated[
+        int, typer.Option(metavar="BYTE", min=0, help="Start with what holds this byte.")
+    ] = 0,
+    count: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Stop after listing this many.")
+    ] = None,
+) -> None:
+    """List a recording packet by packet, with offsets and the reason for each rejection."""
+    import sys
+    from collections import Counter
+
+    from emulator.files import OutputFile
+    from emulator.products import listing
+    from emulator.products.progress import progress_bar
+    from emulator.runtime.recording import Recording
+
+    for kind in set(kinds or ()) - set(listing.KINDS):
+        raise InputError(f"--kind is {kind!r}; it must be one of {', '.join(listing.KINDS)}")
+    if full and style is Format.csv:
+        raise InputError("--full does not fit in CSV's columns; use --format jsonl")
+    wanted = {*(kinds or ()), *(listing.FAULTS if rejected else ())} or set(listing.KINDS)
+    source, left, ours = Recording(recording), count or sys.maxsize, False
+    seen: Counter[str] = Counter()
+    with (
+        OutputFile(None) as output,
+        progress_bar("reading", source.size, hidden=sys.stdout.isatty()) as show,
+    ):
+        output.write(listing.heading(style))
+        for pieces in source.pieces(show):
+            seen.update(each.kind for each in pieces)
+            ours = ours or any(each.table or each.kind == "newer" for each in pieces)
+            chosen = [e for e in pieces if e.kind in wanted and e.offset + e.size > offset][:left]
+            output.write(listing.listed(chosen, style, full))
+            if not (left := left - len(chosen)):
+                return
+    if not ours:
+        raise source.not_ours()
+    found = ", ".join(f"{seen[kind]} {kind}" for kind in listing.KINDS if seen[kind])
+    link = source.statistics
+    say(f"{link.received_bytes} bytes, {link.skipped_bytes} of them in no good frame: {found}")

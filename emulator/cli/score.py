@@ -1,0 +1,106 @@
+import math
+from collections.abc import Collection
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from emulator.cli.common import say, seconds
+from emulator.cli.recorded import Probe
+from emulator.errors import InputError
+
+Key = StrEnum("Key", ["time", "sweep"])
+Mark = StrEnum("Mark", ["point", "comma"])
+Style = StrEnum("Style", ["table", "json"])
+
+
+def _limit(text: str) -> Any:
+    return typer.Option(metavar="PERCENT", help=f"Pass limit: {text}.")
+
+
+def score(
+    estimates: Annotated[
+        Path, typer.Argument(help="JSON Lines or CSV from ionoprobe, or your own algorithm's CSV.")
+    ],
+    truth: Annotated[Path, typer.Argument(help="The file from `emulate --truth`.")],
+    max_bias: Annotated[float | None, _limit("the density's mean error, of either sign")] = None,
+    max_rms: Annotated[float | None, _limit("its rms error")] = None,
+    min_coverage: Annotated[float | None, _limit("errors within one sigma")] = None,
+    max_coverage: Annotated[float | None, _limit("the same, against inflated sigmas")] = None,
+    min_availability: Annotated[float | None, _limit("sweeps that have a density")] = None,
+    min_density_m3: Annotated[
+        float, typer.Option(metavar="N", help="Leave out sweeps in thinner plasma.")
+    ] = 0,
+    match: Annotated[
+        Key | None, typer.Option(help="What pairs the rows.  [default: time, if both have it]")
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option(metavar="S", help="How far apart two times may be.")
+    ] = 0.002,
+    elapsed: Annotated[
+        bool, typer.Option("--elapsed", help="The estimates' times count from the truth's first.")
+    ] = False,
+    probe: Probe = None,
+    good: Annotated[
+        str, typer.Option(metavar="WORD", help="The status of a row that is to be scored.")
+    ] = "ok",
+    columns: Annotated[
+        list[str] | None,
+        typer.Option("--column", metavar="KEY=LABEL", help="Name or number an estimates column."),
+    ] = None,
+    units: Annotated[
+        list[str] | None,
+        typer.Option("--unit", metavar="KEY=UNIT", help="Give its unit, as in density=cm-3."),
+    ] = None,
+    decimal: Annotated[Mark | None, typer.Option(help="The estimates' decimal mark.")] = None,
+    style: Annotated[Style, typer.Option("--format", help="For standard output.")] = Style.table,
+) -> None:
+    """Hold estimates against the truth. Exits with 1 if a pass limit is not met."""
+    import json
+
+    from emulator.files import write_file
+    from emulator.products import scoring
+    from emulator.products.pairing import Pairing
+    from emulator.tables.columns import Hints
+    from emulator.tables.result_columns import QUANTITIES
+    from emulator.tables.results import Results
+
+    given = (max_bias, max_rms, min_coverage, max_coverage, min_availability)
+    limits = {key: n for key, n in zip(scoring.LIMITS, given, strict=True) if n is not None}
+    for option, value in (limits | {"--min-density-m3": min_density_m3}).items():
+        most = 100 if option.endswith(("coverage", "availability")) else math.inf
+        if not (math.isfinite(value) and 0 <= value <= most):
+            bounds = "from 0 to 100" if most == 100 else "0 or more"
+            raise InputError(f"{option} is {value:g}; it must be a number, {bounds}")
+    seconds("--tolerance", tolerance)
+    hints = Hints(
+        _by_key("--column", columns, QUANTITIES),
+        _by_key("--unit", units, [key for key, each in QUANTITIES.items() if each.units]),
+        None if decimal is None else "point" if decimal == "point" else "comma",
+    )
+    ours, theirs = Results(truth, Hints()), Results(estimates, hints)
+    key = match or ("time" if "time" in ours.columns and "time" in theirs.columns else "sweep")
+    pairing = Pairing(theirs, ours, key, tolerance, elapsed and key == "time", probe)
+    result = scoring.score_pairs(pairing.pairs(), good.lower(), min_density_m3)
+    verdicts = scoring.judge(result, limits)
+    passed = all(each["passed"] for each in verdicts)
+    result |= {"matched_on": key, "unmatched": pairing.unmatched}
+    result |= {"limits": verdicts, "passed": passed}
+    for each in (theirs, ours):
+        for note in each.notes:
+            say(f"{each.path}: {note}")
+    if result["not_good"] and not result["density"]["scored"]:
+        say(f"{estimates}: no row's status is {good!r}. Name the good status with --good")
+    text = json.dumps(result, indent=2) + "\n" if style == "json" else scoring.score_table(result)
+    write_file(None, text)
+    if not passed:
+        raise typer.Exit(1)
+
+
+def _by_key(option: str, texts: list[str] | None, keys: Collection[str]) -> dict[str, str]:
+    pairs = [text.partition("=")[::2] for text in texts or ()]
+    for key, value in pairs:
+        if key not in keys or not value:
+            raise InputError(f"{option} needs KEY=VALUE, where KEY is one of {', '.join(keys)}")
+    return dict(pairs)

@@ -1,0 +1,132 @@
+"""A recording packet by packet. All that it knows of a packet comes from the packet's table."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from itertools import groupby
+from typing import Any
+
+from emulator.products.records import csv_text
+from emulator.runtime.recording import Piece
+from firmware_protocol import packets
+from firmware_protocol.codec import Block
+from firmware_protocol.fields import Field, Table
+
+Row = dict[str, Any]
+
+FAULTS = ("corrupt", "noise", "unknown", "newer")
+KINDS = (*(table.name for table in packets.TELEMETRY.values()), "idle", *FAULTS)
+
+_COLUMNS = ("offset", "bytes", "kind", "time", "probe", "sequence_count", "reason")
+_LINE = "{:>11} {:>6}  {:13} {:23} {:>5} {:>5}  {}"
+_BRIEF_FIELDS, _BRIEF_POINTS, _SHOWN_BYTES = 3, 4, 32
+
+
+def blocks(pieces: Sequence[Piece]) -> Iterator[tuple[list[Piece], Block | None]]:
+    """Runs of pieces that share a layout, each with its packets as a block if they decode."""
+    for (table, size), group in groupby(pieces, lambda each: (each.table, len(each.packet))):
+        run = list(group)
+        if table is None:
+            yield run, None
+            continue
+        points = 8 * (size - table.size()) // table.bits_per_point if table.bits_per_point else 0
+        yield run, Block.of(table, points, [each.packet for each in run])
+
+
+def times_ns(block: Block) -> list[int]:
+    fraction_ns = (block.integers("fraction") * 10**9 + (1 << 31)) >> 32
+    return list((block.integers("seconds") * 10**9 + fraction_ns).tolist())
+
+
+def heading(style: str) -> str:
+    if style == "csv":
+        return csv_text([_COLUMNS])
+    names = ("offset", "bytes", "kind", "time (UTC)", "probe", "count", "contents")
+    return _LINE.format(*names) + "\n" if style == "table" else ""
+
+
+def listed(pieces: Sequence[Piece], style: str, full: bool) -> str:
+    """`full` adds every field to a table, and the arrays to JSON."""
+    lines = []
+    for run, block in blocks(pieces):
+        for piece, row in zip(run, _rows(run, block, full), strict=True):
+            if style == "jsonl":
+                lines.append(json.dumps(row, allow_nan=False) + "\n")
+            elif style == "csv":
+                lines.append(csv_text([[row[key] for key in _COLUMNS]]))
+            else:
+                lines.append(_for_reading(piece, row, full))
+    return "".join(lines)
+
+
+def _rows(run: list[Piece], block: Block | None, arrays: bool) -> Iterator[Row]:
+    columns: dict[str, list[Any]] = {}
+    if block:
+        columns = {name: block.integers(name).tolist() for name in ("probe", "sequence_count")}
+        columns["time"] = [each / 10**9 for each in times_ns(block)]
+    body = {
+        field.name: _meanings(block, field)
+        for field in (packets.body(block.table) if block else ())
+        if block and (arrays or not field.per_point)
+    }
+    for index, piece in enumerate(run):
+        row: Row = dict.fromkeys(_COLUMNS)
+        row.update(offset=piece.offset, bytes=piece.size, kind=piece.kind)
+        row.update({name: values[index] for name, values in columns.items()})
+        row["reason"] = piece.reason or None
+        row["fields"] = {name: values[index] for name, values in body.items()}
+        yield row
+
+
+def _meanings(block: Block, field: Field) -> list[Any]:
+    """A field in each packet: a number in its unit, a label, or the names of the flags set."""
+    if field.kind == "f" or field.scale != 1 or field.offset:
+        digits = 7 if field.type == "f32" else 15
+        return [_tidy(each, digits) for each in block.values(field.name).tolist()]
+    raw = block.integers(field.name).tolist()
+    if field.per_point:
+        return list(raw)
+    if field.flags:
+        masks = [1 << bit for bit in range(field.bits)]
+        return [[field.flags.get(m, hex(m)) for m in masks if each & m] for each in raw]
+    return [field.labels.get(each, each) for each in raw]
+
+
+def _tidy(value: float | list[float], digits: int) -> Any:
+    """Without the digits that scaling or widening has added."""
+    if isinstance(value, list):
+        return [_tidy(each, digits) for each in value]
+    return float(f"{value:.{digits}g}") if math.isfinite(value) else None
+
+
+def _for_reading(piece: Piece, row: Row, full: bool) -> str:
+    start = piece.offset, piece.size, piece.kind
+    if piece.table is None:
+        line = _LINE.format(*start, "", "", "", piece.reason) + "\n"
+        more = " ..." * (len(piece.packet) > _SHOWN_BYTES)
+        dump = f"{'':20}{piece.packet[:_SHOWN_BYTES].hex(' ')}{more}\n"
+        return line + dump if full and piece.packet else line
+    stamp = datetime.fromtimestamp(round(row["time"], 3), UTC).isoformat(" ", "milliseconds")[:23]
+    shown = {name: _shown(value, piece.table[name]) for name, value in row["fields"].items()}
+    brief = "" if full else " ".join(f"{name}={shown[name]}" for name in _brief(piece.table))
+    line = _LINE.format(*start, stamp, row["probe"], row["sequence_count"], brief).rstrip() + "\n"
+    if full:
+        for name, text in shown.items():
+            line += f"{'':20}{name:24}{text} {piece.table[name].unit}".rstrip() + "\n"
+    return line
+
+
+def _brief(table: Table) -> list[str]:
+    """The fields for a packet's one line: its first few, and any that are in words."""
+    single = [each for each in packets.body(table) if not each.per_point]
+    return [
+        each.name for i, each in enumerate(single) if i < _BRIEF_FIELDS or each.labels or each.flags
+    ]
+
+
+def _shown(value: Any, field: Field) -> str:
+    if field.per_point:
+        more = f" ... ({len(value)} values)" * (len(value) > _BRIEF_POINTS)
+        return " ".join(map(str, value[:_BRIEF_POINTS])) + more
+    return ",".join(value) or "none" if isinstance(value, list) else str(value)

@@ -1,0 +1,118 @@
+"""The one place where a recording is read: as messages, or packet by packet."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from itertools import groupby
+from typing import NamedTuple
+
+from emulator.errors import InputError
+from emulator.links.address import parse_address
+from emulator.links.interface import Signal
+from emulator.links.opening import framing_of, open_source
+from emulator.receiver.intake import Intake
+from firmware_protocol import space_packet
+from firmware_protocol.decoder import Skipped, decode
+from firmware_protocol.deframer import Deframer, Found, Rejected
+from firmware_protocol.fields import Table
+from firmware_protocol.telemetry import Message
+
+Progress = Callable[[float], None]
+"""Is told how many bytes have been read."""
+
+
+class Piece(NamedTuple):
+    """A stretch of a recording. Its pieces cover it from end to end, and do not overlap."""
+
+    offset: int
+    size: int
+    kind: str
+    """A table's name, a kind of `Skipped`, or `noise` for bytes that began no frame."""
+    reason: str = ""
+    packet: bytes = b""
+    table: Table | None = None
+    """Set for a packet that decodes."""
+
+
+class Recording:
+    """A file, or `-` for standard input. It can be read once."""
+
+    def __init__(self, name: str) -> None:
+        self._address = parse_address(name)
+        if self._address.is_live:
+            raise InputError(
+                f"{name}: is a live link, not a recording. Record it first, with "
+                f"`ionoprobe receive {name} --record FILE`"
+            )
+        self.name, self.path = name, self._address.path
+        self._source, self._framing = open_source(self._address), framing_of(self._address)
+        self._deframer, self._intake = Deframer(self._framing), Intake()
+        self.size = self.path.stat().st_size if self.path and self.path.is_file() else None
+        self.statistics = self._intake.statistics
+
+    def messages(self, progress: Progress) -> Iterator[Message]:
+        """What `receive` would deliver, in the same order. `statistics` keeps step with it."""
+        for events in self._events(progress):
+            for good, run in groupby(events, lambda event: isinstance(event, Found)):
+                if good:
+                    yield from self._intake.accept([e.packet for e in run if isinstance(e, Found)])
+                else:
+                    self.statistics.corrupt_frames += sum(1 for _ in run)
+        if not self.statistics.probes:
+            raise self.not_ours()
+
+    def pieces(self, progress: Progress) -> Iterator[list[Piece]]:
+        """Every byte, in the order of the file. A rejected frame reaches to whatever is next."""
+        position, fault = 0, ""
+
+        def passed_over(end: int) -> list[Piece]:
+            kind, reason = ("corrupt", fault) if fault else ("noise", "no frame starts here")
+            return [Piece(position, end - position, kind, reason)] if end > position else []
+
+        for events in self._events(progress):
+            verdicts = _verdicts([each.packet for each in events if isinstance(each, Found)])
+            pieces = []
+            for event in events:
+                pieces += passed_over(event.offset)
+                if isinstance(event, Rejected):
+                    position, fault = event.offset, event.reason
+                    continue
+                size, verdict = len(self._framing.wrap(event.packet)), next(verdicts)
+                if isinstance(verdict, Skipped):
+                    piece = Piece(event.offset, size, verdict.kind, verdict.reason, event.packet)
+                else:
+                    piece = Piece(event.offset, size, verdict.name, "", event.packet, verdict)
+                pieces.append(piece)
+                position, fault = event.offset + size, ""
+            yield pieces
+        yield passed_over(self.statistics.received_bytes)
+
+    def not_ours(self) -> InputError:
+        """What to raise for a recording in which nothing decodes."""
+        size = self.statistics.received_bytes
+        cause = self._intake.newer_version or (
+            f"{size} bytes, but none of this probe's packets. A file of bare packets needs a "
+            "name ending in .ccsds, and a file of frames any other"
+        )
+        return InputError(f"{self.name}: {cause if size else 'it is empty'}")
+
+    def _events(self, progress: Progress) -> Iterator[list[Found | Rejected]]:
+        with closing(self._source):
+            while not isinstance(chunks := self._source.read(), Signal):
+                data = b"".join(chunks)
+                self.statistics.received_bytes += len(data)
+                yield self._deframer.feed(data)
+                progress(self.statistics.received_bytes)
+        yield self._deframer.finish()
+        self.statistics.skipped_bytes = self._deframer.skipped_bytes
+
+
+def _verdicts(packets: list[bytes]) -> Iterator[Table | Skipped]:
+    """For each packet, the table that it decodes by or the reason that it does not."""
+    done = 0
+    for item in decode(packets):
+        if isinstance(item, Skipped):
+            done += 1
+            yield item
+        elif table := space_packet.table(packets[done]):
+            done += len(item.sequence_counts)
+            yield from (table for _ in item.sequence_counts)

@@ -1,0 +1,147 @@
+"""Which column of a file of results holds what, and in which unit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from emulator.errors import InputError
+from emulator.tables import numbers, quantities
+from emulator.tables.columns import Hints
+from emulator.tables.grid import WHITESPACE, Grid, split, uncomment
+from emulator.tables.headers import labelings
+from emulator.tables.quantities import COLLISION_RATE, DENSITY, FIELD, TIME, Match, Quantity, Unit
+
+_LINES_SEARCHED = 100
+_SPREAD = "(sigma|σ|std|stdev|stddev|sd|err|error|unc|uncertainty)"
+_OF = "((electron)?density|dens|ne|n)"
+_SIGMA_UNITS = {**DENSITY.units, "%": 0.01}
+
+QUANTITIES = {
+    "time": Quantity("time", ("time", "(posix|unix)(time)?", *TIME.names[:-1]), TIME.units),
+    "sweep": Quantity("sweep", ("sweep(counter|count|number|num|no|id|index)?", "counter"), {}),
+    "probe": Quantity("probe", ("probe(id)?",), {}),
+    "density": DENSITY,
+    "sigma": Quantity("sigma", (f"{_OF}{_SPREAD}|{_SPREAD}{_OF}|dne", _SPREAD), _SIGMA_UNITS),
+    "field": FIELD,
+    "collision_rate": COLLISION_RATE,
+    "status": Quantity("status", ("status",), {}),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    index: int
+    label: str
+    unit: Unit
+
+
+def find_header(path: Path, lines: list[str], hints: Hints) -> tuple[int, str, list[str]]:
+    """The index of the first row, the separator, and the labels."""
+    seen: list[str] = []
+    best, most = None, 0
+    for first, separator, labels in _readings(path, lines[:_LINES_SEARCHED]):
+        if best and (first, separator) != best[:2]:
+            break
+        # A title joined to the header spoils only some labels, so the first to fit may not be it.
+        found = {key for key in QUANTITIES if _claims(key, labels, hints)}
+        if "density" in found and found & {"time", "sweep"} and len(found) > most:
+            best, most = (first, separator, labels), len(found)
+        seen = seen or [each for each in labels if each]
+    if best is None:
+        raise _cannot_tell(path, seen)
+    return best
+
+
+def _readings(path: Path, lines: list[str]) -> Iterator[tuple[int, str, list[str]]]:
+    """Each way to take a line for the first row and what is above it for its labels."""
+    rows = []
+    for separator in ("\t", ";", "|", ",", WHITESPACE):
+        grid = Grid(path, lines, separator)
+        starts = [
+            index
+            for index in range(len(lines))
+            if len(cells := grid.cells(index)) > 1
+            and any(map(numbers.is_value, cells))
+            and not (index and grid.is_row(index - 1))
+        ]
+        for first in starts[:10]:
+            yield from ((first, separator, labels) for labels in labelings(grid, first))
+            rows.append((first, separator, [""] * len(grid.cells(first))))
+    # A header that is not as wide as the first row, or has none; then rows with no header.
+    for separator in "\t;,":
+        if not any(map(numbers.is_value, labels := split(uncomment(lines[0]), separator))):
+            yield 1, separator, labels
+    yield from rows
+
+
+def choose_columns(
+    path: Path, labels: list[str], hints: Hints, notes: list[str]
+) -> dict[str, Column]:
+    columns = {}
+    for key, quantity in QUANTITIES.items():
+        claims = _claims(key, labels, hints)
+        if len(claims) > 1:
+            raise InputError(
+                f"{path}: columns {' and '.join(f'{i + 1} ({labels[i]!r})' for i in claims)} "
+                f"could each be the {key}. Choose one, as in --column {key}={claims[0] + 1}"
+            )
+        if not claims and key in hints.columns:
+            raise InputError(
+                f"{path}: has no column {hints.columns[key]!r} for {key}. Give one of "
+                f"{', '.join(map(repr, labels[:30]))}, or a number from 1"
+            )
+        for index in claims:
+            label = labels[index] or f"column {index + 1}"
+            if unit := _unit(path, quantity, label, hints):
+                columns[key] = Column(key, index, label, unit)
+            elif key in ("density", "sigma"):
+                raise InputError(f"{path}: {label!r} states no unit. {_advice(quantity)}")
+            else:
+                notes.append(f"left out {label!r}, which states no unit. {_advice(quantity)}")
+    if "density" not in columns or not columns.keys() & {"time", "sweep"}:
+        raise _cannot_tell(path, labels)
+    notes.append(", ".join(f"{key} from {each.label!r}" for key, each in columns.items()))
+    return columns
+
+
+def _claims(key: str, labels: list[str], hints: Hints) -> list[int]:
+    if wanted := hints.columns.get(key):
+        if wanted.isdecimal():
+            return [i for i in range(len(labels)) if str(i + 1) == wanted]
+        return [i for i, label in enumerate(labels) if label.lower() == wanted.lower()]
+    matches = {i: quantities.match(QUANTITIES[key], label) for i, label in enumerate(labels)}
+    ranks = {i: (bool(each.strange_unit), each.rank) for i, each in matches.items() if each}
+    return [i for i, rank in ranks.items() if rank == min(ranks.values())]
+
+
+def _unit(path: Path, quantity: Quantity, label: str, hints: Hints) -> Unit | None:
+    if not quantity.units:
+        return Unit("", 1)
+    if given := hints.units.get(quantity.key):
+        unit = quantities.unit_of(quantity, given)
+        match = Match(0, unit, "" if unit else given)
+    elif "%" in label:
+        match = Match(0, quantities.unit_of(quantity, "%"))
+    else:
+        stated = Match(0, quantities.stated_unit(quantity, label))
+        match = quantities.match(quantity, label) or stated
+    if match.strange_unit and not (quantity.key == "time" and match.strange_unit.upper() == "UTC"):
+        raise InputError(
+            f"{path}: {match.strange_unit!r} is not a known unit for {label!r}. {_advice(quantity)}"
+        )
+    # A time in any other unit than seconds would match nothing, and so cannot pass unseen.
+    return match.unit or (Unit("s", 1) if quantity.key == "time" else None)
+
+
+def _advice(quantity: Quantity) -> str:
+    first, *others = quantity.units
+    return f"Add --unit {quantity.key}={first} (or {', '.join(others)})"
+
+
+def _cannot_tell(path: Path, labels: list[str]) -> InputError:
+    heading = f"are headed {', '.join(map(repr, labels[:30]))}" if labels else "have no header"
+    return InputError(
+        f"{path}: cannot tell which columns hold the density and the time or sweep; they "
+        f"{heading}. Name or number them, as in --column time=1 --column density=2"
+    )
