@@ -1,0 +1,59 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import Force, say
+from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
+from emulator.cli.recorded import End, Probe, RecordingArgument, Start
+from emulator.errors import InputError
+
+
+def plot(
+    recording: RecordingArgument,
+    output: Annotated[Path, typer.Argument(help="A .png, .svg or .pdf file.")],
+    probe: Probe = None,
+    start: Start = None,
+    end: End = None,
+    sweep: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, help="The sweep to show.  [default: one from the middle]"),
+    ] = None,
+    method: MethodOption = None,
+    instrument: InstrumentOption = None,
+    calibration: CalibrationOption = None,
+    force: Force = False,
+) -> None:
+    """Draw a quick-look sheet: spectrogram, density profile, one sweep and link health."""
+    from emulator.cli.estimating import make_estimator
+    from emulator.files import check_outputs
+    from emulator.products import sheet
+    from emulator.products.digest import Digest
+    from emulator.products.figures import save_figure
+    from emulator.products.progress import progress_bar
+    from emulator.products.selection import Selection
+    from emulator.products.summaries import link_summary
+    from emulator.runtime.recording import Recording
+
+    selection, source = Selection(probe, start, end), Recording(recording)
+    check_outputs([output], force, [source.path, calibration])
+    figure = sheet.blank_sheet(output)
+    digest = Digest(selection, make_estimator(method, instrument, calibration), sweep)
+    with progress_bar("reading", source.size) as show:
+        digest.read(source.messages(show), source.statistics)
+    if selection.origin is None or not digest.outcomes.in_order():
+        raise selection.nothing_in(recording, "sweeps")
+    if sweep is not None and digest.example is None:
+        raise InputError(
+            f"{recording}: holds no sweep {sweep} among those asked for; `ionoprobe inspect` "
+            "lists its packets"
+        )
+    link = link_summary(source.statistics)
+    with progress_bar("drawing", None):
+        sheet.draw_sheet(figure, digest, selection.origin, Path(recording).name, link)
+        save_figure(figure, output)
+    say(link)
+    if probe is None and len(source.statistics.probes) > 1:
+        probes = ", ".join(map(str, sorted(source.statistics.probes)))
+        say(f"the sheet is of probe {selection.probe}; choose among {probes} with --probe")
+    say(f"wrote {output}")
