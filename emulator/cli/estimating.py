@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from emulator.errors import InputError
+
 if TYPE_CHECKING:
     from emulator.receiver.estimator import Estimator
-    from emulator.receiver.instrument import Instrument
+    from emulator.receiver.instrument import Calibration, Instrument
 
 
 class Method(StrEnum):
@@ -31,6 +33,13 @@ CalibrationOption = Annotated[
 ]
 
 
+def within(option: str, value: float | None, least: float, most: float) -> float | None:
+    """Typer's own limits let NaN through."""
+    if value is not None and not least <= value <= most:
+        raise InputError(f"{option} is {value:g}; it must be from {least:g} to {most:g}")
+    return value
+
+
 def read_instrument(name: str) -> "Instrument":
     from emulator.profile.loading import load_instrument
     from emulator.receiver.instrument import Instrument
@@ -45,9 +54,21 @@ def read_instrument(name: str) -> "Instrument":
     )
 
 
+def read_instrument_and_calibration(
+    instrument: str | None, calibration: Path | None
+) -> tuple["Instrument | None", "Calibration | None"]:
+    stated = read_instrument(instrument) if instrument else None
+    if calibration is None:
+        return stated, None
+    from emulator.products.calibration_file import read_calibration
+
+    return stated, read_calibration(calibration)
+
+
 def make_estimator(
     method: Method | None, instrument: str | None, calibration: Path | None
 ) -> "Estimator":
     from emulator.receiver.estimator import Estimator
 
-    return Estimator(method and method.value, read_instrument(instrument) if instrument else None)
+    known = read_instrument_and_calibration(instrument, calibration)
+    return Estimator(method and method.value, *known)
