@@ -1,0 +1,162 @@
+import glob
+import os
+import sys
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emulator.cli.common import Format, say
+from emulator.cli.estimating import (
+    CalibrationOption,
+    InstrumentOption,
+    Method,
+    MethodOption,
+    read_instrument_and_calibration,
+    within,
+)
+from emulator.errors import InputError
+
+if TYPE_CHECKING:
+    from emulator.receiver.laboratory import Laboratory
+    from emulator.tables.sweep import MeasuredSweep, SweepHints
+
+# A reference may read this much less than the antenna alone should, and still be that antenna.
+_SHORTFALL = 0.1
+_STATUS_NOTES = {
+    "no_plasma": "no plasma: the plasma model does not fit this sweep, so it gives no density",
+    "vacuum": "no plasma: the sweep is that of the antenna in vacuum",
+    "upper_only": "with one crossing, the density needs the field. Add --field-nt (0 for none)",
+}
+
+
+class Decimal(StrEnum):
+    point = "point"
+    comma = "comma"
+
+
+def analyze(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="SWEEP_FILE...", help="Touchstone, or an analyser's CSV or text."),
+    ],
+    style: Annotated[
+        Format | None,
+        typer.Option("--format", help="[default: table on a terminal; otherwise jsonl]"),
+    ] = None,
+    method: MethodOption = None,
+    instrument: InstrumentOption = None,
+    calibration: CalibrationOption = None,
+    reference: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The same antenna with no plasma: measures the fixture."),
+    ] = None,
+    field_nt: Annotated[
+        float | None, typer.Option(metavar="B", help="The magnetic field, if known; 0 for none.")
+    ] = None,
+    angle_deg: Annotated[
+        float | None, typer.Option(metavar="A", help="From the antenna to the field, if known.")
+    ] = None,
+    port: Annotated[
+        int, typer.Option(metavar="N", min=1, max=4, help="The port that the antenna is on.")
+    ] = 1,
+    z0_ohm: Annotated[
+        float | None,
+        typer.Option(metavar="R", help="What a table's S11 is measured against.  [default: 50]"),
+    ] = None,
+    columns: Annotated[
+        str | None,
+        typer.Option(metavar="KEY=COLUMN,...", help="A table's columns, as frequency=1,r=2,x=3."),
+    ] = None,
+    units: Annotated[
+        str | None,
+        typer.Option(metavar="KEY=UNIT,...", help="A table's units, as frequency=MHz,phase=rad."),
+    ] = None,
+    decimal: Annotated[
+        Decimal | None, typer.Option(help="A table's decimal mark, if it leaves that in doubt.")
+    ] = None,
+) -> None:
+    """Find the crossings and the density in sweeps from a network or impedance analyser."""
+    from emulator.files import OutputFile
+    from emulator.products.analyses import AnalysisWriter
+    from emulator.receiver.laboratory import Laboratory
+    from emulator.tables.analyser import parse_hints
+    from emulator.tables.sweep import SweepHints
+
+    if method is Method.fit and not instrument:
+        raise InputError("--method fit needs the antenna's size. Add --instrument PROFILE")
+    table = parse_hints(columns, units, decimal.value if decimal else None)
+    hints = SweepHints(table, within("--z0-ohm", z0_ohm, 1e-3, 1e6), port)
+    laboratory = Laboratory(
+        method and method.value,
+        *read_instrument_and_calibration(instrument, calibration),
+        field_nt=within("--field-nt", field_nt, 0, 1e10),
+        angle_deg=within("--angle-deg", angle_deg, 0, 180),
+    )
+    if reference:
+        laboratory = _with_reference(laboratory, reference, hints)
+    files = [match for each in files for match in _matches(each)]
+    style = style or (Format.table if sys.stdout.isatty() else Format.jsonl)
+    unread = by_crossings = 0
+    with OutputFile(None) as output:
+        writer = AnalysisWriter(output, style, list(map(str, files)))
+        for index, path in enumerate(files):
+            try:
+                sweep = _read(path, hints)
+            except InputError as error:
+                if len(files) == 1:
+                    raise
+                say(f"error: {error}")
+                unread += 1
+                continue
+            analysis = laboratory.analyse(sweep.frequency_hz, sweep.impedance_ohm)
+            if note := _STATUS_NOTES.get(analysis.estimate.status):
+                say(f"{path}: {note}")
+            by_crossings += analysis.estimate.density_m3 is not None and not instrument
+            writer.write(str(path), index, analysis)
+    if by_crossings:
+        say("densities are from the crossings, which a sheath or shunt moves; --instrument fits")
+    if unread:
+        raise InputError(f"{unread} of {len(files)} files could not be read")
+
+
+def _matches(path: Path) -> list[Path]:
+    """Windows's shells leave `*.s1p` to the program."""
+    found = [] if os.path.exists(path) else sorted(glob.glob(str(path)))
+    return list(map(Path, found)) or [path]
+
+
+def _read(path: Path, hints: "SweepHints") -> "MeasuredSweep":
+    from emulator.tables.analyser import read_sweep
+
+    sweep = read_sweep(path, hints)
+    say(f"{path}: {'; '.join(sweep.notes)}")
+    return sweep
+
+
+def _with_reference(laboratory: "Laboratory", path: Path, hints: "SweepHints") -> "Laboratory":
+    from emulator.receiver.reference import fixture_of
+
+    sweep = _read(path, hints)
+    z = laboratory.calibrated(sweep.frequency_hz, sweep.impedance_ohm)
+    if not (fixture := fixture_of(sweep.frequency_hz, z)):
+        raise InputError(
+            f"{path}: cannot be the reference, for it is not the capacitor that a short antenna "
+            "is with no plasma. Calibrate any cable out, and stop the sweep below self-resonance"
+        )
+    laboratory, whole_pf = replace(laboratory, fixture=fixture), fixture.capacitance_pf
+    shunt = "its shunt stays in, as the antenna is not known (--instrument)"
+    if laboratory.instrument and (shunt_pf := laboratory.shunt_pf) is not None:
+        if shunt_pf < -_SHORTFALL * whole_pf:
+            raise InputError(
+                f"{path}: reads {whole_pf:.3g} pF, less than the {whole_pf - shunt_pf:.3g} pF of "
+                "the antenna alone. Check the antenna's size and feed in --instrument"
+            )
+        shunt = f"{max(shunt_pf, 0):.3f} pF of it is shunt"
+    say(
+        f"{path}: the reference is {whole_pf:.3f} pF behind {fixture.inductance_nh:.1f} nH, with "
+        f"{fixture.phase_deg:+.2f} deg and {fixture.delay_ns:+.2f} ns; {shunt}"
+    )
+    return laboratory
