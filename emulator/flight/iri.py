@@ -23,12 +23,14 @@ Progress = Callable[[Sequence[Ints]], Iterable[Ints]]
 
 MOST_NODES = 20_000
 _DAY_S = 86400
-# The table has a column this often in time, or in distance over the ground if that is sooner.
-_NODE_S, _NODE_KM = 120, 150
+# The table's columns are the longest of these times apart that covers no more ground than this.
+# With few steps to choose from and fixed altitudes, a shorter run is the start of a longer one.
+_STEPS_S, _NODE_KM = (120, 60, 20, 10), 170
 # PyIRI computes every time at every place, so the cost of a chunk goes as its square.
 _CHUNK_NODES = 48
 _LOWEST_KM = 50
 _ALTITUDES_KM = np.concatenate([np.arange(0.0, 500), 500 * 1.01 ** np.arange(445)])
+_FIELD_ALTITUDES_KM = np.append(_ALTITUDES_KM[:-1:40], _ALTITUDES_KM[-1])
 _IGRF_YEARS = range(1900, 2030)
 
 
@@ -68,7 +70,8 @@ def iri_medium(
         )
     first, last = np.searchsorted(_ALTITUDES_KM, flown_km)
     fine_km = _ALTITUDES_KM[max(first - 3, 0) : last + 3]
-    coarse_km = np.append(fine_km[:-1:40], fine_km[-1])
+    first, last = np.searchsorted(_FIELD_ALTITUDES_KM, fine_km[[0, -1]])
+    coarse_km = _FIELD_ALTITUDES_KM[max(first - 1, 0) : last + 1]
     where = trajectory.at(time_s)
     latitude = np.clip(where.latitude_deg + 0 * time_s, -89.99, 89.99)
     longitude = (where.longitude_deg + 0 * time_s + 180) % 360 - 180
@@ -97,17 +100,21 @@ def iri_medium(
 
 def _nodes(trajectory: Trajectory, span_s: float) -> tuple[Floats, tuple[float, float]]:
     """The times to tabulate at, and the lowest and highest altitudes flown."""
-    survey_s = np.linspace(0, span_s, int(min(span_s, 100_000)) + 2, dtype=np.float64)
-    velocity = velocity_km_per_s(trajectory, survey_s)
+    own_s = trajectory.duration_s
+    velocity = velocity_km_per_s(trajectory, _survey_s(span_s if math.isinf(own_s) else own_s))
     ground_speed = np.percentile(np.hypot(velocity.east, velocity.north), 98)
-    step_s = min(_NODE_S, _NODE_KM / max(ground_speed, 1e-9))
+    step_s = next((each for each in _STEPS_S if each * ground_speed <= _NODE_KM), _STEPS_S[-1])
     if span_s / step_s > MOST_NODES:
         raise InputError(
             f"`plasma: iri` can be worked out for {MOST_NODES * step_s / 3600:.0f} hours of this "
             "flight; shorten --duration"
         )
-    flown_km = trajectory.at(survey_s).altitude_km
+    flown_km = trajectory.at(_survey_s(span_s + step_s)).altitude_km
     return step_s * np.arange(span_s // step_s + 2), (flown_km.min(), flown_km.max())
+
+
+def _survey_s(span_s: float) -> Floats:
+    return np.linspace(0, span_s, int(min(span_s, 100_000)) + 2, dtype=np.float64)
 
 
 def _log_density(

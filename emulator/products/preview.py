@@ -33,7 +33,7 @@ def plot_preview(path: Path, survey: Survey, title: str) -> None:
     resonances.plot(time_s, survey.cyclotron_hz / 1e6, "C0--", label="$f_c$")
     resonances.set(ylabel="frequency (MHz)", yscale="log")
     resonances.yaxis.set_major_formatter("{x:g}")
-    resonances.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    resonances.legend(loc="lower right", ncols=3, fontsize="small")
     for axes in (altitude, density, resonances):
         axes.grid(alpha=0.3)
     began_s = np.linspace(0, time_s[-1], _SWEEPS, dtype=np.float64)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from emulator.flight.flight import Flight
+from emulator.flight.sampling import survey_times_s
 from emulator.links.address import BITS_PER_BYTE
 from emulator.physics.medium import (
     LIGHT_SPEED_M_PER_S,
@@ -16,9 +17,6 @@ from emulator.products.summaries import duration
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Bools, Floats
 
-_SAMPLES = 4001
-# A flight with no end is surveyed for this long.
-_ENDLESS_S = 60
 # An arm longer than this many wavelengths is no longer electrically short.
 _SHORT_WAVELENGTHS = 0.1
 
@@ -26,8 +24,7 @@ _SHORT_WAVELENGTHS = 0.1
 class Survey:
     def __init__(self, profile: Profile, flight: Flight) -> None:
         self.profile, self.flight, self.plan = profile, flight, profile.sweep.plan()
-        span_s = _ENDLESS_S if math.isinf(flight.duration_s) else flight.duration_s
-        self.time_s = np.linspace(0, span_s, _SAMPLES, dtype=np.float64)
+        self.time_s = survey_times_s(profile, flight)
         self.truth = flight.at(self.time_s)
         self.cyclotron_hz = cyclotron_frequency_hz(self.truth.field_nt)
         self.upper_hybrid_hz = upper_hybrid_frequency_hz(self.truth.density_m3, self.truth.field_nt)
@@ -67,12 +64,13 @@ class Survey:
         for name, hz in (("lower", self.cyclotron_hz), ("upper", self.upper_hybrid_hz)):
             for outside, side, edge, key in (
                 (plasma & (hz < low), "below", hz[plasma].min(initial=low), "start_hz"),
-                (plasma & (hz > high), "above", hz.max(), "stop_hz"),
+                (plasma & (hz > high), "above", hz[plasma].max(initial=high), "stop_hz"),
             ):
+                limit = "all of sweep.frequencies_hz" if self.plan.listed_hz else f"sweep.{key}"
                 if outside.any():
                     found.append(
                         f"the {name} resonance leaves the sweep {self._when(outside)}: it reaches "
-                        f"{edge / 1e6:.4g} MHz, {side} sweep.{key}"
+                        f"{edge / 1e6:.4g} MHz, {side} {limit}"
                     )
         short_hz = _SHORT_WAVELENGTHS * LIGHT_SPEED_M_PER_S / self.profile.antenna.half_length_m
         if max(high, self.upper_hybrid_hz.max()) > short_hz:
@@ -86,7 +84,8 @@ class Survey:
         if during.all():
             return "throughout"
         first, last = self.time_s[during][[0, -1]]
-        return f"between {first:.0f} and {last:.0f} s"
+        since, until = round(first), round(last)
+        return f"at {first:.1f} s" if since == until else f"between {since} and {until} s"
 
 
 def _span(values: Floats, style: str, unit: str) -> str:

@@ -68,7 +68,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    if _COMMENT.match(line) and not line.lstrip().startswith("#N/A"):
+    if _COMMENT.match(line) and not re.match(numbers.SPREADSHEET_ERROR, line.lstrip()):
         return []
     return split(_TRAILING_COMMENT.sub("", line), separator)
 

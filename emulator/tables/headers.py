@@ -24,8 +24,13 @@ def labelings(grid: Grid, first_row: int) -> Iterator[list[str]]:
         lower = _labels(near[index], grid.separator, width)
         upper = _labels(near[index - 1], grid.separator, width) if index else None
         if upper and lower:
-            yield [f"{name} {unit}".strip() for name, unit in zip(upper, lower, strict=True)]
-        if lower:
+            both = [f"{name} {unit}".strip() for name, unit in zip(upper, lower, strict=True)]
+            # A title, or a row of group names, is no part of the names that it stands above.
+            title = 2 * upper.count("") >= width or (
+                grid.separator in near[index] and grid.separator not in near[index - 1]
+            )
+            yield from (lower, both) if title else (both, lower)
+        elif lower:
             yield lower
         if grid.separator == WHITESPACE and index == len(near) - 1:
             yield _by_position(near[-2:], grid.lines[first_row], width)

@@ -11,7 +11,10 @@ DecimalMark = Literal["point", "comma"]
 _DIGITS = r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)"
 # Fortran writes D for a double's exponent, and drops the letter when it has three digits.
 _NUMBER = re.compile(rf"({_DIGITS})(?:\s?[eEdD]([+-]?\d+)|([+-]\d{{3}}))?", re.ASCII)
-_FILL = re.compile(r"|[+-]?(?:nan|inf)|n/?a|#n/a|null|none|missing|\*+|-+|\?", re.IGNORECASE)
+SPREADSHEET_ERROR = r"#(?:N/A|(?:DIV/0|NULL|NUM|REF|VALUE)!|NAME\?)"
+_FILL = re.compile(
+    rf"|[+-]?(?:nan|inf)|n/?a|{SPREADSHEET_ERROR}|null|none|missing|\*+|-+|\?", re.IGNORECASE
+)
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*")
 _MANTISSA = {
     mark: re.compile(

@@ -8,15 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from emulator.errors import InputError
-from emulator.physics.earth import EARTH_GM_KM3_PER_S2, EARTH_RADIUS_KM
-from emulator.tables.columns import INFERRED, STAMPS, Columns, Hints, read_columns
+from emulator.tables import motion
+from emulator.tables.columns import INFERRED, STAMPS, Columns, Hints, describe_lines, read_columns
 from emulator.tables.quantities import ALTITUDE, LATITUDE, LONGITUDE, TIME, Quantity, Unit
 from firmware_protocol.arrays import Bools, Floats
-
-_MOST_KM_PER_S = 12.0
-_MOST_ALTITUDE_KM = 40_000
-# Nothing keeps up this speed in the lower atmosphere, and nothing floats or flies above that.
-_AIR_KM, _MOST_AIR_KM_PER_S, _CEILING_KM = 10, 0.7, 60
 
 
 @dataclass(frozen=True)
@@ -36,10 +31,18 @@ def read_trajectory(path: Path, hints: Hints) -> TrajectoryTable:
     _order_by_time(table)
     ground = _ground(table)
     time, altitude = _time_and_altitude(table, ground)
-    possible = (altitude >= -1) & (altitude <= _MOST_ALTITUDE_KM)
-    glitch = _glitches(time, altitude, ground)
-    table.require(ALTITUDE, possible | glitch, f"from -1 to {_MOST_ALTITUDE_KM:,} km")
-    table.set_aside(glitch, "far off the track of the rows on both sides")
+    possible = (altitude >= -1) & (altitude <= motion.MOST_ALTITUDE_KM)
+    glitch = motion.off_track(time, altitude, ground)
+    too_many = glitch.sum() > len(glitch) / 5
+    limits = f"from -1 to {motion.MOST_ALTITUDE_KM:,} km"
+    table.require(ALTITUDE, possible | (glitch & (not too_many)), limits)
+    if too_many:
+        raise InputError(
+            f"{path}:{table.lines[np.argmax(glitch != glitch[0])]}: the track jumps here at over "
+            f"{motion.MOST_KM_PER_S:g} km/s, and {glitch.sum()} of {len(glitch)} rows are off it. "
+            "Remove the rows that have no fix, or correct the units with `units:` in the profile"
+        )
+    table.set_aside(glitch, "too far off the track for any vehicle")
     ground = ground and (ground[0][~glitch], ground[1][~glitch])
     stamped = table.found[TIME].unit is STAMPS
     return TrajectoryTable(time[~glitch], altitude[~glitch], ground, stamped, table.notes)
@@ -90,6 +93,9 @@ def _ground(table: Columns) -> tuple[Floats, Floats] | None:
         if given:
             table.notes.append("took no position: that needs both latitude and longitude")
         return None
+    if not known.all():
+        lines = describe_lines(table.lines[~known].tolist())
+        table.notes.append(f"no position in {lines}: taken from the rows around")
     raw = [np.abs(table.found[each].raw[known]).max() for each in given]
     could_be_radians = any(raw) and raw[0] <= np.pi / 2 and raw[1] <= 2 * np.pi
     time, columns = table.found[TIME].raw, []
@@ -109,7 +115,7 @@ def _time_and_altitude(
     """In seconds and km. Units that are not stated are the only ones that make it a flight."""
     time, altitude = table.found[TIME], table.found[ALTITUDE]
     readings = list(product(_units(table, TIME), _units(table, ALTITUDE)))
-    for test in (_is_possible, _falls_freely):
+    for test in (motion.is_possible, motion.falls_freely):
         if len(readings) > 1:
             passed = [
                 (tick, length)
@@ -130,52 +136,3 @@ def _time_and_altitude(
 def _units(table: Columns, quantity: Quantity) -> list[Unit]:
     stated = table.found[quantity].unit
     return [stated] if stated else [Unit(*each) for each in quantity.units.items()]
-
-
-def _steps_km(altitude_km: Floats, ground: tuple[Floats, Floats] | None, apart: int = 1) -> Floats:
-    """Up and along, from each row to a later one."""
-    up = altitude_km[apart:] - altitude_km[:-apart]
-    if ground is None:
-        return np.array([up, 0 * up])
-    north, east = (np.radians(each[apart:] - each[:-apart]) for each in ground)
-    arc = np.hypot(north, east * np.cos(np.radians(ground[0][apart:])))
-    return np.array([up, arc * (EARTH_RADIUS_KM + altitude_km[apart:])])
-
-
-def _is_possible(time_s: Floats, altitude_km: Floats, ground: tuple[Floats, Floats] | None) -> bool:
-    speed = np.hypot(*_steps_km(altitude_km, ground)) / np.diff(time_s)
-    top_km = np.percentile(altitude_km, 99)
-    if top_km > _MOST_ALTITUDE_KM or np.percentile(speed, 98) > _MOST_KM_PER_S:
-        return False
-    if top_km > _CEILING_KM and speed.max() < 0.05:
-        return False
-    return bool(top_km > _AIR_KM or np.median(speed) < _MOST_AIR_KM_PER_S)
-
-
-def _falls_freely(
-    time_s: Floats, altitude_km: Floats, ground: tuple[Floats, Floats] | None
-) -> bool:
-    """Whether gravity alone, to 12%, explains the last of the climb to its highest point."""
-    top = int(np.argmax(altitude_km))
-    low = np.flatnonzero(altitude_km[:top] < altitude_km[top] - 0.02 * np.ptp(altitude_km))
-    first = min(low[-1] if len(low) else 0, max(top - 2, 0))
-    rows = slice(first, max(top + 1, first + 3))
-    time = time_s[rows] - time_s[top]
-    if len(time) < 3:
-        return False
-    bend = np.polynomial.Polynomial.fit(time, altitude_km[rows], 2).deriv(2)(0)
-    along = _steps_km(altitude_km, ground)[1, rows][: len(time) - 1].sum() / np.ptp(time)
-    radius = EARTH_RADIUS_KM + altitude_km[top]
-    pull = (along**2 / radius - bend) / (EARTH_GM_KM3_PER_S2 / radius**2)
-    return bool(abs(pull - 1) < 0.12)
-
-
-def _glitches(time_s: Floats, altitude_km: Floats, ground: tuple[Floats, Floats] | None) -> Bools:
-    """Single rows that no vehicle could have reached and come back from, such as a lost fix."""
-    found = np.zeros(len(time_s), dtype=np.bool_)
-    if len(time_s) > 10:
-        jump = np.hypot(*_steps_km(altitude_km, ground))
-        wild = jump > _MOST_KM_PER_S * np.diff(time_s)
-        past = np.hypot(*_steps_km(altitude_km, ground, 2))
-        found[1:-1] = wild[:-1] & wild[1:] & (past < 0.2 * np.minimum(jump[:-1], jump[1:]))
-    return found
