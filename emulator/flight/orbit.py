@@ -12,6 +12,8 @@ from emulator.physics.earth import geodetic
 
 MOST_DAYS = 30
 _MOST_ROWS = 300_000
+# What is tabulated along the orbit has its last column after the end of the run.
+_BEYOND_S = 121
 _POSIX_JULIAN_DAY, _J2000_POSIX_S = 2440587.5, 946_728_000
 
 
@@ -27,8 +29,8 @@ def propagate(tle: tuple[str, str], start: datetime, duration_s: float | None) -
     duration_s = duration_s or 60 * math.tau / max(satellite.no_kozai, 1e-3)
     if duration_s > MOST_DAYS * 86400:
         raise InputError(f"trajectory.orbit: a run may last {MOST_DAYS} days; shorten --duration")
-    rows = min(math.ceil(duration_s) + 3, _MOST_ROWS)
-    time_s = np.arange(rows) * max((duration_s + 2) / (rows - 1), 1.0) - 1
+    span_s = math.ceil(duration_s) + _BEYOND_S
+    time_s = np.linspace(-1, span_s, min(span_s + 2, _MOST_ROWS), dtype=np.float64)
     day, second = np.divmod(start.timestamp() + time_s, 86400)
     errors, position, _ = satellite.sgp4_array(_POSIX_JULIAN_DAY + day, second / 86400)
     if errors.any():

@@ -12,6 +12,7 @@ from firmware_protocol.arrays import Complexes, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 _FORMATS = ("png", "svg", "pdf")
@@ -51,24 +52,43 @@ def mark_crossings(axes: "Axes", crossings_hz: Floats) -> None:
 
 
 def draw_spectrogram(
-    axes: "Axes", time_s: Floats, frequency_hz: Floats, magnitude_db: Floats
+    axes: "Axes",
+    time_s: Floats,
+    frequency_hz: Floats,
+    magnitude_db: Floats,
+    vacuum_db: Floats | None = None,
 ) -> None:
-    """|Z| over that of the capacitor which the antenna is at the top of the sweep.
-
-    A series resonance is then a blue trough, a parallel one a red ridge, and vacuum white.
-    """
+    """|Z| over that in vacuum, or failing that over the capacitor that the antenna is at the
+    top of the sweep. A series resonance is a blue trough, and a parallel one a red ridge."""
     frequency_hz, order = np.unique(frequency_hz, return_index=True)
-    excess_db = magnitude_db[:, order] + 20 * np.log10(frequency_hz)
-    excess_db -= np.median(excess_db[:, -1])
+    if vacuum_db is None:
+        excess_db = magnitude_db[:, order] + 20 * np.log10(frequency_hz)
+        excess_db -= np.median(excess_db[:, -1])
+    else:
+        excess_db = (magnitude_db - vacuum_db)[:, order]
+    colors = import_extra("matplotlib.colors", "plot")
     mesh = axes.pcolormesh(
         *(time_s, frequency_hz / 1e6, excess_db.T),
         cmap="RdBu_r",
-        vmin=-30,
-        vmax=30,
+        # The trough can be far deeper than the ridge is high, and must not be lost in saturation.
+        norm=colors.TwoSlopeNorm(0, min(np.nanpercentile(excess_db, 0.05), -30), 30),
         shading="nearest",
         rasterized=True,
     )
     axes.set(xlabel="time (s)", ylabel="frequency (MHz)", yscale="log")
     axes.set_ylim(frequency_hz[0] / 1e6, frequency_hz[-1] / 1e6)
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.figure.colorbar(mesh, ax=axes, label="|Z| over a capacitor's (dB)", pad=0.01)
+    label_plainly(axes.yaxis)
+    label = "|Z| over a capacitor's (dB)" if vacuum_db is None else "|Z| over vacuum's (dB)"
+    axes.figure.colorbar(mesh, ax=axes, label=label, pad=0.01).ax.set_yscale("linear")
+
+
+def label_plainly(axis: "Axis") -> None:
+    """Labels a logarithmic axis 0.1, 0.2, 0.5, 1, once its limits are set."""
+    ticker = import_extra("matplotlib.ticker", "plot")
+    low, high = axis.get_view_interval()
+    if high < 4 * low:
+        axis.set_major_locator(ticker.MaxNLocator(5))
+    elif high < 1000 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("")

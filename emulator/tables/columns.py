@@ -5,7 +5,6 @@ does not settle is an error that says what to write in the profile.
 """
 
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,7 +20,6 @@ from firmware_protocol.arrays import Bools, Floats, Ints
 
 # Numbers in a preamble can look like rows; this many of them are passed before giving up.
 _FALSE_STARTS = 60
-_CLOCK = re.compile(r"\d:\d\d")
 
 INFERRED = " (not stated; the only unit that is physically possible)"
 STAMPS = Unit("ISO 8601", 1)
@@ -311,8 +309,8 @@ def _values(
         if value is None and not numbers.is_fill(cell):
             kind = f"a number with a decimal {mark}" if mark else "an ISO 8601 time"
             fix = "Correct it, or write NaN for a missing value"
-            if _CLOCK.search(cell):
-                fix = "Write times as seconds, or all like 2020-06-21T17:00:00"
+            if numbers.CLOCK.search(cell):
+                kind, fix = "a number or an ISO 8601 time", numbers.TIME_ADVICE
             raise InputError(f"{grid.where(index)}: {cell[:40]!r} in {title} is not {kind}. {fix}")
         values.append(math.nan if value is None else value)
     array = np.array(values, dtype=np.float64)

@@ -47,7 +47,10 @@ def read_grid(path: Path) -> Grid:
     scores = {separator: _score(sample, separator) for separator in _SEPARATORS}
     best = max(scores.values())
     if best == 0:
-        raise InputError(f"{path}: found no rows of numbers; a table needs two columns or more")
+        fix = "a table needs two columns or more"
+        if any(map(numbers.CLOCK.search, sample[len(sample) // 2 :])):
+            fix += f". {numbers.TIME_ADVICE}"
+        raise InputError(f"{path}: found no rows of numbers; {fix}")
     # Spaces split prose and tabbed rows too, so a real separator wins unless it is clearly worse.
     return Grid(path, lines, next(each for each in _SEPARATORS if scores[each] >= 0.7 * best))
 

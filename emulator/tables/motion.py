@@ -9,6 +9,7 @@ MOST_KM_PER_S = 12.0
 MOST_ALTITUDE_KM = 40_000
 # Nothing keeps up this speed in the lower atmosphere, and nothing floats or flies above that.
 _AIR_KM, _MOST_AIR_KM_PER_S, _CEILING_KM = 10, 0.7, 60
+_LOWEST_ORBIT_KM = 150
 # A position rounded to 0.01° moves in steps of nearly this, however close its rows are in time.
 _ROUNDING_KM = 2
 
@@ -21,13 +22,15 @@ def is_possible(time_s: Floats, altitude_km: Floats, ground: Ground) -> bool:
     top_km = np.percentile(altitude_km, 99)
     if top_km > MOST_ALTITUDE_KM or np.percentile(speed, 90) > MOST_KM_PER_S:
         return False
-    if top_km > _CEILING_KM and speed.max() < 0.05:
+    if top_km > _CEILING_KM and speed.max() < 0.05 and not _may_orbit(altitude_km, ground):
         return False
     return bool(top_km > _AIR_KM or np.median(speed) < _MOST_AIR_KM_PER_S)
 
 
 def falls_freely(time_s: Floats, altitude_km: Floats, ground: Ground) -> bool:
     """Whether gravity alone, to 12%, explains the last of the climb to its highest point."""
+    if _may_orbit(altitude_km, ground):
+        return True
     top = int(np.argmax(altitude_km))
     low = np.flatnonzero(altitude_km[:top] < altitude_km[top] - 0.02 * np.ptp(altitude_km))
     first = min(low[-1] if len(low) else 0, max(top - 2, 0))
@@ -63,6 +66,11 @@ def off_track(time_s: Floats, altitude_km: Floats, ground: Ground) -> Bools:
             if np.linalg.norm(position[piece[0]] - position[trusted]) <= reach_km:
                 off[piece], trusted = False, piece[-1]
     return off
+
+
+def _may_orbit(altitude_km: Floats, ground: Ground) -> bool:
+    """Altitudes alone do not show the speed that would hold a satellite up."""
+    return ground is None and bool(altitude_km.min() > _LOWEST_ORBIT_KM)
 
 
 def _positions_km(altitude_km: Floats, ground: Ground) -> Floats:

@@ -16,6 +16,8 @@ _FILL = re.compile(
     rf"|[+-]?(?:nan|inf)|n/?a|{SPREADSHEET_ERROR}|null|none|missing|\*+|-+|\?", re.IGNORECASE
 )
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*")
+CLOCK = re.compile(r"\d:\d\d")
+TIME_ADVICE = "Write times as seconds, or all like 2020-06-21T17:00:00"
 _MANTISSA = {
     mark: re.compile(
         rf"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{decimal}]\d*)?", re.ASCII

@@ -77,7 +77,7 @@ TIME = Quantity(
         "(utc|date|iso)time|time(stamp|utc)|utc|date|epoch",
         "gpstime",
     ),
-    {"s": 1, "ms": 1e-3, "min": 60, "h": 3600},
+    {"s": 1, "ms": 1e-3, "min": 60, "h": 3600, "d": 86400},
 )
 LATITUDE = Quantity("latitude", ("(gps|geodetic|geographic|gd|geo|g)?lat(itude)?",), _DEGREES)
 LONGITUDE = Quantity(
@@ -85,6 +85,7 @@ LONGITUDE = Quantity(
 )
 
 _SPELLINGS = {
+    "d": "days?",
     "h": "hrs?|hours?",
     "km": "kilomet(er|re)s?|kms",
     "m": "met(er|re)s?",
