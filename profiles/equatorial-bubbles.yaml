@@ -1,5 +1,5 @@
-# A low-inclination orbit through the evening F region, and four plasma bubbles in ten minutes.
-# Density falls up to fifty-fold in a second at their walls. The elements are made up.
+# A low-inclination orbit, with four plasma bubbles in the evening of its first ten minutes.
+# Density falls up to fifty-fold within seconds, then stays level. The elements are made up.
 trajectory:
   orbit:
     tle:

@@ -1,5 +1,5 @@
-# A spinning rocket through IRI's summer noon over Wallops, with a sheath and a wake.
-# Shows what spin does to the crossings, and how a fit removes it. Needs the iri extra.
+# A spinning rocket through IRI's summer noon over Wallops, with a sheath, a shunt and a wake.
+# They pull the crossings off f_c and f_uh, and make them swing each turn. Needs the iri extra.
 start_time: 2020-06-21T17:00:00Z
 site: {latitude_deg: 37.94, longitude_deg: -75.47}
 trajectory:

@@ -1,5 +1,5 @@
-# A night flight through an E region too thin for crossings, and two sporadic-E layers.
-# The crossings appear for a second or two in each layer, on the way up and again coming down.
+# A night flight up and down through two sporadic-E layers, in a thin E region.
+# The crossings spring apart in each layer. Outside they nearly meet, and towards apogee are lost.
 start_time: 2020-07-02T04:30:00Z
 trajectory:
   ballistic: {apogee_km: 140, start_km: 96}

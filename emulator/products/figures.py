@@ -51,21 +51,10 @@ def mark_crossings(axes: "Axes", crossings_hz: Floats) -> None:
         axes.plot(crossings_hz / 1e6, 0 * crossings_hz, "ko", fillstyle="none", label=label)
 
 
-def draw_spectrogram(
-    axes: "Axes",
-    time_s: Floats,
-    frequency_hz: Floats,
-    magnitude_db: Floats,
-    vacuum_db: Floats | None = None,
-) -> None:
-    """|Z| over that in vacuum, or failing that over the capacitor that the antenna is at the
-    top of the sweep. A series resonance is a blue trough, and a parallel one a red ridge."""
+def draw_spectrogram(axes: "Axes", time_s: Floats, frequency_hz: Floats, excess_db: Floats) -> None:
+    """|Z| over that in vacuum: a series resonance is a blue trough, a parallel one a red ridge."""
     frequency_hz, order = np.unique(frequency_hz, return_index=True)
-    if vacuum_db is None:
-        excess_db = magnitude_db[:, order] + 20 * np.log10(frequency_hz)
-        excess_db -= np.median(excess_db[:, -1])
-    else:
-        excess_db = (magnitude_db - vacuum_db)[:, order]
+    excess_db = excess_db[:, order]
     colors = import_extra("matplotlib.colors", "plot")
     mesh = axes.pcolormesh(
         *(time_s, frequency_hz / 1e6, excess_db.T),
@@ -78,8 +67,8 @@ def draw_spectrogram(
     axes.set(xlabel="time (s)", ylabel="frequency (MHz)", yscale="log")
     axes.set_ylim(frequency_hz[0] / 1e6, frequency_hz[-1] / 1e6)
     label_plainly(axes.yaxis)
-    label = "|Z| over a capacitor's (dB)" if vacuum_db is None else "|Z| over vacuum's (dB)"
-    axes.figure.colorbar(mesh, ax=axes, label=label, pad=0.01).ax.set_yscale("linear")
+    bar = axes.figure.colorbar(mesh, ax=axes, label="|Z| over vacuum's (dB)", pad=0.01)
+    bar.ax.set_yscale("linear")
 
 
 def label_plainly(axis: "Axis") -> None:
@@ -90,5 +79,5 @@ def label_plainly(axis: "Axis") -> None:
         axis.set_major_locator(ticker.MaxNLocator(5))
     elif high < 1000 * low:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    axis.set_major_formatter("{x:g}")
+    axis.set_major_formatter(lambda value, _: f"{value:g}".replace("e+0", "e").replace("e+", "e"))
     axis.set_minor_formatter("")

@@ -26,7 +26,8 @@ def plot_preview(path: Path, survey: Survey, title: str) -> None:
     figure = figures.new_figure(path, 11, 11.5)
     start = survey.flight.start_time
     figure.suptitle(f"{title}, from {start:%Y-%m-%d %H:%M} UTC", parse_math=False)
-    whole, close = figure.subfigures(2, height_ratios=(3.3, 1))
+    halves = figure.add_gridspec(2, 1, height_ratios=(3.3, 1))
+    whole, close = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     ratios = {"height_ratios": (0.9, 1.2, 1.4, 2.3)}
     altitude, density, resonances, spectrogram = whole.subplots(4, sharex=True, gridspec_kw=ratios)
     altitude.plot(survey.time_s, survey.truth.altitude_km)
@@ -79,7 +80,7 @@ def _draw_sweeps(axes: "Axes", survey: Survey, began_s: Floats) -> tuple[Floats,
     magnitude_db = np.concatenate([each.magnitude_db for each in readings])
     vacuum = impedance(frequency_hz, 0, antenna=profile.antenna.build())
     vacuum = circuit.with_shunt(vacuum, frequency_hz, profile.frontend.shunt_capacitance_pf)
-    figures.draw_spectrogram(axes, began_s, frequency_hz, magnitude_db, 20 * np.log10(abs(vacuum)))
+    figures.draw_spectrogram(axes, began_s, frequency_hz, magnitude_db - 20 * np.log10(abs(vacuum)))
     return magnitude_db, np.concatenate([each.phase_deg for each in readings])
 
 

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from emulator.flight.flight import Flight
 from emulator.flight.sampling import survey_times_s
 from emulator.links.address import BITS_PER_BYTE

@@ -21,8 +21,8 @@ def survey_of(*settings, base="paper-fig3"):
         ("sweep.start_hz=2e6", "lower resonance .* 1.44 MHz, below sweep.start_hz"),
         ("antenna.half_length_m=3", "above 9.99 MHz the antenna is not electrically short"),
         (
-            "structures.aurora=[{peak_density_m3: 1e13, start_s: 900, duration_s: 20, edge_s: 0.1}]",
-            "upper resonance leaves the sweep between 900 and 920 s",
+            "structures.aurora=[{peak_density_m3: 1e13, start_s: 900, duration_s: 9, edge_s: 0.1}]",
+            "upper resonance leaves the sweep between 900 and 909 s",
         ),
     ],
 )
