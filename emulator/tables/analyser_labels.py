@@ -42,7 +42,7 @@ _PATTERNS = [
 _SYMBOLS = (
     (r"M(?:Ω|[Oo]hm)", " megohm"),
     (r"(?<![A-Za-z])m(?:Ω|[Oo]hm)", " milliohm"),
-    ("Ω", "ohm"),
+    (r"Ω|(?<=[(\[k])ω", "ohm"),
     ("[°º]", " deg"),
     ("∠", " phase "),
     (r"\|(.+)\|", r" abs \1 "),

@@ -63,6 +63,7 @@ SAVED = {
     "descending.csv": table("f/kHz,Rs,Xs", F[::-1] / 1e3, *parts(Z[::-1])),
     "reordered.csv": table("X,R,Freq (MHz)", Z.imag, Z.real, F / 1e6),
     "polar.csv": table("Frequency (MHz),|Z| (kΩ),θ (°)", F / 1e6, *polar(Z / 1e3)),
+    "lower.csv": table("frequency (mhz),|z| (ω),phase (°)", F / 1e6, *polar(Z)),
     "cp1252.csv": table("Freq (Hz),Z (Ohm),Phase (°)", F, *polar(Z)).encode("cp1252"),
     "radians.csv": table("freq_hz,z_ohm,phase_rad", F, abs(Z), np.angle(Z)),
     "decibels.csv": table("Frequency (Hz),Impedance (dB),Phase (deg)", F, *decibels(Z)),
