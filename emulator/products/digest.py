@@ -63,7 +63,7 @@ class Column:
     last: Stamp
     count: int
     plan: Plan
-    magnitude_db: NDArray[np.float32]
+    magnitude_db: NDArray[np.float16]
 
     def merge(self, other: "Column") -> "Column":
         kept = self if self.first <= other.first else other
@@ -141,7 +141,7 @@ class Digest:
             return
         for row, each in enumerate(estimates):
             stamp = Stamp(each.time, each.boot_count, each.sweep)
-            magnitude_db = message.magnitude_db[row].astype(np.float32)
+            magnitude_db = message.magnitude_db[row].astype(np.float16)
             self.columns.add(each.time, Column(stamp, stamp, 1, message.plan, magnitude_db))
             if self._wanted in (None, each.sweep):
                 example = Example(each, message.plan, message.impedance_ohm[row].copy())

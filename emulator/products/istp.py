@@ -97,7 +97,7 @@ def attributes(name: str, type: str, role: str, characters: int = 1) -> dict[str
         "UNITS": unit,
     }
     if type == "CHAR":
-        found |= {"VAR_TYPE": "metadata", "VALIDMIN": " ", "VALIDMAX": "~"}
+        found["VAR_TYPE"] = "metadata"
     else:
         found |= {"VALIDMIN": [least, f"CDF_{type}"], "VALIDMAX": [most, f"CDF_{type}"]}
         found["SCALETYP"] = "log" if suffix in ("_m3", "_hz", "_per_s") else "linear"

@@ -150,4 +150,5 @@ def _caption(estimate: Estimate, origin: float) -> str:
     )
     found = ", ".join(text.format(value) for value, text in figures_of if value is not None)
     when = f"{round(estimate.time - origin, 3):.10g} s"
-    return f"Sweep {estimate.sweep} at {when}{place}: {estimate.status}\n{found}".rstrip()
+    status = estimate.status + ", clipped" * estimate.clipped
+    return f"Sweep {estimate.sweep} at {when}{place}: {status}\n{found}".rstrip()

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import cycle, pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 DENSITY_LABEL = "electron density (m⁻³)"
 CROSSING_COLOURS = {"lower": "#00c060", "upper": "k"}
 
-_ROWS = 256
+_ROWS, _PIXELS = 384, 960
 _NO_DATA = "0.75"
 _BESIDE: dict[str, Any] = {
     "loc": "center left",
@@ -49,17 +49,22 @@ class Timeline:
 
         axes.set(ylabel="frequency (MHz)", yscale="log", facecolor=_NO_DATA)
         if self._columns:
-            edges_hz, excess_db = _regridded(self._columns)
-            edges_s, cells = _with_gaps(self._first_s, self._end_s, excess_db, np.nan)
-            image = axes.pcolormesh(
-                edges_s,
-                edges_hz / 1e6,
-                cells.T,
+            # A mesh of as many cells would take 50 MB more than an image does.
+            time_s = np.linspace(*self.span_s, 2 * _PIXELS + 1)[1::2]
+            under = np.maximum(np.searchsorted(self._first_s, time_s, "right") - 1, 0)
+            edges_hz, excess_db = _regridded([self._columns[index] for index in under])
+            excess_db[(time_s < self._first_s[0]) | (time_s > self._end_s[under])] = np.nan
+            axes.set(xlim=self.span_s, ylim=(edges_hz[0] / 1e6, edges_hz[-1] / 1e6))
+            image = axes.imshow(
+                excess_db.T,
                 cmap="RdBu_r",
                 norm=TwoSlopeNorm(0, -60, 30),
-                rasterized=True,
+                aspect="auto",
+                interpolation="nearest",
+                origin="lower",
+                extent=(0, 1, 0, 1),
+                transform=axes.transAxes,
             )
-            axes.set_ylim(edges_hz[0] / 1e6, edges_hz[-1] / 1e6)
             bar = axes.inset_axes((1.015, 0, 0.02, 1))
             axes.figure.colorbar(image, cax=bar, label="|Z| over a capacitor's (dB)", extend="both")
             bar.set_yscale("linear")
@@ -110,7 +115,7 @@ class Timeline:
         first_s = self._times([each.first for each in self._outcomes])
         last_s = np.array([each.last_time for each in self._outcomes]) - self._origin
         counts = np.array([[e.statuses.get(name, 0) for e in self._outcomes] for name in totals])
-        edges_s, cells = _with_gaps(first_s, _ends(first_s, last_s), (counts / sum(counts)).T, 0)
+        edges_s, cells = _with_gaps(first_s, _ends(first_s, last_s), (counts / sum(counts)).T)
         shares = dict(zip(totals, cells.T, strict=True))
         colours, below = cycle(("C1", "C3", "C4", "C5", "C6", "C8", "C9", "k")), 0 * edges_s[1:]
         for name, total in totals.most_common():
@@ -162,15 +167,22 @@ def points(colour: str, count: int) -> dict[str, Any]:
     return {"fmt": "o", "color": colour, "markersize": size, "mew": 0, "elinewidth": 0.4}
 
 
-def scale_density(axes: "Axes", which: str, density_m3: Floats) -> None:
+def scale_density(axes: "Axes", which: Literal["x", "y"], density_m3: Floats) -> None:
     """Logarithmic over a wide range. The points set the limits, whatever their bars."""
     low, high = float(density_m3.min()), float(density_m3.max())
     if high > 10 * low:
         axes.set(**{f"{which}scale": "log", f"{which}lim": (low / 1.5, high * 1.5)})
+        axes.tick_params(axis=which, which="minor", label1On=False)
+        if high < 100 * low:
+            from matplotlib.ticker import LogFormatterSciNotation, LogLocator
+
+            axis = axes.xaxis if which == "x" else axes.yaxis
+            axis.set_major_locator(LogLocator(subs=(1, 3)))
+            axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf)))
     else:
         margin = max(0.1 * (high - low), 1e-4 * high)
         axes.set(**{f"{which}lim": (max(low - margin, 0), high + margin)})
-        axes.ticklabel_format(axis=which, useOffset=False, useMathText=True)  # type: ignore[arg-type]
+        axes.ticklabel_format(axis=which, useOffset=False, useMathText=True)
 
 
 def label_frequencies(axis: "Axis") -> None:
@@ -196,11 +208,11 @@ def _ends(first_s: Floats, last_s: Floats) -> Floats:
     return np.append(ends_s, last_s[-1] + usual_s[-1])
 
 
-def _with_gaps(first_s: Floats, end_s: Floats, rows: Floats, fill: float) -> tuple[Floats, Floats]:
+def _with_gaps(first_s: Floats, end_s: Floats, rows: Floats) -> tuple[Floats, Floats]:
     """The edges of the stretches and of the gaps between them, and a row for each."""
     gaps = 1 + np.flatnonzero(end_s[:-1] < first_s[1:])
     edges_s = np.insert(np.append(first_s, end_s[-1]), gaps, end_s[gaps - 1])
-    return edges_s, np.insert(rows, gaps, fill, axis=0)
+    return edges_s, np.insert(rows, gaps, 0, axis=0)
 
 
 def _regridded(columns: Sequence[Column]) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ A file of any length takes flat memory: its first lines settle how the rest are 
 import codecs
 import json
 import math
+import re
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from pathlib import Path
@@ -20,6 +21,8 @@ from emulator.tables.text import MOST_LINE_CHARACTERS, read_text
 
 _WHOLE_BYTES = 2**22
 _HEAD_LINES = 1000
+# Most cells are like this, and need none of the slow care for other spellings.
+_PLAIN = re.compile(r"-?\d+(\.\d*)?([eE][+-]?\d\d?)?", re.ASCII)
 _NINES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
 
 Line = tuple[int, str]
@@ -147,7 +150,8 @@ class Results:
                     f"{self.path}:{line}: in {cell!r} the mark could be a decimal mark or group "
                     "thousands. Add --decimal point or --decimal comma"
                 )
-        value = numbers.parse(cell, self._mark or "point")
+        plain = self._mark != "comma" and _PLAIN.fullmatch(cell)
+        value = float(cell) if plain else numbers.parse(cell, self._mark or "point")
         if value is not None:
             filled = math.isnan(value) or abs(value) >= 1e30 or value in _NINES
             return None if filled else value * column.unit.size

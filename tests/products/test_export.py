@@ -55,7 +55,8 @@ def test_a_cdf_reads_back_with_every_value_and_fills_for_the_rest(cli, flown):
     for key in set(records[0]) - {"time"}:
         about = cdf.varattsget(key)
         assert about["DEPEND_0"] == "Epoch"
-        assert {"CATDESC", "FORMAT", "UNITS", "VALIDMIN", "VALIDMAX", "VAR_TYPE"} <= set(about)
+        assert {"CATDESC", "FORMAT", "UNITS", "VAR_TYPE"} <= set(about)
+        assert ("VALIDMAX" in about) == (about["VAR_TYPE"] != "metadata")
         expected = [about["FILLVAL"] if each[key] is None else each[key] for each in records]
         assert cdf[key].tolist() == expected, key
     assert cdf.varattsget("density_m3")["UNITS"] == "m^-3"

@@ -61,9 +61,9 @@ def test_link_faults_are_shown_when_they_happened(draw):
     assert missing.get_xdata()[np.argmax(missing.get_ydata() == 16)] == 2
     assert corrupt.get_xdata()[np.argmax(corrupt.get_ydata())] == 57 / 16
     assert "reboots: 1" in drawn
-    mesh = figure.axes[0].collections[0]
-    edges_s, blank = mesh.get_coordinates()[0, :, 0], mesh.get_array().mask.all(axis=0)
-    assert edges_s[:-1][blank].tolist() == [1, 56 / 16]
+    blank = figure.axes[0].images[0].get_array().mask.all(axis=0)
+    edges_s = np.linspace(*figure.axes[0].get_xlim(), len(blank) + 1)[1:-1][np.diff(blank)]
+    np.testing.assert_allclose(edges_s, [1, 2, 56 / 16, 57 / 16], atol=0.005)
     assert {"missing sweeps: 0", "corrupt frames: 0"} <= set(labelled(draw("--end 1")))
 
 
