@@ -6,7 +6,7 @@ from itertools import cycle, pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from scipy.ndimage import median_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
 from emulator.products.digest import Column, Digest, is_good, missing_sweeps
 from emulator.receiver.estimate import Estimate
@@ -49,7 +49,7 @@ class Timeline:
 
         axes.set(ylabel="frequency (MHz)", yscale="log", facecolor=_NO_DATA)
         if self._columns:
-            # A mesh of as many cells would take 50 MB more than an image does.
+            # It is an image over the whole panel, since a mesh takes far more memory to draw.
             time_s = np.linspace(*self.span_s, 2 * _PIXELS + 1)[1::2]
             under = np.maximum(np.searchsorted(self._first_s, time_s, "right") - 1, 0)
             edges_hz, excess_db = _regridded([self._columns[index] for index in under])
@@ -61,6 +61,7 @@ class Timeline:
                 norm=TwoSlopeNorm(0, -60, 30),
                 aspect="auto",
                 interpolation="nearest",
+                interpolation_stage="data",
                 origin="lower",
                 extent=(0, 1, 0, 1),
                 transform=axes.transAxes,
@@ -203,7 +204,7 @@ def _ends(first_s: Floats, last_s: Floats) -> Floats:
     if len(first_s) < 2:
         return last_s + 1
     pause_s = first_s[1:] - last_s[:-1]
-    usual_s = median_filter(pause_s, 9, mode="mirror")
+    usual_s = np.median(sliding_window_view(np.pad(pause_s, 4, mode="reflect"), 9), axis=1)
     ends_s = np.where(pause_s > 1.5 * usual_s, last_s[:-1] + usual_s, first_s[1:])
     return np.append(ends_s, last_s[-1] + usual_s[-1])
 
@@ -227,4 +228,4 @@ def _regridded(columns: Sequence[Column]) -> tuple[Floats, Floats]:
         rows.append(np.interp(centres_hz, frequency_hz, excess_db, np.nan, np.nan))
         if frequency_hz[-1] == high:
             tops.append(excess_db[-1])
-    return edges_hz, np.array(rows) - np.median(tops)
+    return edges_hz, np.array(rows, dtype=np.float32) - float(np.median(tops))
