@@ -4,6 +4,7 @@ A module imports what it needs inside its function, so that `--help` answers at 
 """
 
 import io
+import os
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -68,6 +69,8 @@ for _name in COMMANDS:
 
 
 def main() -> None:
+    # The matrices are small. Threads would only take the processor from the link's other end.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

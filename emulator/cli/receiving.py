@@ -12,7 +12,7 @@ from emulator.errors import InputError, RunError
 from emulator.files import OutputFile, check_outputs, write_file
 from emulator.links.opening import source_address
 from emulator.products.records import RecordWriter
-from emulator.products.summaries import link_summary
+from emulator.products.summaries import counted, link_summary
 from emulator.receiver.estimator import Estimator
 from emulator.runtime.listener import Listener
 from emulator.runtime.reception import Batch, estimate_batches
@@ -44,6 +44,7 @@ class Receiving:
         listener = Listener(
             addresses, lambda text: self._say(text), most_sweeps=self.count, record=self.record
         )
+        self.estimator.say = lambda text: self._say(text)
         recorded = all(each.path and each.path.is_file() for each in addresses)
         live = self.style is Format.table and sys.stdout.isatty() and not recorded
         try:
@@ -54,8 +55,11 @@ class Receiving:
                 self._show(listener, batches) if live else self._write(batches)
         finally:
             say(link_summary(listener.statistics))
+            if hurried := self.estimator.hurried:
+                say(f"{counted(hurried, 'sweep')} came too fast to be fitted")
             if self.stats:
-                write_file(self.stats, json.dumps(listener.statistics.as_dict(), indent=2) + "\n")
+                counts = listener.statistics.as_dict() | {"unfitted_sweeps": hurried}
+                write_file(self.stats, json.dumps(counts, indent=2) + "\n")
         if not listener.statistics.probes and not stop.requested:
             raise _nothing_heard(listener, " and ".join(self.links))
 

@@ -1,60 +1,78 @@
 """The pair of Carlson integrals R_D that the exponential-current model needs.
 
 Both come from one duplication sequence (DLMF §19.26, §19.36). Each element stops on its own,
-so a result never depends on what else is in the batch. Relative error is about 1e-12.
+so a result never depends on what else is in the batch.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from emulator.physics.elementary import sqrt_right
+from emulator.physics.elementary import reciprocal, sqrt_right
 from firmware_protocol.arrays import Complexes
 
-# The series below is of seventh order in the spread of the arguments about their mean.
-_SPREAD = 0.05
-_UNCHECKED_STEPS = 3
+
+class Accuracy(NamedTuple):
+    steps: int
+    """Duplications that every element gets."""
+    spread: float
+    """More follow until the arguments are this close. The series is of seventh order in it."""
 
 
-def rd_pair(x: Complexes, y: Complexes, z: Complexes) -> tuple[Complexes, Complexes]:
-    """R_D(x, y, z) and R_D(z, y, x), for non-zero 1-D arguments in the right half-plane."""
-    return _duplicate(x, y, z, _UNCHECKED_STEPS)
+EXACT = Accuracy(4, 0.11)
+"""A relative error under 1e-10."""
+MEASURABLE = Accuracy(3, 0.5)
+"""Under 1e-6, far below the wire format's step."""
 
 
-def _duplicate(x: Complexes, y: Complexes, z: Complexes, steps: int) -> tuple[Complexes, Complexes]:
+def rd_pair(roots: Complexes, accuracy: Accuracy = EXACT) -> tuple[Complexes, Complexes]:
+    """R_D(z, y, x)/3 and R_D(x, y, z)/3, given the rows √x, √y, √z of a (3, n) array.
+
+    x, y and z must be non-zero and in the right half-plane.
+    """
+    first, last = _duplicate(roots, accuracy.steps, accuracy.spread)
+    return first, last
+
+
+def _duplicate(roots: Complexes, steps: int, spread: float) -> Complexes:
     """R_D(x, y, z) = 3/(√z (z + λ)) + 2 R_D(x + λ, y + λ, z + λ), `steps` times or more."""
-    sum_z, sum_x = np.zeros_like(z), np.zeros_like(x)
-    weight = 1.0
-    for _ in range(steps):
-        root_x, root_y, root_z = sqrt_right(x), sqrt_right(y), sqrt_right(z)
+    shifted = np.empty_like(roots)
+    x, y, z = shifted
+    ends = shifted[::2]
+    total: Complexes = np.zeros_like(ends)
+    for step in range(steps):
+        roots = sqrt_right(shifted) if step else roots
         # x + λ = (√x + √y)(√x + √z), and so on; the products cannot cancel as the sums can.
-        xy, yz, zx = root_x + root_y, root_y + root_z, root_z + root_x
-        x, y, z = xy * zx, xy * yz, yz * zx
-        sum_z += 3 * weight / (root_z * z)
-        sum_x += 3 * weight / (root_x * x)
-        weight *= 2
-    rest_z, rest_x = _series(x, y, z), _series(z, y, x)
-    wide = np.maximum(np.abs(x - y), np.abs(z - y)) > _SPREAD * np.abs(y)
-    if wide.any():
-        rest_z[wide], rest_x[wide] = _duplicate(x[wide], y[wide], z[wide], 1)
-    return sum_z + weight * rest_z, sum_x + weight * rest_x
+        xy, yz, zx = roots[0] + roots[1], roots[1] + roots[2], roots[2] + roots[0]
+        np.multiply(xy, zx, out=x)
+        np.multiply(xy, yz, out=y)
+        np.multiply(yz, zx, out=z)
+        total += reciprocal(roots[::2] * ends, 2.0**step)
+    rest = _series(ends, y)
+    wide = np.flatnonzero(np.abs(ends - y).max(axis=0) > spread * np.abs(y))
+    if len(wide):
+        rest[:, wide] = _duplicate(sqrt_right(shifted[:, wide]), 1, spread)
+    rest *= 2.0**steps
+    total += rest
+    return total
 
 
-def _series(x: Complexes, y: Complexes, z: Complexes) -> Complexes:
-    """R_D for arguments that lie close together (DLMF 19.36.2)."""
-    inverse_mean = 5 / (x + y + 3 * z)
-    dx, dy = 1 - x * inverse_mean, 1 - y * inverse_mean
-    dz = (dx + dy) * (-1 / 3)
-    xy, zz = dx * dy, dz * dz
+def _series(ends: Complexes, y: Complexes) -> Complexes:
+    """R_D/3 for arguments that lie close together (DLMF 19.36.2), with each end as its last."""
+    other = ends[::-1]
+    inverse_mean = reciprocal(3 * ends + other + y, 5.0)
+    dz = 1 - ends * inverse_mean
+    dy = 1 - y * inverse_mean
+    xy, zz = (-3 * dz - dy) * dy, dz * dz
     e2 = xy - 6 * zz
     e3 = (3 * xy - 8 * zz) * dz
-    e4 = 3 * (xy - zz) * zz
+    e4 = (xy - zz) * zz
     e5 = xy * zz * dz
-    series = (
-        1
-        + e2 * (-3 / 14 + e2 * (9 / 88 - e2 * (1 / 16) + e3 * (45 / 272)))
-        + e2 * (e4 * (3 / 20) - e3 * (9 / 52) - e5 * (9 / 68))
-        + e3 * (1 / 6 + e3 * (3 / 40) - e4 * (9 / 68))
-        + e5 * (3 / 26)
-        - e4 * (3 / 22)
-    )
-    result: Complexes = series * inverse_mean * sqrt_right(inverse_mean)
-    return result
+    series = e2 * (3 / 88 - e2 * (1 / 48) + e3 * (15 / 272))
+    series += e4 * (3 / 20) - e3 * (3 / 52) - e5 * (3 / 68) - 1 / 14
+    series *= e2
+    series += e3 * (1 / 18 + e3 * (1 / 40) - e4 * (9 / 68))
+    series += e5 * (1 / 26) - e4 * (3 / 22) + 1 / 3
+    series *= inverse_mean
+    series *= sqrt_right(inverse_mean)
+    return series

@@ -1,4 +1,4 @@
-"""Complex square root and logarithm built from real arithmetic.
+"""Complex square root, reciprocal and logarithm built from real arithmetic.
 
 NumPy vectorises the real functions but calls the C library for each complex element, which
 is several times slower. The branches are the principal ones.
@@ -18,8 +18,23 @@ def join(real: Floats, imaginary: Floats) -> Complexes:
 
 def sqrt_right(z: Complexes) -> Complexes:
     """√z for z ≠ 0 in the right half-plane, its edge included."""
-    real = np.sqrt(0.5 * (np.abs(z) + z.real))
-    return join(real, 0.5 * z.imag / real)
+    twice = np.abs(z)
+    twice += z.real
+    twice += twice
+    np.sqrt(twice, out=twice)
+    root = np.empty(z.shape, dtype=np.complex128)
+    np.multiply(twice, 0.5, out=root.real)
+    np.divide(z.imag, twice, out=root.imag)
+    return root
+
+
+def reciprocal(z: Complexes, times: float = 1.0) -> Complexes:
+    """`times`/z, for |z| from 1e-150 to 1e150."""
+    inverse = z.conj()
+    scale = times / (z * inverse).real
+    inverse.real *= scale
+    inverse.imag *= scale
+    return inverse
 
 
 def sqrt(z: Complexes) -> Complexes:

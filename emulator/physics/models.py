@@ -8,11 +8,12 @@ for a monopole. docs/physics.md has the derivations.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from emulator.physics.carlson import rd_pair
-from emulator.physics.elementary import log, sqrt, sqrt_right
+from emulator.physics.carlson import EXACT, Accuracy, rd_pair
+from emulator.physics.elementary import log, reciprocal, sqrt, sqrt_right
 from firmware_protocol.arrays import Complexes, Floats
 
 # Below this |ρ²| the aligned closed form cancels, and its series takes over.
@@ -59,25 +60,48 @@ def _staras_aligned(eps1: Complexes, eps3: Complexes, r: float) -> Complexes:
     return r * r * factor / eps3
 
 
-def _staras_oblique(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Complexes:
-    """Eq. 9 in Carlson's R_D. m1, m2, m3 are the eigenvalues of j × the scaled permittivity."""
-    across, along = 1j * eps1, 1j * eps3
-    cos2 = 1 - sin2
-    a = r * r * (across * cos2 + along * sin2)
-    c = across * sin2 + along * cos2
-    b2 = r * r * sin2 * cos2 * (along - across) ** 2
+class Oblique(NamedTuple):
+    """Eq. 9 as r² (w1 J1 + w3 J3), where Ji is the mean of nᵢ²/(n·M·n) over the unit sphere.
+
+    M is j × the scaled permittivity, with the eigenvalues m1, m2, m3; w1 and w3 are the shares
+    of the antenna's direction that lie along the first and the third.
+    """
+
+    m1: Complexes
+    m2: Complexes
+    m3: Complexes
+    per_gap: Complexes
+    """1/(m1 − m3)."""
+    w3: Complexes
+    j1: Complexes
+    j3: Complexes
+
+
+def oblique_terms(
+    eps1: Complexes, eps3: Complexes, sin2: Floats, r: float, accuracy: Accuracy = EXACT
+) -> Oblique:
+    """The arguments are flat, and may be at any angle."""
+    along, excess = 1j * eps3, 1j * (eps1 - eps3)
+    turned = excess * sin2
+    m2 = (1j * r * r) * eps1
+    a, c = m2 - r * r * turned, along + turned
     trace = a + c
-    gap = sqrt((a - c) ** 2 + 4 * b2)
-    gap[(gap * trace.conj()).real < 0] *= -1
-    close = np.abs(gap) < _LEAST_GAP * np.abs(trace)
+    gap = sqrt((a - c) ** 2 + (4 * r * r) * turned * (excess - turned))
+    gap *= np.copysign(1, (gap * trace.conj()).real)
+    close = np.flatnonzero(np.abs(gap) < _LEAST_GAP * np.abs(trace))
     gap[close] = _LEAST_GAP * trace[close]
     m1 = 0.5 * (trace + gap)
-    m2 = r * r * across
-    m3 = m2 * along / m1
+    m3 = m2 * along * reciprocal(m1)
     m3[close] = m1[close] - gap[close]
-    w3 = (m1 - c) / gap
-    x, y, z = 1 / m1, 1 / m2, 1 / m3
-    rd_z, rd_x = rd_pair(x, y, z)
-    roots = sqrt_right(x) * sqrt_right(y) * sqrt_right(z)
-    shape: Complexes = (1j * r * r / 3) * (w3 * rd_z * z + (1 - w3) * rd_x * x) * roots
-    return shape
+    inverses = reciprocal(np.array([m1, m2, m3]))
+    roots = sqrt_right(inverses)
+    third1, third3 = rd_pair(roots, accuracy)
+    product, per_gap = roots[0] * roots[1] * roots[2], reciprocal(gap)
+    j1, j3 = third1 * inverses[0] * product, third3 * inverses[2] * product
+    return Oblique(m1, m2, m3, per_gap, (m1 - c) * per_gap, j1, j3)
+
+
+def _staras_oblique(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Complexes:
+    """Eq. 9 in Carlson's R_D."""
+    *_, w3, j1, j3 = oblique_terms(eps1, eps3, sin2, r)
+    return (1j * r * r) * (j1 + w3 * (j3 - j1))

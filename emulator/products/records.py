@@ -12,7 +12,7 @@ from typing import Any
 from emulator.files import OutputFile
 from emulator.receiver.estimate import Estimate
 
-ESTIMATE_KEYS = tuple(each.name for each in fields(Estimate))
+ESTIMATE_KEYS = tuple(each.name for each in fields(Estimate) if each.compare)
 _VALUES = attrgetter(*ESTIMATE_KEYS)
 _JSON = json.JSONEncoder(allow_nan=False)
 

@@ -1,6 +1,9 @@
 """What the receiver concludes from one sweep."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from firmware_protocol.arrays import Complexes, Floats
 
 
 @dataclass(slots=True)
@@ -38,3 +41,5 @@ class Estimate:
     upper_track: str = "searching"
     clipped: bool = False
     boot_count: int = 0
+    fitted: Callable[[Floats], Complexes] | None = field(default=None, repr=False, compare=False)
+    """The fitted impedance at any frequencies. It is no part of the record."""

@@ -2,14 +2,22 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from emulator.receiver.estimate import Estimate
+from emulator.receiver.fitting.fit import fit
+from emulator.receiver.fitting.shapes import LEAST_POINTS
 from emulator.receiver.instrument import Calibration, Instrument
 from emulator.receiver.tracker import Tracker
 from emulator.receiver.zeros import bands_of, read_crossings
 from firmware_protocol.arrays import Complexes, Floats
-from firmware_protocol.telemetry import Message, Sweeps
+from firmware_protocol.telemetry import Message, Sweeps, impedance_of
+
+# Fitted at once. More would add memory and no speed.
+_BATCH_POINTS = 32768
 
 
 class Estimator:
@@ -24,6 +32,10 @@ class Estimator:
         self._fits, self._stated, self._calibration = method != "crossings", instrument, calibration
         self._described: dict[int, Instrument | None] = {}
         self._trackers: defaultdict[int, Tracker] = defaultdict(Tracker)
+        self._explained: set[tuple[int, str]] = set()
+        self.say: Callable[[str], None] = lambda _: None
+        """Told, once for each probe, why it does not fit."""
+        self.hurried = 0
 
     def instrument(self, probe: int) -> Instrument | None:
         """All that is known of a probe: from the user, its housekeeping and its calibration."""
@@ -32,28 +44,52 @@ class Estimator:
         shunt_pf = self._calibration.shunt_capacitance_pf if self._calibration else None
         return replace(known, shunt_pf=shunt_pf) if known and shunt_pf is not None else known
 
-    def take(self, message: Message) -> list[Estimate]:
-        """An estimate for each sweep. Give it every message, in order."""
+    def take(self, message: Message, *, hurry: bool = False) -> list[Estimate]:
+        """An estimate for each sweep. Give it every message, in order. `hurry` skips the fit."""
         if isinstance(message, Sweeps):
-            return self._estimate(message)
+            return self._estimate(message, hurry)
         if message.name == "housekeeping":
             self._described[message.probe] = Instrument.from_housekeeping(message.values)
         return []
 
     def curve(self, estimate: Estimate, frequency_hz: Floats) -> Complexes | None:
         """The fitted impedance, as the instrument would read it."""
-        return None
+        if estimate.fitted is None:
+            return None
+        errors = self._calibration or Calibration()
+        gain_db = np.full_like(frequency_hz, errors.gain_db)
+        return estimate.fitted(frequency_hz) * impedance_of(
+            gain_db, errors.phase_at_deg(frequency_hz)
+        )
 
-    def _estimate(self, sweeps: Sweeps) -> list[Estimate]:
+    def _estimate(self, sweeps: Sweeps, hurry: bool) -> list[Estimate]:
         if self._calibration:
             sweeps = self._calibration.corrected(sweeps)
         instrument = self.instrument(sweeps.probe)
-        return self._by_crossings(sweeps, instrument.shunt_pf if instrument else 0)
+        estimates = self._by_crossings(sweeps, instrument.shunt_pf if instrument else 0)
+        if not self._fits:
+            return estimates
+        obstacle = None
+        if instrument is None:
+            obstacle = "until housekeeping describes the antenna (or give --instrument)"
+        elif len(sweeps.plan.ascending[0]) < LEAST_POINTS:
+            obstacle = f"since a fit needs {LEAST_POINTS} frequencies"
+        elif hurry:
+            obstacle = "while the fit cannot keep up"
+            self.hurried += len(sweeps)
+        else:
+            size = max(_BATCH_POINTS // sweeps.plan.points, 1)
+            for first in range(0, len(sweeps), size):
+                fit(sweeps[first : first + size], instrument, estimates[first : first + size])
+        if obstacle and (sweeps.probe, obstacle) not in self._explained:
+            self._explained.add((sweeps.probe, obstacle))
+            self.say(f"probe {sweeps.probe}: using the crossings {obstacle}")
+        return estimates
 
     def _by_crossings(self, sweeps: Sweeps, shunt_pf: float) -> list[Estimate]:
         tracker, measured = self._trackers[sweeps.probe], bands_of(sweeps)
         bare = bands_of(sweeps, shunt_pf) if shunt_pf else None
-        estimates = []
+        estimates, swept_hz = [], sweeps.plan.ascending[0].tolist()
         columns = (
             *(sweeps.time_s, sweeps.counter, sweeps.altitude_km, sweeps.field_nt),
             *(sweeps.clipped, sweeps.boot_count, sweeps.calibration_load),
@@ -71,7 +107,7 @@ class Estimator:
                     upper_hz = band.upper_hz
                     if bare is not None and upper_hz:
                         upper_hz = bare[row][0].upper_hz if bare[row] else None
-                    read_crossings(estimate, band.lower_hz, upper_hz, field)
+                    read_crossings(estimate, band.lower_hz, upper_hz, field, swept_hz)
             estimate.lower_track, estimate.upper_track = tracker.lower.state, tracker.upper.state
             estimates.append(estimate)
         return estimates

@@ -7,6 +7,7 @@ from typing import Self
 
 from emulator.errors import InputError
 from emulator.physics.antenna import Antenna
+from firmware_protocol.arrays import Floats
 from firmware_protocol.packets import FEEDS
 from firmware_protocol.telemetry import Sweeps
 
@@ -59,10 +60,12 @@ class Calibration:
     shunt_capacitance_pf: float | None = None
     """The whole shunt, in place of the designed one."""
 
+    def phase_at_deg(self, frequency_hz: Floats) -> Floats:
+        return self.phase_deg + 360e-9 * self.delay_ns * frequency_hz
+
     def corrected(self, sweeps: Sweeps) -> Sweeps:
-        phase_deg = self.phase_deg + 360e-9 * self.delay_ns * sweeps.frequency_hz
         return replace(
             sweeps,
             magnitude_db=sweeps.magnitude_db - self.gain_db,
-            phase_deg=sweeps.phase_deg - phase_deg,
+            phase_deg=sweeps.phase_deg - self.phase_at_deg(sweeps.frequency_hz),
         )

@@ -1,6 +1,7 @@
 """Density and field from the zero crossings alone, taken for f_c and f_uh = √(f_p² + f_c²)."""
 
 import math
+from bisect import bisect
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from firmware_protocol.telemetry import Sweeps
 # Angle and collisions pull the lower crossing a few per cent below f_c. When it is further
 # than this from the magnetometer's f_c, a sheath has moved it and it no longer tells the field.
 _FIELD_DISAGREEMENT = 0.1
+# With fewer points between f_c and f_uh, their difference is tens of per cent off.
+_LEAST_POINTS_BETWEEN = 3
 
 
 def bands_of(sweeps: Sweeps, shunt_pf: float = 0) -> list[list[Band]]:
@@ -29,9 +32,13 @@ def bands_of(sweeps: Sweeps, shunt_pf: float = 0) -> list[list[Band]]:
 
 
 def read_crossings(
-    estimate: Estimate, lower_hz: float | None, upper_hz: float | None, magnetometer_nt: float
+    estimate: Estimate,
+    lower_hz: float | None,
+    upper_hz: float | None,
+    magnetometer_nt: float,
+    swept_hz: list[float],
 ) -> None:
-    """The magnetometer's value is NaN if there is none."""
+    """The magnetometer's value is NaN if there is none. The swept frequencies ascend."""
     cyclotron_hz, source = lower_hz, "lower_crossing"
     if not math.isnan(magnetometer_nt):
         expected_hz = CYCLOTRON_HZ_PER_NT * magnetometer_nt
@@ -45,6 +52,8 @@ def read_crossings(
         estimate.status = "lower_only"
     elif cyclotron_hz is None or cyclotron_hz >= upper_hz:
         estimate.status = "upper_only"
+    elif bisect(swept_hz, upper_hz) - bisect(swept_hz, cyclotron_hz) < _LEAST_POINTS_BETWEEN:
+        estimate.status = "unresolved"
     else:
         estimate.status = "ok"
         estimate.density_m3 = (upper_hz**2 - cyclotron_hz**2) / PLASMA_HZ2_PER_M3

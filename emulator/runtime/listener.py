@@ -1,5 +1,6 @@
 """The receiving side of a run: from links to messages."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -43,6 +44,8 @@ class Listener:
         self.statistics = self.intake.statistics
         self._say = say
         self._packet_at_s = time.monotonic()
+        self.waiting_since_s = math.inf
+        """When the oldest live data of the last poll arrived. A recording can wait for ever."""
         self.links: list[Link] = []
         with ExitStack() as opened:
             for address in addresses:
@@ -81,6 +84,8 @@ class Listener:
         messages: list[Message] = []
         packets: list[bytes] = []
         arrivals = self._inbox.take(wait_s)
+        live = (each.at_s for each in arrivals if self.links[each.link].address.is_live)
+        self.waiting_since_s = min(live, default=math.inf)
         for arrival in arrivals:
             packets += self._unpack(arrival)
             if isinstance(arrival.what, Signal):

@@ -188,7 +188,7 @@ def test_where_two_eigenvalues_meet(sin2, offset):
 def test_rd_pair_against_scipy():
     rng = np.random.default_rng(2)
     x, y, z = 10 ** rng.uniform(-8, 8, (3, 5000)) * np.exp(1j * rng.uniform(-1.57, 1.57, (3, 5000)))
-    first, second = rd_pair(x, y, z)
+    second, first = 3 * np.array(rd_pair(np.sqrt([x, y, z])))
     np.testing.assert_allclose(first, special.elliprd(x, y, z), rtol=1e-11)
     np.testing.assert_allclose(second, special.elliprd(z, y, x), rtol=1e-11)
 

@@ -1,0 +1,49 @@
+"""The exponential-current model with its derivatives, for fitting.
+
+They need no further integrals. With K_ik the mean of nᵢ² nₖ²/(n·M·n)² over the unit sphere,
+
+    ∂Jᵢ/∂mₖ = −K_ik      K_ik = (Jᵢ − Jₖ)/(2 (mₖ − mᵢ))      Σₖ mₖ K_ik = Jᵢ      Σ mᵢ Jᵢ = 1
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from emulator.physics.carlson import MEASURABLE
+from emulator.physics.elementary import reciprocal
+from emulator.physics.models import oblique_terms
+from firmware_protocol.arrays import Complexes, Floats
+
+# Eigenvalues closer than this are kept apart. Their K then counts for next to nothing.
+_NUDGE = 1 + 1e-7
+
+
+class Slopes(NamedTuple):
+    shape: Complexes
+    by_ln_eps1: Complexes
+    """The shape is inversely proportional to ε as a whole, which gives the slope in ε3."""
+    by_sin2: Complexes
+
+
+def staras_slopes(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Slopes:
+    """The arguments are arrays of one shape."""
+    size = eps1.shape
+    eps1, eps3, sin2 = eps1.ravel(), eps3.ravel(), sin2.ravel()
+    m1, m2, m3, per_gap, w3, j1, j3 = oblique_terms(eps1, eps3, sin2, r, MEASURABLE)
+    w1 = 1 - w3
+    part1, part3 = w1 * j1, w3 * j3
+    m2_j2, apart = 1 - m1 * j1 - m3 * j3, _NUDGE * m2
+    # Each of these is twice its K; the last two come with their weight and m2.
+    k13 = (j3 - j1) * per_gap
+    k12 = w1 * (m2 * j1 - m2_j2) * reciprocal(apart - m1)
+    k23 = w3 * (m2 * j3 - m2_j2) * reciprocal(apart - m3)
+    # The shape's slopes in ln m1 and in ln ε1, when ln(m1 m3/ε1) and ln(m2/ε1) are held.
+    by_m1 = part3 - part1 + k13 * (w1 - w3) * (m1 + m3) + 0.5 * (k12 - k23)
+    direct = 0.5 * (k13 * (w3 * (m1 + 3 * m3) - m3) - k12) - part3
+    by_trace, across = by_m1 * per_gap, 1j * eps1
+    # Turning the antenna, or raising ε1, changes the trace and M's element along the antenna.
+    by_turn = (1 - r * r) * by_trace - k13
+    by_ln_eps1 = direct + by_trace * (m2 - m3) + by_turn * across * sin2
+    slopes = np.array([part1 + part3, by_ln_eps1, by_turn * (across - 1j * eps3)])
+    slopes *= 1j * r * r
+    return Slopes(*slopes.reshape(3, *size))

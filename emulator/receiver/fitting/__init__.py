@@ -1,0 +1,1 @@
+"""Fits the impedance model to sweeps. docs/receiver.md describes the method."""

@@ -1,0 +1,106 @@
+"""A batch of sweeps as the solver sees it: data, noise, and what is known beforehand."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from emulator.physics.elementary import join
+from emulator.receiver.fitting import model
+from emulator.receiver.fitting.model import Circuit, Grid
+from emulator.receiver.instrument import Instrument
+from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
+from firmware_protocol.packets import SWEEP
+from firmware_protocol.telemetry import Sweeps
+
+NEPERS_PER_DB = math.log(10) / 20
+
+# The wire format's own rounding, in nepers and in radians.
+_ROUNDING = np.array([SWEEP["magnitude_db"].scale * NEPERS_PER_DB, math.radians(180 / 32768)])
+_LEAST_NOISE = _ROUNDING / math.sqrt(12)
+_SATURATED_DB = SWEEP["magnitude_db"].from_raw(np.array(SWEEP["magnitude_db"].raw_range))
+# Of full scale. It is well below 1 since a calibration may have rescaled the sweep.
+_CLIPPING = 0.85
+# So wide that they only keep a parameter that the sweep says nothing of from running away.
+_VAGUE_MEAN = np.array([25, 40_000, 0, 0.5, 0, 0, 0, 0, 0, 0, 0, 0], dtype=np.float64)
+_VAGUE_SIGMA = np.array([100, 1e6, 1e9, 0.5, 30, 1, 1, 3, 3, 3, 10, 10], dtype=np.float64)
+_USEFUL = {model.FIELD: 5000, model.SIN2: 0.2}
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    circuit: Circuit
+    grid: Grid
+    noise: Floats
+    """One sigma on the real and the imaginary part of ln W, at the least."""
+    floor: Floats | None
+    """More noise at each point, as a multiple of |W|."""
+    data: Complexes
+    """ln W, as (sweeps, points). The rest too have a row for each sweep."""
+    usable: Bools
+    prior_mean: Floats
+    prior_sigma: Floats
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __getitem__(self, rows: Ints | Bools | slice) -> Self:
+        by_sweep = "data", "usable", "prior_mean", "prior_sigma"
+        return replace(self, **{name: getattr(self, name)[rows] for name in by_sweep})
+
+    def is_measured(self, column: int) -> Bools:
+        """Whether the vehicle gave a value for this parameter, and a useful one."""
+        return self.prior_sigma[:, column] < _USEFUL[column]
+
+    def without_sensors(self) -> Self:
+        vague = np.ones((len(self), 1))
+        return replace(self, prior_mean=vague * _VAGUE_MEAN, prior_sigma=vague * _VAGUE_SIGMA)
+
+
+def wrapped(difference: Complexes) -> Complexes:
+    """With the phase brought into −π to π, in place."""
+    difference.imag -= math.tau * np.rint(difference.imag * (1 / math.tau))
+    return difference
+
+
+def pose(sweeps: Sweeps, instrument: Instrument) -> Problem:
+    circuit = Circuit(instrument.antenna, instrument.shunt_pf)
+    frequency_hz, order = sweeps.plan.ascending
+    scale_ohm = circuit.ohm_hz / frequency_hz
+    magnitude_db, phase_deg = sweeps.magnitude_db[:, order], sweeps.phase_deg[:, order]
+    data = join(NEPERS_PER_DB * magnitude_db - np.log(scale_ohm), np.radians(phase_deg))
+    data = wrapped(data) + 0.5j * math.pi
+    usable = np.ones(data.shape, dtype=np.bool_)
+    if sweeps.clipped.any():
+        clipped = (magnitude_db <= _SATURATED_DB[0]) | (magnitude_db >= _SATURATED_DB[1])
+        if instrument.full_scale_siemens:
+            y = 1 / sweeps.impedance_ohm[:, order]
+            largest = np.maximum(np.abs(y.real), np.abs(y.imag))
+            clipped |= largest > _CLIPPING * instrument.full_scale_siemens
+        usable = ~(clipped & sweeps.clipped[:, None])
+    told = NEPERS_PER_DB * instrument.magnitude_noise_db, math.radians(instrument.phase_noise_deg)
+    return Problem(
+        circuit,
+        Grid.of(frequency_hz, order / sweeps.plan.points),
+        np.hypot(told, _LEAST_NOISE),
+        instrument.floor_siemens * scale_ohm if instrument.floor_siemens else None,
+        data,
+        usable,
+        *_priors(sweeps, instrument),
+    )
+
+
+def _priors(sweeps: Sweeps, instrument: Instrument) -> tuple[Floats, Floats]:
+    """The vehicle's field and angle are measurements, with their errors and their rounding."""
+    mean, sigma = (np.tile(each, (len(sweeps), 1)) for each in (_VAGUE_MEAN, _VAGUE_SIGMA))
+    angle, error = np.radians(sweeps.angle_deg), math.hypot(instrument.angle_error_deg, 0.003)
+    error = math.radians(error)
+    measured = {
+        model.FIELD: (sweeps.field_nt, math.hypot(instrument.field_error_nt, 0.3)),
+        model.SIN2: (np.sin(angle) ** 2, error * np.hypot(np.sin(2 * angle), 1.5 * error)),
+    }
+    for column, (value, spread) in measured.items():
+        np.copyto(mean[:, column], value, where=~np.isnan(value))
+        np.copyto(sigma[:, column], spread, where=~np.isnan(value))
+    return mean, sigma

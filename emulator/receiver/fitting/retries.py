@@ -1,0 +1,103 @@
+"""Other places to start from, each for one way in which the first start is known to go wrong."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
+from emulator.receiver.fitting import model
+from emulator.receiver.fitting.problem import Problem
+from emulator.receiver.fitting.quality import correlation, outliers
+from emulator.receiver.fitting.solver import Solution
+from emulator.receiver.fitting.start import EARTH_FIELD_NT, SIN2S, start
+from firmware_protocol.arrays import Bools, Floats, Ints
+
+Attempt = tuple[Problem, Ints, Floats]
+"""A problem to solve, the sweep that each of its rows stands for, and where to start."""
+
+_M3_PER_NT2 = CYCLOTRON_HZ_PER_NT**2 / PLASMA_HZ2_PER_M3
+_NUDGES, _MIRRORS = (1e-3, -1e-3, 6e-3, -6e-3), (4e-4, -4e-4)
+# A sigma under this share of the noise comes from one point that lies on a resonance.
+_SUSPICIOUS = 2.5e-3
+_FIELD_SCAN = np.geomspace(*EARTH_FIELD_NT, 14)
+# f_c from this share of the sweep's first frequency to this multiple of its last.
+_ANY_FIELD = 0.2, 2.0
+
+
+def other_starts(problem: Problem, best: Solution) -> Iterator[Attempt]:
+    """Each round looks at `best` as the rounds before have left it."""
+    no_field, no_angle = (~problem.is_measured(each) for each in (model.FIELD, model.SIN2))
+    drifts = best.parameters[:, model.GAIN :].any(axis=1)
+    doubtful = _is_doubtful(best) | (drifts & no_angle)
+    if (wanted := no_field & doubtful).any():
+        yield _at_sharpest_bend(problem, best, wanted)
+    if (wanted := no_angle & doubtful).any():
+        yield _at_each_angle(problem, wanted)
+    # A sheath hides the cyclotron resonance of a dense plasma, which leaves little but f_uh.
+    ln_density, field_nt = best.parameters[:, [model.LN_DENSITY, model.FIELD]].T
+    dense = np.exp(ln_density) > 2 * _M3_PER_NT2 * field_nt**2
+    if (wanted := no_field & dense & (doubtful | (best.parameters[:, model.SHEATH] > 0))).any():
+        yield _at_each_field(problem, best, wanted, no_angle)
+    # A point that falls almost on a sharp resonance can end up on the wrong side of it.
+    if doubtful.any() and (wanted := _is_doubtful(best)).any():
+        rows, guess = _copies(best, wanted, len(_NUDGES))
+        guess[:, model.LN_DENSITY] += np.repeat(_NUDGES, wanted.sum())
+        guess[:, model.COLLISIONS] += 1e4
+        yield problem[rows], rows, guess
+    # And there it may fit just as well.
+    noise = (best.excess * problem.noise).mean(axis=1)
+    if (wanted := best.sigma[:, model.LN_DENSITY] < _SUSPICIOUS * noise).any():
+        rows = np.tile(np.flatnonzero(wanted), len(_MIRRORS))
+        guess = best.parameters[rows]
+        guess[:, model.LN_DENSITY] += np.repeat(_MIRRORS, wanted.sum()) * noise[rows] / 0.01
+        yield problem[rows], rows, guess
+    # The field may not be the Earth's, or a sensor may be wrong.
+    if doubtful.any() and len(rows := np.flatnonzero(correlation(best.residual)[1])):
+        low, high = problem.grid.frequency_hz.real[[0, -1]] * _ANY_FIELD / CYCLOTRON_HZ_PER_NT
+        blind = problem[rows].without_sensors()
+        yield blind, rows, start(blind, (low, high))
+
+
+def _is_doubtful(best: Solution) -> Bools:
+    return ~best.converged | correlation(best.residual)[1] | (outliers(best) > 0)
+
+
+def _copies(best: Solution, wanted: Bools, times: int) -> tuple[Ints, Floats]:
+    """Of the wanted sweeps' parameters, without their drifts and errors."""
+    rows = np.tile(np.flatnonzero(wanted), times)
+    guess = best.parameters[rows]
+    guess[:, model.GAIN :] = 0
+    return rows, guess
+
+
+def _at_sharpest_bend(problem: Problem, best: Solution, wanted: Bools) -> Attempt:
+    """In thin plasma f_c and f_uh make one narrow blip, which smoothing all but hides."""
+    rows, guess = _copies(best, wanted, 2)
+    f = problem.grid.frequency_hz.real
+    plasma_hz2 = PLASMA_HZ2_PER_M3 * np.exp(guess[:, model.LN_DENSITY])
+    bends = np.abs(np.diff(problem.data[rows], 2)) * (f[1:-1] ** 2 > 1.7 * plasma_hz2[:, None])
+    at = bends.argmax(axis=1) + np.repeat([0, 1], wanted.sum())
+    guess[:, model.FIELD] = np.sqrt(f[at] * f[at + 1]) / CYCLOTRON_HZ_PER_NT
+    guess[:, model.COLLISIONS] += 3e4
+    return problem[rows], rows, guess
+
+
+def _at_each_angle(problem: Problem, wanted: Bools) -> Attempt:
+    """Smoothing hides most of what tells the angle from the density and the sheath."""
+    rows = np.tile(np.flatnonzero(wanted), len(SIN2S))
+    pinned = problem[rows]
+    pinned.prior_mean[:, model.SIN2] = SIN2S.repeat(wanted.sum())
+    pinned.prior_sigma[:, model.SIN2] = 0.01
+    return problem[rows], rows, start(pinned)
+
+
+def _at_each_field(problem: Problem, best: Solution, wanted: Bools, no_angle: Bools) -> Attempt:
+    """With f_uh kept where it is."""
+    rows, guess = _copies(best, wanted, len(_FIELD_SCAN))
+    tried_nt = _FIELD_SCAN.repeat(wanted.sum())
+    density = np.exp(guess[:, model.LN_DENSITY])
+    density += _M3_PER_NT2 * (guess[:, model.FIELD] ** 2 - tried_nt**2)
+    guess[:, model.LN_DENSITY], guess[:, model.FIELD] = np.log(np.maximum(density, 1e8)), tried_nt
+    turns = np.resize([0.2, 0.85], len(_FIELD_SCAN)).repeat(wanted.sum())
+    np.copyto(guess[:, model.SIN2], turns, where=no_angle[rows])
+    return problem[rows], rows, guess

@@ -1,0 +1,56 @@
+"""From one cold start to the best of several, for the sweeps that need them.
+
+Where rival solutions remain about as likely as the best, the density's sigma covers them.
+"""
+
+
+import numpy as np
+
+from emulator.receiver.fitting import model
+from emulator.receiver.fitting.problem import Problem
+from emulator.receiver.fitting.quality import correlation, is_miscalibrated
+from emulator.receiver.fitting.retries import other_starts
+from emulator.receiver.fitting.solver import Solution, solve
+from emulator.receiver.fitting.start import start
+
+# In χ². A solution further behind the best than the first is no rival; one that never
+# settled is put back by the second.
+_CLOSE, _UNSETTLED = 12.0, 5.0
+# Frequencies are known to 1 Hz, and this close to a resonance the model is no longer linear.
+_LEAST_SIGMA = 5e-6
+
+
+def search(problem: Problem) -> Solution:
+    best = solve(problem, start(problem))
+    rivals = [(np.arange(len(problem)), best.parameters[:, 0].copy(), best.score.copy())]
+    for part, rows, guess in other_starts(problem, best):
+        other = solve(part, guess, hasty=True)
+        score = other.score + _UNSETTLED * ~other.converged
+        by_score = np.argsort(score, kind="stable")
+        leaders = by_score[np.unique(rows[by_score], return_index=True)[1]]
+        to_beat = best.score + _UNSETTLED * ~best.converged
+        leaders = leaders[score[leaders] < to_beat[rows[leaders]]]
+        best[rows[leaders]] = other[leaders]
+        rivals.append((rows, other.parameters[:, model.LN_DENSITY], other.score))
+    rows, ln_density, score = map(np.concatenate, zip(*rivals, strict=True))
+    behind = np.maximum(score - best.score[rows], 0)
+    apart = np.abs(ln_density - best.parameters[rows, model.LN_DENSITY])
+    needed = np.where(behind < _CLOSE, apart / np.sqrt(4 + behind), 0)
+    np.maximum.at(best.sigma[:, model.LN_DENSITY], rows, np.maximum(needed, _LEAST_SIGMA))
+    _steady(problem, best)
+    return best
+
+
+def _steady(problem: Problem, best: Solution) -> None:
+    """Where the model is wrong anyway, a drift in density is more likely to be soaking that up.
+
+    It would carry the error back to the sweep's first point, and magnify it.
+    """
+    drifting = best.parameters[:, model.DENSITY_DRIFT].any(axis=1)
+    if not drifting.any():
+        return
+    wrong = correlation(best.residual)[1] | ~best.converged | is_miscalibrated(best.parameters)
+    if len(rows := np.flatnonzero(drifting & wrong)):
+        part = problem[rows]
+        part.prior_sigma[:, model.DENSITY_DRIFT] = 1e-9
+        best[rows] = solve(part, start(part))
