@@ -228,4 +228,4 @@ def _regridded(columns: Sequence[Column]) -> tuple[Floats, Floats]:
         rows.append(np.interp(centres_hz, frequency_hz, excess_db, np.nan, np.nan))
         if frequency_hz[-1] == high:
             tops.append(excess_db[-1])
-    return edges_hz, np.array(rows, dtype=np.float32) - float(np.median(tops))
+    return edges_hz, np.array(rows) - np.median(tops)
