@@ -45,7 +45,7 @@ def read_calibration(path: Path) -> Calibration:
             f"{path}: not a calibration, for it has no {_VERSION_KEY}. Make one with "
             "`ionoprobe calibrate RECORDING --output FILE`"
         )
-    if document.data[_VERSION_KEY] != str(_VERSION):
+    if document.data[_VERSION_KEY] not in (f"{_VERSION}", f"{_VERSION}.0"):
         raise InputError(
             f"{document.origin((_VERSION_KEY,))}: this release reads {_VERSION_KEY} {_VERSION} "
             "only. Upgrade ionoprobe, or run `ionoprobe calibrate` again"
