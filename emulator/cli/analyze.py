@@ -81,6 +81,7 @@ def analyze(
     """Find the crossings and the density in sweeps from a network or impedance analyser."""
     from emulator.files import OutputFile
     from emulator.products.analyses import AnalysisWriter
+    from emulator.receiver.fitting.shapes import LEAST_POINTS
     from emulator.receiver.laboratory import Laboratory
     from emulator.tables.analyser import parse_hints
     from emulator.tables.sweep import SweepHints
@@ -112,12 +113,16 @@ def analyze(
                 unread += 1
                 continue
             analysis = laboratory.analyse(sweep.frequency_hz, sweep.impedance_ohm)
-            if note := _STATUS_NOTES.get(analysis.estimate.status):
+            estimate = analysis.estimate
+            if note := _STATUS_NOTES.get(estimate.status):
                 say(f"{path}: {note}")
-            by_crossings += analysis.estimate.density_m3 is not None and not instrument
+            by_crossings += estimate.density_m3 is not None and estimate.method == "crossings"
             writer.write(str(path), index, analysis)
     if by_crossings:
-        say("densities are from the crossings, which a sheath or shunt moves; --instrument fits")
+        say(
+            "a density from the crossings is biased by any sheath or shunt. The fit allows for "
+            f"them, and needs --instrument and {LEAST_POINTS} points"
+        )
     if unread:
         raise InputError(f"{unread} of {len(files)} files could not be read")
 
