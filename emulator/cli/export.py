@@ -75,6 +75,7 @@ def export(
         raise InputError("--attribute applies only to a .cdf file")
     about, selection = dict(map(_attribute, attributes or ())), Selection(probe, start, end, sweep)
     estimator, source = make_estimator(method, instrument, calibration), Recording(recording)
+    estimator.say = say
     check_outputs([path], force, [source.path, calibration])
     writers: dict[tuple[str, str], Callable[[exports.Job], str]] = {
         ("estimates", ".csv"): partial(exports.estimates_text, style="csv"),

@@ -38,7 +38,9 @@ def plot(
     selection, source = Selection(probe, start, end), Recording(recording)
     check_outputs([output], force, [source.path, calibration])
     figure = sheet.blank_sheet(output)
-    digest = Digest(selection, make_estimator(method, instrument, calibration), sweep)
+    estimator = make_estimator(method, instrument, calibration)
+    estimator.say = say
+    digest = Digest(selection, estimator, sweep)
     with progress_bar("reading", source.size) as show:
         digest.read(source.messages(show), source.statistics)
     if selection.origin is None or not digest.outcomes.in_order():

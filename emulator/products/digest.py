@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import add, attrgetter
 from typing import Generic, NamedTuple, TypeVar
 
@@ -133,7 +133,8 @@ class Digest:
         return kept[0 if self._wanted is not None else len(kept) // 2] if kept else None
 
     def _add(self, message: Message, estimates: list[Estimate]) -> None:
-        for each in estimates:
+        # A fitted curve keeps its whole batch in memory, and only the example needs one.
+        for each in (replace(e, fitted=None) if e.fitted else e for e in estimates):
             good = [each] if is_good(each) else []
             self.outcomes.add(each.time, Outcome(each, each.time, good, {each.status: 1}))
             self.methods[each.method] += len(good)

@@ -89,7 +89,8 @@ def zipped_touchstone(job: Job) -> str:
 
 def estimates_cdf(job: Job) -> str:
     sorter: Sorter[cdf.Row] = Sorter(job.spool)
-    group, probes = cdf.Group(0, get_type_hints(Estimate)), set[int]()
+    types = get_type_hints(Estimate)
+    group, probes = cdf.Group(0, {key: types[key] for key in ESTIMATE_KEYS}), set[int]()
     for each in _estimates(job):
         _one_probe(job, probes, each.probe)
         group.count(values := _VALUES(each))

@@ -18,7 +18,7 @@ from emulator.products.timelines import (
 )
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.estimator import Estimator
-from firmware_protocol.arrays import Bools, Floats
+from firmware_protocol.arrays import Bools, Complexes, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -117,12 +117,7 @@ def _draw_sweep(panels: Sequence["Axes"], example: Example, estimator: Estimator
         magnitude.set_ylim(magnitude.get_ylim())
         magnitude.plot(fine_hz / 1e6, abs(fine), "k", linewidth=0.7, label="fit")
         phase.plot(fine_hz / 1e6, np.angle(fine, deg=True), "k", linewidth=0.7)
-        # One per cent of magnitude is as far from the curve as 0.01 rad of phase.
-        miss = 100 * np.log(z / fitted)
-        residuals.plot(mhz, miss.real, ".", color="C0", markersize=3)
-        residuals.plot(mhz, miss.imag, ".", color="C1", markersize=3)
-        residuals.axhline(0, color="k", linewidth=0.7)
-        residuals.set_ylabel("data − fit\n(%, 0.01 rad)")
+        _draw_residuals(residuals, mhz, z / fitted)
     for name, colour in CROSSING_COLOURS.items():
         if hz := getattr(estimate, f"{name}_hz"):
             phase.plot(hz / 1e6, 0, "o", color=colour, fillstyle="none")
@@ -137,18 +132,38 @@ def _draw_sweep(panels: Sequence["Axes"], example: Example, estimator: Estimator
         axes.grid(alpha=0.3)
 
 
+def _draw_residuals(axes: "Axes", mhz: Floats, ratio: Complexes) -> None:
+    """The noise sets the scale. A spike or a clipped point beyond it is a cross at the edge."""
+    # One per cent of magnitude is as far from the curve as 0.01 rad of phase.
+    miss = 100 * np.log(ratio)
+    limit = 5 * float(np.median(abs(miss))) or 1
+    for part, colour in ((miss.real, "C0"), (miss.imag, "C1")):
+        beyond = abs(part) > limit
+        axes.plot(mhz[~beyond], part[~beyond], ".", color=colour, markersize=3)
+        axes.plot(mhz[beyond], limit * np.sign(part[beyond]), "x", color=colour, markersize=4)
+    axes.axhline(0, color="k", linewidth=0.7)
+    axes.set(ylabel="data − fit\n(%, 0.01 rad)", ylim=(-1.15 * limit, 1.15 * limit))
+
+
 def _caption(estimate: Estimate, origin: float) -> str:
-    place = "" if estimate.altitude_km is None else f", {estimate.altitude_km:.1f} km"
-    density = f"n = {estimate.density_m3 or 0:.4g} m⁻³"
-    if estimate.density_m3 and estimate.density_sigma_m3:
-        density += f" ± {100 * estimate.density_sigma_m3 / estimate.density_m3:.2g}%"
-    figures_of = (
-        (estimate.density_m3, density),
-        (estimate.field_nt, "B = {:.0f} nT"),
-        (estimate.collision_rate_per_s, "ν = {:.2g} s⁻¹"),
+    density, sigma = estimate.density_m3, estimate.density_sigma_m3
+    about = (
+        (estimate.altitude_km, "{:.1f} km"),
+        (estimate.status, "{}"),
+        (estimate.clipped or None, "clipped"),
         (estimate.misfit, "misfit {:.2f}"),
     )
-    found = ", ".join(text.format(value) for value, text in figures_of if value is not None)
+    plasma = (
+        (
+            density,
+            "n = {:.4g} m⁻³" + (f" ± {100 * sigma / density:.2g}%" if density and sigma else ""),
+        ),
+        (estimate.field_nt, "B = {:.0f} nT"),
+        (estimate.collision_rate_per_s, "ν = {:.2g} s⁻¹"),
+    )
+    lines = (
+        ", ".join(text.format(value) for value, text in line if value is not None)
+        for line in (about, plasma)
+    )
     when = f"{round(estimate.time - origin, 3):.10g} s"
-    status = estimate.status + ", clipped" * estimate.clipped
-    return f"Sweep {estimate.sweep} at {when}{place}: {status}\n{found}".rstrip()
+    return f"Sweep {estimate.sweep} at {when}: " + "\n".join(lines).rstrip()

@@ -50,6 +50,16 @@ def test_the_profile_has_each_leg_and_the_spectrogram_each_crossing(cli, draw):
     np.testing.assert_allclose(drawn["upper crossing"].get_ydata() * 1e6, upper_hz)
 
 
+def test_the_fit_runs_through_the_sweep_and_the_bars_are_one_sigma(cli, draw):
+    cli("emulate sounding-rocket --to run.bin --speed max --duration 9 --set sweep.rate_hz=1")
+    records, drawn = cli("receive run.bin").records, labelled(draw("--sweep 5"))
+    mhz, measured = drawn["measured"].get_data()
+    assert np.median(abs(np.interp(mhz, *drawn["fit"].get_data()) / measured - 1)) < 0.015
+    bars = np.array(drawn["up leg"].lines[2][0].get_segments())[:, :, 0]
+    sigmas = [each["density_sigma_m3"] for each in records if each["status"] == "ok"]
+    np.testing.assert_allclose(np.ptp(bars, axis=1) / 2, sigmas, rtol=1e-6)
+
+
 def test_link_faults_are_shown_when_they_happened(draw):
     frames = [wire.frame(wire.sweep(n)) for n in range(64) if not 16 <= n < 32]
     frames[40] = frames[40][:-1] + b"?"

@@ -3,7 +3,6 @@
 Where rival solutions remain about as likely as the best, the density's sigma covers them.
 """
 
-
 import numpy as np
 
 from emulator.receiver.fitting import model
