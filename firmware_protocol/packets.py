@@ -13,6 +13,7 @@ LEAST_POINTS, MOST_POINTS = 2, 4096
 
 SPACINGS = {0: "linear", 1: "log", 2: "listed"}
 FEEDS = {0: "monopole", 1: "dipole"}
+SAMPLINGS = {0: "stepped", 1: "instant"}
 CLIPPED, CALIBRATION_LOAD, ALTITUDE_VALID, FIELD_VALID, ANGLE_VALID = 0x01, 0x02, 0x04, 0x08, 0x10
 
 CRC = Field("crc", "u16", "CRC-16/CCITT-FALSE of all the bytes before it")
@@ -99,6 +100,7 @@ HOUSEKEEPING = _telemetry(
     Field("calibration_load_ohm", "f32", "The resistor that a calibration sweep measures", "ohm"),
     Field("field_error_nt", "u16", "The magnetometer's rms error", "nT"),
     Field("angle_error_deg", "u16", "The attitude sensor's rms error", "deg", 0.01),
+    Field("sampling", "u8", "Whether each point sees the plasma of its own time", labels=SAMPLINGS),
 )
 
 

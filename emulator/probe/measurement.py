@@ -16,14 +16,14 @@ class Meter:
         self._profile, self._flight = profile, flight
         self.electronics = Electronics(profile)
         # Otherwise a whole sweep sees the plasma of its first point.
-        self._smears = bool(profile.attitude.spin or profile.sweep.dwell_us)
+        self.smears = bool(profile.attitude.spin or profile.sweep.dwell_us)
 
     def sweep(
         self, plan: Plan, began_s: Floats, hardware: Hardware, on_load: Bools
     ) -> tuple[Readings, Conditions]:
         """The readings of sweeps that begin at these times, and the truth as each begins."""
         time_s = began_s[:, None] + 1e-9 * plan.dwell_ns * np.arange(
-            plan.points if self._smears else 1
+            plan.points if self.smears else 1
         )
         there = self._flight.at(time_s)
         z = terminal_impedance(self._profile, hardware, plan.frequency_hz, time_s, there)

@@ -98,6 +98,7 @@ class Probe:
             "calibration_load_ohm": profile.calibration.load_ohm,
             "field_error_nt": self._sensors.rms_error("field_nt"),
             "angle_error_deg": self._sensors.rms_error("angle_deg"),
+            "sampling": int(not self._meter.smears),
             "shunt_capacitance_pf": profile.frontend.shunt_capacitance_pf,
         }
         return Report(

@@ -10,6 +10,7 @@ import numpy as np
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.fitting.fit import fit
 from emulator.receiver.fitting.shapes import LEAST_POINTS
+from emulator.receiver.fitting.smear import Restlessness
 from emulator.receiver.instrument import Calibration, Instrument
 from emulator.receiver.tracker import Tracker
 from emulator.receiver.zeros import bands_of, read_crossings
@@ -32,6 +33,7 @@ class Estimator:
         self._fits, self._stated, self._calibration = method != "crossings", instrument, calibration
         self._described: dict[int, Instrument | None] = {}
         self._trackers: defaultdict[int, Tracker] = defaultdict(Tracker)
+        self._restlessness: defaultdict[int, Restlessness] = defaultdict(Restlessness)
         self._explained: set[tuple[int, str]] = set()
         self.say: Callable[[str], None] = lambda _: None
         """Told, once for each probe, why it does not fit."""
@@ -80,7 +82,8 @@ class Estimator:
         else:
             size = max(_BATCH_POINTS // sweeps.plan.points, 1)
             for first in range(0, len(sweeps), size):
-                fit(sweeps[first : first + size], instrument, estimates[first : first + size])
+                rows = slice(first, first + size)
+                fit(sweeps[rows], instrument, estimates[rows], self._restlessness[sweeps.probe])
         if obstacle and (sweeps.probe, obstacle) not in self._explained:
             self._explained.add((sweeps.probe, obstacle))
             self.say(f"probe {sweeps.probe}: using the crossings {obstacle}")

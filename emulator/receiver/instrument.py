@@ -8,7 +8,7 @@ from typing import Self
 from emulator.errors import InputError
 from emulator.physics.antenna import Antenna
 from firmware_protocol.arrays import Floats
-from firmware_protocol.packets import FEEDS
+from firmware_protocol.packets import FEEDS, SAMPLINGS
 from firmware_protocol.telemetry import Sweeps
 
 
@@ -25,6 +25,8 @@ class Instrument:
     """0 if nothing clips."""
     field_error_nt: float = 500
     angle_error_deg: float = 3
+    sampling: str | None = None
+    """`stepped` or `instant`, if housekeeping has said."""
 
     @classmethod
     def from_housekeeping(cls, values: Mapping[str, float]) -> Self | None:
@@ -37,7 +39,9 @@ class Instrument:
         names = ["shunt_capacitance_pf", "magnitude_noise_db", "phase_noise_deg"]
         names += ["noise_floor_siemens", "full_scale_siemens", "field_error_nt", "angle_error_deg"]
         numbers = [values[name] for name in names]
-        return cls(antenna, *numbers) if all(0 <= each < math.inf for each in numbers) else None
+        if not all(0 <= each < math.inf for each in numbers):
+            return None
+        return replace(cls(antenna, *numbers), sampling=SAMPLINGS.get(int(values["sampling"])))  # type: ignore[arg-type]
 
     def overridden_by(self, stated: "Instrument") -> Self:
         """A user's word on the antenna, shunt and noise counts for more than housekeeping's."""

@@ -14,6 +14,7 @@ from emulator.receiver.fitting.problem import NEPERS_PER_DB, pose
 from emulator.receiver.fitting.quality import Quality, assess
 from emulator.receiver.fitting.search import search
 from emulator.receiver.fitting.shapes import recognise
+from emulator.receiver.fitting.smear import Restlessness
 from emulator.receiver.instrument import Instrument
 from firmware_protocol.arrays import Complexes, Floats
 from firmware_protocol.telemetry import Sweeps
@@ -37,7 +38,12 @@ class Curve:
         return np.asarray(np.exp(ln_w[0]) * self.circuit.antenna.scale_ohm(frequency_hz))
 
 
-def fit(sweeps: Sweeps, instrument: Instrument, estimates: Sequence[Estimate]) -> None:
+def fit(
+    sweeps: Sweeps,
+    instrument: Instrument,
+    estimates: Sequence[Estimate],
+    restlessness: Restlessness,
+) -> None:
     """The estimates keep their crossings; all else that they say of the plasma is replaced."""
     problem = pose(sweeps, instrument)
     rows = []
@@ -53,9 +59,12 @@ def fit(sweeps: Sweeps, instrument: Instrument, estimates: Sequence[Estimate]) -
     problem = problem[np.array(rows)]
     solution = search(problem)
     results = rows, solution.parameters, solution.sigma.tolist(), assess(problem, solution)
-    for row, parameters, sigma, quality in zip(*results, strict=True):
+    delays_s = (solution.centroid * sweeps.plan.duration_ns / 1e9).tolist()
+    for row, parameters, sigma, quality, delay_s in zip(*results, delays_s, strict=True):
         curve = Curve(problem.circuit, problem.grid, parameters)
         _report(estimates[row], curve, sigma, quality, sweeps.angle_deg[row] > 90)
+        if instrument.sampling == "stepped":
+            restlessness.widen(estimates[row], delay_s)
 
 
 def _report(

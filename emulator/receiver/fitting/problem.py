@@ -15,6 +15,8 @@ from firmware_protocol.packets import SWEEP
 from firmware_protocol.telemetry import Sweeps
 
 NEPERS_PER_DB = math.log(10) / 20
+HELD = 1e-9
+"""The prior sigma of a parameter that is not to move."""
 
 # The wire format's own rounding, in nepers and in radians.
 _ROUNDING = np.array([SWEEP["magnitude_db"].scale * NEPERS_PER_DB, math.radians(180 / 32768)])
@@ -96,6 +98,8 @@ def _priors(sweeps: Sweeps, instrument: Instrument) -> tuple[Floats, Floats]:
     mean, sigma = (np.tile(each, (len(sweeps), 1)) for each in (_VAGUE_MEAN, _VAGUE_SIGMA))
     angle, error = np.radians(sweeps.angle_deg), math.hypot(instrument.angle_error_deg, 0.003)
     error = math.radians(error)
+    if instrument.sampling == "instant":
+        sigma[:, model.DENSITY_DRIFT.start :] = HELD
     measured = {
         model.FIELD: (sweeps.field_nt, math.hypot(instrument.field_error_nt, 0.3)),
         model.SIN2: (np.sin(angle) ** 2, error * np.hypot(np.sin(2 * angle), 1.5 * error)),

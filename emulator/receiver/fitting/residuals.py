@@ -11,7 +11,7 @@ import numpy as np
 
 from emulator.receiver.fitting import model
 from emulator.receiver.fitting.problem import Problem, wrapped
-from firmware_protocol.arrays import Floats
+from firmware_protocol.arrays import Bools, Floats
 
 # Squared sizes of a point's complex residual, in sigmas.
 _KNEE, OUTLIER = 9.0, 30.0
@@ -19,6 +19,7 @@ _KNEE, OUTLIER = 9.0, 30.0
 _TOLERATED_EXCESS = 1.3
 # The logarithm of a reading this noisy is far from Gaussian.
 _MOST_FLOOR = 0.4
+_SLIGHTLY = 0.1
 _BLOCK_POINTS = 8192
 
 
@@ -30,6 +31,8 @@ class Linearised(NamedTuple):
     per_sigma: Floats
     excess: Floats
     """That noise over the stated one, for the real and the imaginary part."""
+    snagged: Bools
+    """There is an outlier that a slightly different plasma might explain."""
     cost: Floats
     cost_as_before: Floats
     """With the last step's noise, so that the two can be compared."""
@@ -49,12 +52,19 @@ def linearise(problem: Problem, parameters: Floats, old_per_sigma: Floats) -> Li
     residual *= per_sigma
     sizes = squared(residual)
     trust = np.sqrt(_KNEE / np.maximum(sizes, _KNEE)).repeat(2, axis=1)
+    rows, at = np.nonzero(sizes > OUTLIER)
+    plasma = model.LN_DENSITY, model.SIN2
+    reach = sum(np.abs(slopes[each, rows, at]) for each in plasma) * per_sigma[rows, at, 0]
+    snagged = np.zeros(count, dtype=np.bool_)
+    snagged[rows[(_SLIGHTLY * reach) ** 2 > sizes[rows, at]]] = True
     design = slopes.view(np.float64)
     design *= per_sigma.reshape(count, -1) * trust
     design = design.transpose(1, 0, 2)
     gradient = (design @ (residual.reshape(count, -1) * trust)[..., None])[..., 0]
     hessian = design @ design.transpose(0, 2, 1)
-    return Linearised(hessian, gradient, residual, per_sigma, excess, _cost(sizes), cost_as_before)
+    return Linearised(
+        hessian, gradient, residual, per_sigma, excess, snagged, _cost(sizes), cost_as_before
+    )
 
 
 def squared(pairs: Floats) -> Floats:

@@ -9,7 +9,7 @@ from emulator.receiver.fitting import model
 from emulator.receiver.fitting.problem import Problem
 from emulator.receiver.fitting.quality import correlation, outliers
 from emulator.receiver.fitting.solver import Solution
-from emulator.receiver.fitting.start import EARTH_FIELD_NT, SIN2S, start
+from emulator.receiver.fitting.start import SIN2S, start
 from firmware_protocol.arrays import Bools, Floats, Ints
 
 Attempt = tuple[Problem, Ints, Floats]
@@ -19,9 +19,10 @@ _M3_PER_NT2 = CYCLOTRON_HZ_PER_NT**2 / PLASMA_HZ2_PER_M3
 _NUDGES, _MIRRORS = (1e-3, -1e-3, 6e-3, -6e-3), (4e-4, -4e-4)
 # A sigma under this share of the noise comes from one point that lies on a resonance.
 _SUSPICIOUS = 2.5e-3
-_FIELD_SCAN = np.geomspace(*EARTH_FIELD_NT, 14)
-# f_c from this share of the sweep's first frequency to this multiple of its last.
-_ANY_FIELD = 0.2, 2.0
+_FEW = 8
+_FIELD_SCAN = np.geomspace(0.55, 1.8, 14)
+# A field known to this share of itself has been seen at its own resonance.
+_SHARP = 5e-4
 
 
 def other_starts(problem: Problem, best: Solution) -> Iterator[Attempt]:
@@ -29,14 +30,17 @@ def other_starts(problem: Problem, best: Solution) -> Iterator[Attempt]:
     no_field, no_angle = (~problem.is_measured(each) for each in (model.FIELD, model.SIN2))
     drifts = best.parameters[:, model.GAIN :].any(axis=1)
     doubtful = _is_doubtful(best) | (drifts & no_angle)
-    if (wanted := no_field & doubtful).any():
+    if (wanted := no_field & (doubtful | (outliers(best) > 0))).any():
         yield _at_sharpest_bend(problem, best, wanted)
     if (wanted := no_angle & doubtful).any():
         yield _at_each_angle(problem, wanted)
     # A sheath hides the cyclotron resonance of a dense plasma, which leaves little but f_uh.
     ln_density, field_nt = best.parameters[:, [model.LN_DENSITY, model.FIELD]].T
     dense = np.exp(ln_density) > 2 * _M3_PER_NT2 * field_nt**2
-    if (wanted := no_field & dense & (doubtful | (best.parameters[:, model.SHEATH] > 0))).any():
+    vague = best.sigma[:, model.FIELD] > _SHARP * field_nt
+    if (
+        wanted := no_field & dense & (doubtful | vague & (best.parameters[:, model.SHEATH] > 0))
+    ).any():
         yield _at_each_field(problem, best, wanted, no_angle)
     # A point that falls almost on a sharp resonance can end up on the wrong side of it.
     if doubtful.any() and (wanted := _is_doubtful(best)).any():
@@ -53,13 +57,12 @@ def other_starts(problem: Problem, best: Solution) -> Iterator[Attempt]:
         yield problem[rows], rows, guess
     # The field may not be the Earth's, or a sensor may be wrong.
     if doubtful.any() and len(rows := np.flatnonzero(correlation(best.residual)[1])):
-        low, high = problem.grid.frequency_hz.real[[0, -1]] * _ANY_FIELD / CYCLOTRON_HZ_PER_NT
         blind = problem[rows].without_sensors()
-        yield blind, rows, start(blind, (low, high))
+        yield blind, rows, start(blind, anywhere=True)
 
 
 def _is_doubtful(best: Solution) -> Bools:
-    return ~best.converged | correlation(best.residual)[1] | (outliers(best) > 0)
+    return ~best.converged | correlation(best.residual)[1] | best.snagged | (outliers(best) > _FEW)
 
 
 def _copies(best: Solution, wanted: Bools, times: int) -> tuple[Ints, Floats]:
@@ -94,7 +97,7 @@ def _at_each_angle(problem: Problem, wanted: Bools) -> Attempt:
 def _at_each_field(problem: Problem, best: Solution, wanted: Bools, no_angle: Bools) -> Attempt:
     """With f_uh kept where it is."""
     rows, guess = _copies(best, wanted, len(_FIELD_SCAN))
-    tried_nt = _FIELD_SCAN.repeat(wanted.sum())
+    tried_nt = _FIELD_SCAN.repeat(wanted.sum()) * guess[:, model.FIELD]
     density = np.exp(guess[:, model.LN_DENSITY])
     density += _M3_PER_NT2 * (guess[:, model.FIELD] ** 2 - tried_nt**2)
     guess[:, model.LN_DENSITY], guess[:, model.FIELD] = np.log(np.maximum(density, 1e8)), tried_nt

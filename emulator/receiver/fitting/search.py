@@ -6,7 +6,7 @@ Where rival solutions remain about as likely as the best, the density's sigma co
 import numpy as np
 
 from emulator.receiver.fitting import model
-from emulator.receiver.fitting.problem import Problem
+from emulator.receiver.fitting.problem import HELD, Problem
 from emulator.receiver.fitting.quality import correlation, is_miscalibrated
 from emulator.receiver.fitting.retries import other_starts
 from emulator.receiver.fitting.solver import Solution, solve
@@ -51,5 +51,5 @@ def _steady(problem: Problem, best: Solution) -> None:
     wrong = correlation(best.residual)[1] | ~best.converged | is_miscalibrated(best.parameters)
     if len(rows := np.flatnonzero(drifting & wrong)):
         part = problem[rows]
-        part.prior_sigma[:, model.DENSITY_DRIFT] = 1e-9
+        part.prior_sigma[:, model.DENSITY_DRIFT] = HELD
         best[rows] = solve(part, start(part))

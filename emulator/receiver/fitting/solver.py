@@ -18,6 +18,8 @@ _MOST_STEP = np.array([0.7, np.inf, np.inf, 0.5, 2, 0.7, 0.7, 1, 1, 1.5, 4, 4])
 _SHRINK, _LEAST_SHARE = 0.3, 0.02
 # A step's length is the χ² that it gains. One this short is taken on trust, and is the last.
 _LAST_STEP, _LAST_ROUGH_STEP, _NEAR = 3.0, 10.0, 100.0
+# A fit that stalls in a curved valley, with no more than this in sight, has still arrived.
+_SETTLED = 25.0
 _MOST_STEPS, _MOST_ROUGH_STEPS, _MOST_PLAIN_STEPS = 30, 12, 6
 
 
@@ -32,6 +34,9 @@ class Solution:
     score: Floats
     """−2 ln of its probability, but for a constant."""
     converged: Bools
+    snagged: Bools
+    centroid: Floats
+    """The share of the sweep that had elapsed, on average, when the density was measured."""
 
     def __getitem__(self, rows: Ints | Bools) -> Self:
         return type(self)(*(getattr(self, each.name)[rows] for each in fields(self)))
@@ -52,7 +57,7 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
     free = np.asarray(guess[:, model.GAIN :].any(axis=1) & (not rough))
     solution = Solution(
         *(guess.copy(), step.copy(), per_sigma.copy(), np.ones((count, 2))),
-        *(cost.copy(), np.zeros(count, dtype=np.bool_)),
+        *(cost.copy(), np.zeros(count, np.bool_), np.zeros(count, np.bool_), np.zeros(count)),
     )
     rows = np.arange(count)
     for steps in range(_MOST_ROUGH_STEPS if rough or hasty else _MOST_STEPS):
@@ -73,9 +78,12 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
         cost[moved], per_sigma[moved] = reached[better], here.per_sigma[better]
         reached += 2 * points * np.log(here.excess).sum(axis=1) - done * newton.length
         found = np.where(done[:, None], newton.target, at)
-        solution[moved] = Solution(found, newton.sigma, here.residual, here.excess, reached, done)[
-            better
-        ]
+        information = here.hessian[:, model.LN_DENSITY]
+        centroid = information[:, model.DENSITY_DRIFT.start] / information[:, model.LN_DENSITY]
+        solution[moved] = Solution(
+            *(found, newton.sigma, here.residual, here.excess),
+            *(reached, newton.length < _SETTLED, here.snagged, centroid),
+        )[better]
         share[moved] = 1 / np.maximum(np.abs(step[moved] / _MOST_STEP).max(axis=1), 1)
         share[rows[~better]] *= _SHRINK
         rows = rows[np.where(better, ~done, share[rows] > _LEAST_SHARE)]

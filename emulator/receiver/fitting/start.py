@@ -31,7 +31,10 @@ SIN2S = np.array([0, 0.04, 0.2, 0.45, 0.75, 1])
 _COLLISIONS = np.array([0.003, 0.03, 0.1, 0.3, 1, 4])  # of the middle of the sweep
 _SHEATHS = np.array([0, 0.04, 0.12, 0.3, 0.8])  # of the vacuum's shape
 _FIELD_STEP = 0.16
-EARTH_FIELD_NT = 17_000, 66_000
+_EARTH_FIELD_NT = np.array([17_000, 66_000])
+# f_c from this share of the sweep's first frequency to this multiple of its last.
+_ANY_FIELD = 0.2, 2.0
+_MOST_FIELD_PAGES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +89,14 @@ def smoothed(problem: Problem) -> Problem:
     )
 
 
-def start(problem: Problem, field_nt: tuple[float, float] = EARTH_FIELD_NT) -> Floats:
-    """Parameters for each sweep. The field is sought in that range, unless it was measured."""
+def start(problem: Problem, *, anywhere: bool = False) -> Floats:
+    """Parameters for each sweep. A field that was not measured is taken for the Earth's.
+
+    It is sought `anywhere` if asked, or if the Earth's would resonate outside the sweep.
+    """
+    swept_nt = problem.grid.frequency_hz.real[[0, -1]] / CYCLOTRON_HZ_PER_NT
+    anywhere |= swept_nt[0] > _EARTH_FIELD_NT[1] or swept_nt[1] < _EARTH_FIELD_NT[0]
+    field_nt = swept_nt * _ANY_FIELD if anywhere else _EARTH_FIELD_NT
     nodes = smoothed(problem)
     guess = _look_up(nodes, field_nt)
     for column in (model.FIELD, model.SIN2):
@@ -99,11 +108,11 @@ def start(problem: Problem, field_nt: tuple[float, float] = EARTH_FIELD_NT) -> F
     return guess
 
 
-def _look_up(nodes: Problem, field_nt: tuple[float, float]) -> Floats:
+def _look_up(nodes: Problem, field_nt: Floats) -> Floats:
     mean, sigma = nodes.prior_mean.T, nodes.prior_sigma.T
     reach = np.array([[-1], [1]])
     fields = mean[model.FIELD] + reach * sigma[model.FIELD]
-    fields[:, ~nodes.is_measured(model.FIELD)] = np.array(field_nt)[:, None]
+    fields[:, ~nodes.is_measured(model.FIELD)] = field_nt[:, None]
     least_nt = 0.3 * nodes.grid.frequency_hz.real[0] / CYCLOTRON_HZ_PER_NT
     field_pages = np.rint(np.log(np.maximum(fields, least_nt)) / _FIELD_STEP).astype(np.int64)
     angle_pages = np.searchsorted(
@@ -112,7 +121,8 @@ def _look_up(nodes: Problem, field_nt: tuple[float, float]) -> Floats:
     wanted: dict[tuple[int, int], list[int]] = {}
     spans = np.vstack([field_pages, angle_pages]).T.tolist()
     for row, (low, high, first, last) in enumerate(spans):
-        for key in product(range(low, high + 1), range(first, last + 1)):
+        stride = 1 if high - low < _MOST_FIELD_PAGES else 2
+        for key in product(range(low, high + 1, stride), range(first, last + 1, stride)):
             wanted.setdefault(key, []).append(row)
     features = _features(nodes.data)
     best, guess = np.full(len(nodes), -np.inf), np.zeros((len(nodes), model.PARAMETERS))
