@@ -133,7 +133,7 @@ class Digest:
         return kept[0 if self._wanted is not None else len(kept) // 2] if kept else None
 
     def _add(self, message: Message, estimates: list[Estimate]) -> None:
-        # A fitted curve keeps its whole batch in memory, and only the example needs one.
+        # Only the example needs its fitted curve, and thousands of them take several megabytes.
         for each in (replace(e, fitted=None) if e.fitted else e for e in estimates):
             good = [each] if is_good(each) else []
             self.outcomes.add(each.time, Outcome(each, each.time, good, {each.status: 1}))

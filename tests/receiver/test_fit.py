@@ -26,7 +26,8 @@ def fitted(z, repeat=1, instrument=TOLD, **options):
 
 def flown(*settings, **options):
     """Estimates from the wire alone, and the true densities."""
-    sent, estimator = drain(downlink_of(*settings, **options)), Estimator()
+    noise = "noise={magnitude_db: 0.1, phase_deg: 0.5}"
+    sent, estimator = drain(downlink_of(noise, *settings, **options)), Estimator()
     messages = (each.message for each in decode([each.packet for each in sent]))
     estimates = [estimate for each in messages for estimate in estimator.take(each)]
     return estimates, np.array([each.truth.density_m3 for each in sent if each.truth])

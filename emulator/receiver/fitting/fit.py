@@ -70,7 +70,7 @@ def fit(
 def _report(
     estimate: Estimate, curve: Curve, sigma: list[float], quality: Quality, obtuse: bool
 ) -> None:
-    ln_density, field_nt, rate, sin2, sheath, gain, phase, *_ = curve.parameters.tolist()
+    ln_density, field_nt2, rate, sin2, sheath, gain, phase, *_ = curve.parameters.tolist()
     gain_db, phase_deg = gain / NEPERS_PER_DB, math.degrees(phase)
     sigma = [each * quality.inflation for each in sigma]
     estimate.misfit, estimate.outliers = quality.misfit, quality.outliers
@@ -88,8 +88,9 @@ def _report(
     estimate.density_m3 = density = math.exp(ln_density)
     estimate.density_sigma_m3 = density * sigma[model.LN_DENSITY]
     estimate.gain_error_db, estimate.phase_error_deg = gain_db or None, phase_deg or None
+    field_nt = math.sqrt(field_nt2)
     cyclotron_hz = CYCLOTRON_HZ_PER_NT * field_nt
-    if sigma[model.FIELD] < _MOST_ERROR * field_nt:
+    if sigma[model.FIELD2] < 2 * _MOST_ERROR * field_nt2:
         estimate.field_nt, estimate.field_source = field_nt, "fit"
         estimate.cyclotron_hz = cyclotron_hz
         estimate.upper_hybrid_hz = math.sqrt(PLASMA_HZ2_PER_M3 * density + cyclotron_hz**2)

@@ -20,9 +20,10 @@ from emulator.physics.slopes import staras_slopes
 from firmware_protocol.arrays import Complexes, Floats
 
 # The columns of an array of parameters. The drifts are polynomial coefficients in the elapsed
-# share of the sweep, so the others describe its first point.
+# share of the sweep, so the others describe its first point. The field is squared, in nT², as
+# the curve would have no slope in the field itself at zero.
 PARAMETERS = 12
-LN_DENSITY, FIELD, COLLISIONS, SIN2, SHEATH, GAIN, PHASE = range(7)
+LN_DENSITY, FIELD2, COLLISIONS, SIN2, SHEATH, GAIN, PHASE = range(7)
 DENSITY_DRIFT, SIN2_DRIFT = slice(7, 9), slice(9, 12)
 
 
@@ -84,7 +85,7 @@ def bare_shape(circuit: Circuit, grid: Grid, parameters: Floats) -> tuple[Comple
         ln_density = ln_density + (column[DENSITY_DRIFT] * grid.powers[:2, None]).sum(axis=0)
         sin2 = np.clip(sin2 + (column[SIN2_DRIFT] * grid.powers[:, None]).sum(axis=0), 0, 1)
     plasma_hz2 = -PLASMA_HZ2_PER_M3 * np.exp(ln_density)
-    cyclotron_hz = CYCLOTRON_HZ_PER_NT * column[FIELD]
+    cyclotron_hz = CYCLOTRON_HZ_PER_NT * np.sqrt(column[FIELD2])
     # Eq. 7 times f, which keeps j ε in the right half-plane at a complex frequency too.
     damped = f - 1j / math.tau * column[COLLISIONS]
     per_damped = reciprocal(damped)
@@ -97,7 +98,7 @@ def bare_shape(circuit: Circuit, grid: Grid, parameters: Floats) -> tuple[Comple
     by_detuning = by_across * per_detuning
     slopes = np.empty((PARAMETERS, *shape.shape), dtype=np.complex128)
     slopes[LN_DENSITY] = by_across + by_along
-    slopes[FIELD] = by_detuning * (2 * CYCLOTRON_HZ_PER_NT * cyclotron_hz)
+    slopes[FIELD2] = by_detuning * CYCLOTRON_HZ_PER_NT**2
     slopes[COLLISIONS] = (by_across - by_along) * per_damped - 2 * damped * by_detuning
     slopes[COLLISIONS] *= -1j / math.tau
     slopes[SIN2] = by_sin2

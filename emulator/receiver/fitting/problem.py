@@ -25,9 +25,9 @@ _SATURATED_DB = SWEEP["magnitude_db"].from_raw(np.array(SWEEP["magnitude_db"].ra
 # Of full scale. It is well below 1 since a calibration may have rescaled the sweep.
 _CLIPPING = 0.85
 # So wide that they only keep a parameter that the sweep says nothing of from running away.
-_VAGUE_MEAN = np.array([25, 40_000, 0, 0.5, 0, 0, 0, 0, 0, 0, 0, 0], dtype=np.float64)
-_VAGUE_SIGMA = np.array([100, 1e6, 1e9, 0.5, 30, 1, 1, 3, 3, 3, 10, 10], dtype=np.float64)
-_USEFUL = {model.FIELD: 5000, model.SIN2: 0.2}
+_VAGUE_MEAN = np.array([25, 2e9, 0, 0.5, 0, 0, 0, 0, 0, 0, 0, 0], dtype=np.float64)
+_VAGUE_SIGMA = np.array([100, 1e14, 1e9, 0.5, 30, 1, 1, 3, 3, 3, 10, 10], dtype=np.float64)
+_USEFUL = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,8 @@ class Problem:
 
     def is_measured(self, column: int) -> Bools:
         """Whether the vehicle gave a value for this parameter, and a useful one."""
-        return self.prior_sigma[:, column] < _USEFUL[column]
+        scale = np.maximum(self.prior_mean[:, column], 1e9) if column == model.FIELD2 else 1
+        return self.prior_sigma[:, column] < _USEFUL * scale
 
     def without_sensors(self) -> Self:
         vague = np.ones((len(self), 1))
@@ -97,11 +98,14 @@ def _priors(sweeps: Sweeps, instrument: Instrument) -> tuple[Floats, Floats]:
     """The vehicle's field and angle are measurements, with their errors and their rounding."""
     mean, sigma = (np.tile(each, (len(sweeps), 1)) for each in (_VAGUE_MEAN, _VAGUE_SIGMA))
     angle, error = np.radians(sweeps.angle_deg), math.hypot(instrument.angle_error_deg, 0.003)
-    error = math.radians(error)
+    error, error_nt = math.radians(error), math.hypot(instrument.field_error_nt, 0.3)
     if instrument.sampling == "instant":
         sigma[:, model.DENSITY_DRIFT.start :] = HELD
     measured = {
-        model.FIELD: (sweeps.field_nt, math.hypot(instrument.field_error_nt, 0.3)),
+        model.FIELD2: (
+            sweeps.field_nt**2,
+            error_nt * np.hypot(2 * sweeps.field_nt, 1.5 * error_nt),
+        ),
         model.SIN2: (np.sin(angle) ** 2, error * np.hypot(np.sin(2 * angle), 1.5 * error)),
     }
     for column, (value, spread) in measured.items():

@@ -27,7 +27,7 @@ _SHARP = 5e-4
 
 def other_starts(problem: Problem, best: Solution) -> Iterator[Attempt]:
     """Each round looks at `best` as the rounds before have left it."""
-    no_field, no_angle = (~problem.is_measured(each) for each in (model.FIELD, model.SIN2))
+    no_field, no_angle = (~problem.is_measured(each) for each in (model.FIELD2, model.SIN2))
     drifts = best.parameters[:, model.GAIN :].any(axis=1)
     doubtful = _is_doubtful(best) | (drifts & no_angle)
     if (wanted := no_field & (doubtful | (outliers(best) > 0))).any():
@@ -35,9 +35,9 @@ def other_starts(problem: Problem, best: Solution) -> Iterator[Attempt]:
     if (wanted := no_angle & doubtful).any():
         yield _at_each_angle(problem, wanted)
     # A sheath hides the cyclotron resonance of a dense plasma, which leaves little but f_uh.
-    ln_density, field_nt = best.parameters[:, [model.LN_DENSITY, model.FIELD]].T
-    dense = np.exp(ln_density) > 2 * _M3_PER_NT2 * field_nt**2
-    vague = best.sigma[:, model.FIELD] > _SHARP * field_nt
+    ln_density, field_nt2 = best.parameters[:, [model.LN_DENSITY, model.FIELD2]].T
+    dense = np.exp(ln_density) > 2 * _M3_PER_NT2 * field_nt2
+    vague = best.sigma[:, model.FIELD2] > 2 * _SHARP * field_nt2
     if (
         wanted := no_field & dense & (doubtful | vague & (best.parameters[:, model.SHEATH] > 0))
     ).any():
@@ -80,7 +80,7 @@ def _at_sharpest_bend(problem: Problem, best: Solution, wanted: Bools) -> Attemp
     plasma_hz2 = PLASMA_HZ2_PER_M3 * np.exp(guess[:, model.LN_DENSITY])
     bends = np.abs(np.diff(problem.data[rows], 2)) * (f[1:-1] ** 2 > 1.7 * plasma_hz2[:, None])
     at = bends.argmax(axis=1) + np.repeat([0, 1], wanted.sum())
-    guess[:, model.FIELD] = np.sqrt(f[at] * f[at + 1]) / CYCLOTRON_HZ_PER_NT
+    guess[:, model.FIELD2] = f[at] * f[at + 1] / CYCLOTRON_HZ_PER_NT**2
     guess[:, model.COLLISIONS] += 3e4
     return problem[rows], rows, guess
 
@@ -97,10 +97,10 @@ def _at_each_angle(problem: Problem, wanted: Bools) -> Attempt:
 def _at_each_field(problem: Problem, best: Solution, wanted: Bools, no_angle: Bools) -> Attempt:
     """With f_uh kept where it is."""
     rows, guess = _copies(best, wanted, len(_FIELD_SCAN))
-    tried_nt = _FIELD_SCAN.repeat(wanted.sum()) * guess[:, model.FIELD]
+    tried_nt2 = _FIELD_SCAN.repeat(wanted.sum()) ** 2 * guess[:, model.FIELD2]
     density = np.exp(guess[:, model.LN_DENSITY])
-    density += _M3_PER_NT2 * (guess[:, model.FIELD] ** 2 - tried_nt**2)
-    guess[:, model.LN_DENSITY], guess[:, model.FIELD] = np.log(np.maximum(density, 1e8)), tried_nt
+    density += _M3_PER_NT2 * (guess[:, model.FIELD2] - tried_nt2)
+    guess[:, model.LN_DENSITY], guess[:, model.FIELD2] = np.log(np.maximum(density, 1e8)), tried_nt2
     turns = np.resize([0.2, 0.85], len(_FIELD_SCAN)).repeat(wanted.sum())
     np.copyto(guess[:, model.SIN2], turns, where=no_angle[rows])
     return problem[rows], rows, guess

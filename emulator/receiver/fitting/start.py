@@ -99,7 +99,7 @@ def start(problem: Problem, *, anywhere: bool = False) -> Floats:
     field_nt = swept_nt * _ANY_FIELD if anywhere else _EARTH_FIELD_NT
     nodes = smoothed(problem)
     guess = _look_up(nodes, field_nt)
-    for column in (model.FIELD, model.SIN2):
+    for column in (model.FIELD2, model.SIN2):
         known = nodes.is_measured(column)
         guess[known, column] = nodes.prior_mean[known, column]
     guess = solve(nodes, guess, rough=True).parameters
@@ -111,8 +111,8 @@ def start(problem: Problem, *, anywhere: bool = False) -> Floats:
 def _look_up(nodes: Problem, field_nt: Floats) -> Floats:
     mean, sigma = nodes.prior_mean.T, nodes.prior_sigma.T
     reach = np.array([[-1], [1]])
-    fields = mean[model.FIELD] + reach * sigma[model.FIELD]
-    fields[:, ~nodes.is_measured(model.FIELD)] = field_nt[:, None]
+    fields = np.sqrt(np.maximum(mean[model.FIELD2] + reach * sigma[model.FIELD2], 0))
+    fields[:, ~nodes.is_measured(model.FIELD2)] = field_nt[:, None]
     least_nt = 0.3 * nodes.grid.frequency_hz.real[0] / CYCLOTRON_HZ_PER_NT
     field_pages = np.rint(np.log(np.maximum(fields, least_nt)) / _FIELD_STEP).astype(np.int64)
     angle_pages = np.searchsorted(
@@ -152,7 +152,10 @@ def _page(circuit: Circuit, nodes: Grid, field: int, angle: int) -> tuple[Floats
     rates = math.tau * math.sqrt(low_hz * high_hz) * _COLLISIONS
     plasmas = np.zeros((steps * len(rates), model.PARAMETERS))
     plasmas[:, [model.LN_DENSITY, model.COLLISIONS]] = list(product(ln_densities, rates))
-    plasmas[:, model.FIELD], plasmas[:, model.SIN2] = math.exp(field * _FIELD_STEP), SIN2S[angle]
+    plasmas[:, model.FIELD2], plasmas[:, model.SIN2] = (
+        math.exp(2 * field * _FIELD_STEP),
+        SIN2S[angle],
+    )
     shape, _ = model.bare_shape(circuit, nodes, plasmas)
     sheaths = circuit.vacuum_shape * _SHEATHS
     bare = (shape[:, None] + sheaths[:, None]).reshape(-1, shape.shape[1])
