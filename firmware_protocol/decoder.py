@@ -16,7 +16,7 @@ from firmware_protocol import packets, space_packet
 from firmware_protocol.arrays import Floats, Ints
 from firmware_protocol.codec import Block
 from firmware_protocol.fields import Table
-from firmware_protocol.telemetry import Message, Plan, Report, Sweeps
+from firmware_protocol.telemetry import Message, Plan, Report, Sweeps, Track
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,10 @@ def decode(received: Sequence[bytes]) -> Iterator[Decoded | Skipped]:
             yield Decoded(_sweeps(block, probe, plan), block.integers("sequence_count"))
             continue
         for packet in group:
-            block = Block.of(table, 0, [packet])
-            yield Decoded(_report(block, probe), block.integers("sequence_count"))
+            is_track = table is packets.TRACK
+            block = Block.of(table, space_packet.points(packet) if is_track else 0, [packet])
+            message = _track(block, probe) if is_track else _report(block, probe)
+            yield Decoded(message, block.integers("sequence_count"))
 
 
 def _identify(packet: bytes) -> _Run | Skipped:
@@ -79,8 +81,10 @@ def _identify(packet: bytes) -> _Run | Skipped:
     if not table.bits_per_point:
         return table, packet[space_packet.PROBE_AT], None
     points = space_packet.points(packet)
-    if size != table.size(points):
-        return Skipped("corrupt", f"{size} bytes cannot be a sweep of {points} points")
+    if size != table.size(points) or not points:
+        return Skipped("corrupt", f"{size} bytes cannot be a {table.name} of {points} points")
+    if table is packets.TRACK:
+        return table, packet[space_packet.PROBE_AT], None
     listed = packet[-2 - 4 * points : -2] if table is packets.LISTED_SWEEP else b""
     plan = _plan(packet[space_packet.PLAN_BYTES], listed)
     if plan is None:
@@ -105,12 +109,26 @@ def _time_ns(block: Block) -> Ints:
     return block.integers("seconds") * 10**9 + fraction_ns
 
 
+def _if_valid(block: Block, name: str) -> Floats:
+    return np.where(block.integers("flags") & packets.VALID_FLAGS[name], block.values(name), np.nan)
+
+
+def _track(block: Block, probe: int) -> Track:
+    return Track(
+        probe=probe,
+        time_ns=int(_time_ns(block)[0]),
+        boot_count=int(block.integers("boot_count")[0]),
+        counter=int(block.integers("sample_counter")[0]),
+        period_ns=int(block.integers("sample_period_ns")[0]),
+        altitude_km=float(_if_valid(block, "altitude_m")[0]) / 1000,
+        field_nt=float(_if_valid(block, "field_nt")[0]),
+        frequency_hz=block.values("frequency_hz")[0],
+        locked=block.integers("loop_state")[0] == 1,
+    )
+
+
 def _sweeps(block: Block, probe: int, plan: Plan) -> Sweeps:
     flags = block.integers("flags")
-
-    def if_valid(name: str, flag: int) -> Floats:
-        return np.where(flags & flag, block.values(name), np.nan)
-
     return Sweeps(
         probe=probe,
         plan=plan,
@@ -119,9 +137,9 @@ def _sweeps(block: Block, probe: int, plan: Plan) -> Sweeps:
         boot_count=block.integers("boot_count"),
         magnitude_db=block.values("magnitude_db"),
         phase_deg=block.values("phase_deg"),
-        altitude_km=if_valid("altitude_m", packets.ALTITUDE_VALID) / 1000,
-        field_nt=if_valid("field_nt", packets.FIELD_VALID),
-        angle_deg=if_valid("angle_deg", packets.ANGLE_VALID),
+        altitude_km=_if_valid(block, "altitude_m") / 1000,
+        field_nt=_if_valid(block, "field_nt"),
+        angle_deg=_if_valid(block, "angle_deg"),
         clipped=flags & packets.CLIPPED != 0,
         calibration_load=flags & packets.CALIBRATION_LOAD != 0,
     )

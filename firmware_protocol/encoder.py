@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 
 from firmware_protocol import packets, space_packet
-from firmware_protocol.arrays import Ints
+from firmware_protocol.arrays import Floats, Ints
 from firmware_protocol.codec import Block
 from firmware_protocol.fields import Table
-from firmware_protocol.telemetry import Message, Report, Sweeps
+from firmware_protocol.telemetry import Message, Report, Sweeps, Track
 
 _BY_NAME = {table.name: table for table in packets.TELEMETRY.values()}
 _SPACING_CODES = {name: code for code, name in packets.SPACINGS.items()}
@@ -23,8 +23,15 @@ class Encoder:
         self._counts: Counter[Table] = Counter()
 
     def encode(self, message: Message) -> list[bytes]:
-        block = self._report(message) if isinstance(message, Report) else self._sweeps(message)
+        if isinstance(message, Sweeps):
+            block = self._sweeps(message)
+        else:
+            block = self._track(message) if isinstance(message, Track) else self._report(message)
         return [space_packet.seal(packet) for packet in block.packets()]
+
+    def retract(self, packet: bytes) -> None:
+        """The last packet of its kind was never sent, so its count is free again."""
+        self._counts[packets.TELEMETRY[space_packet.apid(packet)]] -= 1
 
     def _begin(self, table: Table, points: int, probe: int, time_ns: Ints) -> Block:
         block = Block.blank(table, points, len(time_ns))
@@ -41,6 +48,21 @@ class Encoder:
         block = self._begin(_BY_NAME[report.name], 0, report.probe, np.array([report.time_ns]))
         for name, value in report.values.items():
             block.put(name, value)
+        return block
+
+    def _track(self, track: Track) -> Block:
+        block = self._begin(packets.TRACK, len(track), track.probe, np.array([track.time_ns]))
+        block.put("sample_counter", track.counter)
+        block.put("sample_period_ns", track.period_ns)
+        block.put("points", len(track))
+        block.put("boot_count", track.boot_count)
+        block.put("frequency_hz", track.frequency_hz)
+        block.put("loop_state", track.locked.astype(np.int64))
+        values = {
+            "altitude_m": np.array(1000 * track.altitude_km),
+            "field_nt": np.array(track.field_nt),
+        }
+        block.put("flags", _put_ancillary(block, values))
         return block
 
     def _sweeps(self, sweeps: Sweeps) -> Block:
@@ -61,13 +83,16 @@ class Encoder:
         )
         flags = packets.CLIPPED * (sweeps.clipped | saturated)
         flags |= packets.CALIBRATION_LOAD * sweeps.calibration_load
-        for name, flag, values in (
-            ("altitude_m", packets.ALTITUDE_VALID, sweeps.altitude_km * 1000),
-            ("field_nt", packets.FIELD_VALID, sweeps.field_nt),
-            ("angle_deg", packets.ANGLE_VALID, sweeps.angle_deg),
-        ):
-            valid = np.isfinite(values)
-            block.put(name, np.where(valid, values, 0))
-            flags |= flag * valid
-        block.put("flags", flags)
+        values = {"altitude_m": 1000 * sweeps.altitude_km, "field_nt": sweeps.field_nt}
+        block.put("flags", flags | _put_ancillary(block, values | {"angle_deg": sweeps.angle_deg}))
         return block
+
+
+def _put_ancillary(block: Block, ancillary: dict[str, Floats]) -> Ints:
+    """Put the vehicle's values, and return the flags of those that are not NaN."""
+    flags = np.zeros(len(block.rows), dtype=np.int64)
+    for name, values in ancillary.items():
+        valid = np.isfinite(values)
+        block.put(name, np.where(valid, values, 0))
+        flags |= packets.VALID_FLAGS[name] * valid
+    return flags

@@ -6,12 +6,26 @@ Codec and documentation are both derived from these tables, so they cannot disag
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from firmware_protocol.arrays import Floats
+
+
+class Limits(NamedTuple):
+    """Alarm limits, in the field's unit. A value on a limit is still within it."""
+
+    red_low: float
+    yellow_low: float
+    yellow_high: float
+    red_high: float
+
+    def level(self, value: float) -> Literal["green", "yellow", "red"]:
+        if not self.red_low <= value <= self.red_high:
+            return "red"
+        return "green" if self.yellow_low <= value <= self.yellow_high else "yellow"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +48,9 @@ class Field:
     """An array with an element for each point of the sweep."""
     wraps: bool = False
     """A value past the end of the range comes round again; otherwise it saturates."""
+    limits: Limits | None = None
+    allowed: tuple[int, int] | None = None
+    """The least and greatest value of a command's argument, if not all that its type holds."""
 
     @cached_property
     def kind(self) -> str:
@@ -78,6 +95,8 @@ class Table:
     name: str
     doc: str
     fields: tuple[Field, ...]
+    caution: str = ""
+    """Of a command that should be confirmed before it is sent: why."""
 
     def __getitem__(self, name: str) -> Field:
         return self._by_name[name]

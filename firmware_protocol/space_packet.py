@@ -3,6 +3,7 @@
 from binascii import crc_hqx
 
 from firmware_protocol import packets
+from firmware_protocol.commands import COMMAND_APID, COMMANDS
 from firmware_protocol.fields import Table
 
 Buffer = bytes | bytearray
@@ -11,6 +12,7 @@ _OFFSET = {field.name: offset // 8 for offset, field in packets.SWEEP.placed()}
 _VERSION_AT, _POINTS_AT = _OFFSET["format_version"], _OFFSET["points"]
 # Keyed by the first two bytes: CCSDS version 0, telemetry, a secondary header, and the APID.
 _TABLES = {0x0800 | apid: table for apid, table in packets.TELEMETRY.items()}
+_COMMAND_START, _OPCODE_AT = (0x1800 | COMMAND_APID).to_bytes(2), packets.PRIMARY_HEADER_BYTES
 
 SIZING_BYTES = _POINTS_AT + 2
 """The start of a packet that says, apart from its length field, how long it must be."""
@@ -39,6 +41,10 @@ def length(data: Buffer, start: int = 0) -> int:
     return (data[start + 4] << 8 | data[start + 5]) + packets.PRIMARY_HEADER_BYTES + 1
 
 
+def is_command(packet: Buffer) -> bool:
+    return packet[:2] == _COMMAND_START
+
+
 def table(data: Buffer, start: int = 0) -> Table | None:
     """The telemetry table that the header names, if it is one of ours."""
     return _TABLES.get(data[start] << 8 | data[start + 1])
@@ -58,6 +64,9 @@ def is_as_declared(data: Buffer, start: int, size: int) -> bool:
 
     Needs the packet's first SIZING_BYTES, or all of it if it is shorter.
     """
+    if data[start : start + 2] == _COMMAND_START and size > _OPCODE_AT:
+        command = COMMANDS.get(data[start + _OPCODE_AT])
+        return command is not None and size == command.size()
     known = table(data, start)
     if known is None or size < known.size():
         return False

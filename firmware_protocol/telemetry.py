@@ -1,4 +1,4 @@
-"""What a probe says, as values: batches of sweeps, and single reports."""
+"""What a probe says, as values: batches of sweeps, track samples, and single reports."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
@@ -96,9 +96,28 @@ class Sweeps:
         return impedance_of(self.magnitude_db, self.phase_deg)
 
 
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One packet of the loop's samples. The altitude and field are NaN where there were none."""
+
+    probe: int
+    time_ns: int
+    """POSIX time of the first sample."""
+    boot_count: int
+    counter: int
+    period_ns: int
+    altitude_km: float
+    field_nt: float
+    frequency_hz: Floats
+    locked: Bools
+
+    def __len__(self) -> int:
+        return len(self.locked)
+
+
 @dataclass(frozen=True)
 class Report:
-    """Any packet that is not a sweep: its table's name, and its fields in their units."""
+    """Any packet without arrays: its table's name, and its fields in their units."""
 
     name: str
     probe: int
@@ -106,4 +125,4 @@ class Report:
     values: Mapping[str, float]
 
 
-Message = Sweeps | Report
+Message = Sweeps | Track | Report

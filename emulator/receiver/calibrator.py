@@ -14,7 +14,7 @@ from emulator.physics.circuit import capacitor_ohm
 from emulator.receiver.instrument import Calibration, Instrument
 from emulator.receiver.response import LEAST_POINTS, response_of, vacuum_capacitance_pf
 from firmware_protocol.arrays import Floats
-from firmware_protocol.telemetry import Message, Sweeps
+from firmware_protocol.telemetry import Message, Report, Sweeps
 
 MOST_KEPT = 8192
 _DB_PER_NEPER = 20 / math.log(10)
@@ -84,7 +84,7 @@ class Calibrator:
                 )
         elif isinstance(message, Sweeps):
             self._measure(message)
-        elif message.name == "housekeeping":
+        elif isinstance(message, Report) and message.name == "housekeeping":
             self._instrument = self._instrument or Instrument.from_housekeeping(message.values)
             if 0 < (load_ohm := message.values["calibration_load_ohm"]) < math.inf:
                 self._load_ohm = self._load_ohm or load_ohm

@@ -15,7 +15,7 @@ from emulator.receiver.instrument import Calibration, Instrument
 from emulator.receiver.tracker import Tracker
 from emulator.receiver.zeros import bands_of, read_crossings
 from firmware_protocol.arrays import Complexes, Floats
-from firmware_protocol.telemetry import Message, Sweeps, impedance_of
+from firmware_protocol.telemetry import Message, Report, Sweeps, impedance_of
 
 # Fitted at once. More would add memory and no speed.
 _BATCH_POINTS = 32768
@@ -50,7 +50,7 @@ class Estimator:
         """An estimate for each sweep. Give it every message, in order. `hurry` skips the fit."""
         if isinstance(message, Sweeps):
             return self._estimate(message, hurry)
-        if message.name == "housekeeping":
+        if isinstance(message, Report) and message.name == "housekeeping":
             self._described[message.probe] = Instrument.from_housekeeping(message.values)
         return []
 

@@ -80,11 +80,14 @@ class Intake:
         if message.probe not in self._sequencers:
             self._sequencers[message.probe] = Sequencer(self.statistics.probes[message.probe])
         sequencer = self._sequencers[message.probe]
+        if isinstance(message, Sweeps):
+            return self._admit_sweeps(message, sequencer)
         if isinstance(message, Report):
-            boot, count = int(message.values.get("boot_count", 0)), int(decoded.sequence_counts[0])
-            fresh = sequencer.admit_other(message.name, boot, count, message.time_ns)
-            return message if fresh else None
-        return self._admit_sweeps(message, sequencer)
+            name, boot = message.name, int(message.values.get("boot_count", 0))
+        else:
+            name, boot = "track", message.boot_count
+        fresh = sequencer.admit_other(name, boot, int(decoded.sequence_counts[0]), message.time_ns)
+        return message if fresh else None
 
     def _admit_sweeps(self, sweeps: Sweeps, sequencer: Sequencer) -> Sweeps | None:
         stamps = (sweeps.boot_count.tolist(), sweeps.counter.tolist(), sweeps.time_ns.tolist())
