@@ -5,11 +5,12 @@ from contextlib import closing
 from itertools import groupby
 from typing import NamedTuple
 
-from emulator.errors import InputError
+from emulator.errors import InputError, RunError, reason
 from emulator.links.address import parse_address
-from emulator.links.interface import Signal
+from emulator.links.interface import POLL_S, Signal
 from emulator.links.opening import framing_of, open_source
 from emulator.receiver.intake import Intake
+from emulator.runtime.inbox import Inbox
 from firmware_protocol import space_packet
 from firmware_protocol.decoder import Skipped, decode
 from firmware_protocol.deframer import Deframer, Found, Rejected
@@ -18,6 +19,9 @@ from firmware_protocol.telemetry import Message
 
 Progress = Callable[[float], None]
 """Is told how many bytes have been read."""
+
+# Little enough that reading it delays no packet of a replay.
+_SIP_BYTES = 2**12
 
 
 class Piece(NamedTuple):
@@ -34,7 +38,7 @@ class Piece(NamedTuple):
 
 
 class Recording:
-    """A file, or `-` for standard input. It can be read once."""
+    """A file, or `-` for standard input. Only `packets_between` can read it twice."""
 
     def __init__(self, name: str) -> None:
         self._address = parse_address(name)
@@ -65,8 +69,8 @@ class Recording:
         position, fault = 0, ""
 
         def passed_over(end: int) -> list[Piece]:
-            kind, reason = ("corrupt", fault) if fault else ("noise", "no frame starts here")
-            return [Piece(position, end - position, kind, reason)] if end > position else []
+            kind, why = ("corrupt", fault) if fault else ("noise", "no frame starts here")
+            return [Piece(position, end - position, kind, why)] if end > position else []
 
         for events in self._events(progress):
             verdicts = _verdicts([each.packet for each in events if isinstance(each, Found)])
@@ -86,6 +90,30 @@ class Recording:
             yield pieces
         yield passed_over(self.statistics.received_bytes)
 
+    def packets(self, progress: Progress) -> Iterator[list[Found]]:
+        """The good frames, undecoded. While a pipe is silent, an empty list comes now and then."""
+        for events in self._events(progress):
+            found = [each for each in events if isinstance(each, Found)]
+            self.statistics.corrupt_frames += len(events) - len(found)
+            yield found
+
+    def packets_between(self, first: int, last: int) -> Iterator[list[Found]]:
+        """Read a file again, from the frame at one offset to the frame at another."""
+        deframer, data = Deframer(self._framing), b"more"
+        try:
+            with open(self.name, "rb") as file:
+                file.seek(first)
+                while data:
+                    data = file.read(_SIP_BYTES)
+                    events = deframer.feed(data) if data else deframer.finish()
+                    found = [each for each in events if isinstance(each, Found)]
+                    yield [each for each in found if first + each.offset <= last]
+                    if found and first + found[-1].offset >= last:
+                        return
+        except OSError as error:
+            raise RunError(f"{self.name}: cannot read: {reason(error)}") from error
+        raise RunError(f"{self.name}: it has been cut short since it was first read")
+
     def not_ours(self) -> InputError:
         """What to raise for a recording in which nothing decodes."""
         size = self.statistics.received_bytes
@@ -96,14 +124,31 @@ class Recording:
         return InputError(f"{self.name}: {cause if size else 'it is empty'}")
 
     def _events(self, progress: Progress) -> Iterator[list[Found | Rejected]]:
-        with closing(self._source):
-            while not isinstance(chunks := self._source.read(), Signal):
-                data = b"".join(chunks)
-                self.statistics.received_bytes += len(data)
-                yield self._deframer.feed(data)
-                progress(self.statistics.received_bytes)
+        for data in self._chunks():
+            self.statistics.received_bytes += len(data)
+            yield self._deframer.feed(data)
+            progress(self.statistics.received_bytes)
         yield self._deframer.finish()
         self.statistics.skipped_bytes = self._deframer.skipped_bytes
+
+    def _chunks(self) -> Iterator[bytes]:
+        if self.size is not None:
+            with closing(self._source):
+                while not isinstance(chunks := self._source.read(), Signal):
+                    yield b"".join(chunks)
+            return
+        # A pipe may fall silent for any time, so a thread does the waiting.
+        with closing(Inbox([self._source])) as inbox:
+            while True:
+                arrivals = inbox.take(POLL_S)
+                if not arrivals:
+                    yield b""
+                for arrival in arrivals:
+                    if isinstance(arrival.what, Exception):
+                        raise arrival.what
+                    if isinstance(arrival.what, Signal):
+                        return
+                    yield b"".join(arrival.what)
 
 
 def _verdicts(packets: list[bytes]) -> Iterator[Table | Skipped]:

@@ -1,0 +1,52 @@
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import Force, Speed, parse_speed, say, seconds
+from emulator.cli.recorded import End, Probe, RecordingArgument, Start
+from emulator.errors import InputError
+
+
+def replay(
+    recording: RecordingArgument,
+    to: Annotated[
+        list[str],
+        typer.Option(metavar="LINK", help="Where to send, once for each link, as for emulate."),
+    ],
+    speed: Speed = "1",
+    start: Start = None,
+    end: End = None,
+    probe: Probe = None,
+    loop: Annotated[
+        bool, typer.Option("--loop", help="Repeat for ever. Times and counters carry on.")
+    ] = False,
+    passes: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="As --loop, but N times in all.")
+    ] = None,
+    restamp: Annotated[
+        bool, typer.Option("--restamp", help="Move the packets' times so that they start now.")
+    ] = False,
+    max_gap: Annotated[
+        float, typer.Option(metavar="S", help="Cut any longer silence to this many seconds.")
+    ] = 60,
+    wait: Annotated[
+        bool, typer.Option("--wait", help="Start the clock once every link has a receiver.")
+    ] = False,
+    force: Force = False,
+) -> None:
+    """Send a recording to one link or several, with its original timing."""
+    from emulator.products.selection import Selection
+    from emulator.runtime.playback import Playback
+    from emulator.runtime.recording import Recording
+    from emulator.runtime.reel import Reel
+    from emulator.runtime.stopping import stop_on_signals
+
+    pace, selection = parse_speed(speed), Selection(probe, start, end)
+    seconds("--max-gap", max_gap)
+    if max_gap < 1:
+        raise InputError(f"--max-gap is {max_gap:g}; it must be at least 1. To hurry, use --speed")
+    reel = Reel(Recording(recording), selection, start is None, round(max_gap * 1e9))
+    passes = passes or (None if loop else 1)
+    playback = Playback(reel, to, say, speed=pace, passes=passes, restamp=restamp, force=force)
+    with stop_on_signals() as stop:
+        playback.run(stop, wait)

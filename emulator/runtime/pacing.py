@@ -1,0 +1,121 @@
+"""When each packet of a recording left its probe, on one time line that has no jumps.
+
+A recording holds no arrival times, so they are worked out from the time stamps. Each probe has
+its own clock, which may be set or jump. A probe that runs sends housekeeping every second, so a
+longer step with no packet missing is such a jump, and a step with packets missing is a silence.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from firmware_protocol import packets
+from firmware_protocol.fields import Table
+from firmware_protocol.stamps import Stamped
+
+# Packets this far out of step are still taken to be on the same clock.
+_SLACK_NS = 2 * 10**9
+_SEQUENCE_MODULUS = 2 ** packets.SWEEP["sequence_count"].bits
+_USUAL_INTERVAL_NS = 10**9
+
+
+class Cue(NamedTuple):
+    """A packet, and its place on the time line, which starts at the first packet's stamp."""
+
+    leaves_ns: int
+    began_ns: int
+    packet: bytes
+    stamped: Stamped | None
+    is_lead: bool = False
+    """Housekeeping from before the part that was asked for."""
+
+
+@dataclass
+class _Rhythm:
+    """One probe's packets of one kind."""
+
+    first_ns: int
+    last_ns: int
+    count: int
+    interval_ns: int | None = None
+
+
+@dataclass
+class _Lane:
+    """One probe."""
+
+    clock_ns: int
+    """What its clock reads at the start of the time line."""
+    rhythms: dict[Table, _Rhythm] = field(default_factory=dict)
+
+
+class Pacer:
+    def __init__(self, longest_gap_ns: int) -> None:
+        self._longest_gap_ns = longest_gap_ns
+        self._lanes: dict[int, _Lane] = {}
+        self._first_ns: int | None = None
+        self.head_ns = 0
+        self.jumps = self.shortened_gaps = 0
+
+    def clock_ns(self, probe: int) -> int:
+        """What a probe's clock, as it now runs, reads at the start of the time line."""
+        return self._lanes[probe].clock_ns
+
+    @property
+    def period_ns(self) -> int:
+        """The time after which all could start again without missing a beat."""
+        rhythms = [each for lane in self._lanes.values() for each in lane.rhythms.items()]
+        measuring = [rhythm for table, rhythm in rhythms if table.bits_per_point]
+        spans = [
+            each.last_ns - each.first_ns + (each.interval_ns or _USUAL_INTERVAL_NS)
+            for each in measuring or [rhythm for _, rhythm in rhythms]
+        ]
+        return max([*spans, self.head_ns - (self._first_ns or 0)]) if spans else _USUAL_INTERVAL_NS
+
+    def place(self, packet: bytes, stamped: Stamped | None) -> Cue:
+        """A packet with no stamp, or one that is out of order, leaves with the one before it."""
+        if stamped is None:
+            return Cue(self.head_ns, self.head_ns, packet, None)
+        takes_ns = stamped.takes_ns
+        began_ns = self._began_ns(stamped, takes_ns)
+        self.head_ns = max(self.head_ns, began_ns + takes_ns)
+        if self._first_ns is None:
+            self._first_ns = self.head_ns
+        return Cue(self.head_ns, began_ns, packet, stamped)
+
+    def _began_ns(self, stamped: Stamped, takes_ns: int) -> int:
+        lane = self._lanes.get(stamped.probe) or self._join(stamped, takes_ns)
+        began_ns, at_once_ns = stamped.time_ns - lane.clock_ns, self.head_ns - takes_ns
+        step_ns = began_ns - at_once_ns
+        if not stamped.table.bits_per_point and stamped.table is not packets.HOUSEKEEPING:
+            # Events and answers keep no rhythm, so they cannot tell a jump from a silence.
+            return began_ns if abs(step_ns) <= _SLACK_NS else at_once_ns
+        count = stamped.read("sequence_count")
+        rhythm = lane.rhythms.get(stamped.table)
+        follows = rhythm is not None and (count - rhythm.count) % _SEQUENCE_MODULUS == 1
+        due_ns, jumped = at_once_ns, step_ns < -_SLACK_NS
+        if rhythm and follows:
+            due_ns = max(rhythm.last_ns + (rhythm.interval_ns or 0), at_once_ns)
+            leapt = packets.HOUSEKEEPING in lane.rhythms and began_ns - due_ns > _SLACK_NS
+            jumped |= leapt or began_ns < rhythm.last_ns
+        if jumped:
+            self.jumps += 1
+            lane.clock_ns += began_ns - due_ns
+        elif step_ns > self._longest_gap_ns:
+            self.shortened_gaps += 1
+            for each in self._lanes.values():
+                each.clock_ns += step_ns - self._longest_gap_ns
+        began_ns = stamped.time_ns - lane.clock_ns
+        if rhythm is None:
+            lane.rhythms[stamped.table] = _Rhythm(began_ns, began_ns, count)
+        elif began_ns > rhythm.last_ns or jumped:
+            if follows and not jumped:
+                rhythm.interval_ns = began_ns - rhythm.last_ns
+            rhythm.last_ns, rhythm.count = began_ns, count
+        return began_ns
+
+    def _join(self, stamped: Stamped, takes_ns: int) -> _Lane:
+        """A new probe shares another's clock if it can, or else it is taken to start here."""
+        own_ns = stamped.time_ns - max(self.head_ns - takes_ns, 0)
+        others = (lane.clock_ns for lane in self._lanes.values())
+        clock_ns = next((each for each in others if abs(each - own_ns) <= _SLACK_NS), own_ns)
+        return self._lanes.setdefault(stamped.probe, _Lane(clock_ns))

@@ -1,0 +1,163 @@
+"""One replay, from a recording to its summary."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from itertools import count
+
+from emulator.errors import InputError
+from emulator.files import check_outputs
+from emulator.links.address import BITS_PER_BYTE, parse_address
+from emulator.products.progress import progress_bar
+from emulator.products.summaries import counted
+from emulator.runtime.broadcast import Broadcast, Say
+from emulator.runtime.clock import Clock
+from emulator.runtime.pacing import Cue
+from emulator.runtime.reel import Reel
+from emulator.runtime.stopping import Stop
+
+# The longest that the links and the stop flag go unattended.
+_TICK_S = 0.02
+# A wait longer than this is announced, or it would look like a hang.
+_LONG_WAIT_S = 5
+
+
+class Playback:
+    """Making one checks all that can be checked, and does all that is slow. No link is opened."""
+
+    def __init__(
+        self,
+        reel: Reel,
+        links: Sequence[str],
+        say: Say,
+        *,
+        speed: float,
+        passes: int | None,
+        restamp: bool,
+        force: bool,
+    ) -> None:
+        """With `passes` None it never ends."""
+        self._reel, self._say, self._speed = reel, say, speed
+        self._passes, self._restamp = passes, restamp
+        self._addresses = [parse_address(each) for each in links]
+        self._packets = self._reached_ns = self._now_ns = 0
+        recording = reel.recording
+        if len(set(links)) < len(links):
+            raise InputError("--to names the same link twice; name each once")
+        check_outputs([each.path for each in self._addresses], force, [recording.path])
+        to_disk = all(each.path and not each.path.is_fifo() for each in self._addresses)
+        if passes is None and math.isinf(speed) and to_disk:
+            raise InputError("--loop has no end, so --speed max would fill the disk. Use --passes")
+        if recording.size is not None:
+            with progress_bar(f"reading {recording.name}", recording.size) as progress:
+                reel.survey(progress)
+            self._check_lines()
+        elif passes != 1:
+            raise InputError(
+                f"{recording.name}: a pipe can be read only once. To repeat it, save it to a file"
+            )
+        self._period_ns = reel.first.pacer.period_ns
+
+    def run(self, stop: Stop, wait: bool) -> None:
+        lossless, surveyed = math.isinf(self._speed), self._reel.recording.size is not None
+        with ExitStack() as stack:
+            broadcast = Broadcast(self._addresses, lossless, stop, self._say)
+            stack.callback(self._summarise, broadcast)
+            stack.enter_context(broadcast)
+            if surveyed:
+                self._remark()
+            length = f", {self._period_ns / 1e9:.2f} s," if surveyed else ""
+            links = " and ".join(map(str, self._addresses))
+            self._say(f"replaying {self._reel.recording.name}{length} to {links}")
+            if wait or lossless:
+                broadcast.wait_for_readers()
+            self._play(broadcast, stop)
+            if not surveyed:
+                self._remark()
+
+    def _play(self, broadcast: Broadcast, stop: Stop) -> None:
+        clock: Clock | None = None
+        for passes_before, cues in self._batches():
+            if cues and clock is None:
+                clock, self._now_ns = Clock(self._speed), time.time_ns()
+            start_ns = passes_before * self._period_ns
+            due: list[bytes] = []
+            for cue in cues:
+                packet = self._rewritten(cue, passes_before)
+                if clock and clock.seconds_until(start_ns + cue.leaves_ns) > 0:
+                    self._send(broadcast, due)
+                    self._wait(clock, start_ns + cue.leaves_ns, broadcast, stop)
+                if stop.requested:
+                    break
+                due.append(packet)
+                self._reached_ns = start_ns + cue.leaves_ns
+            self._send(broadcast, due)
+            if stop.requested:
+                return
+
+    def _batches(self) -> Iterator[tuple[int, list[Cue]]]:
+        for before in count() if self._passes is None else range(self._passes):
+            for cues in self._reel.cues():
+                yield before, [cue for cue in cues if not (before and cue.is_lead)]
+
+    def _rewritten(self, cue: Cue, passes_before: int) -> bytes:
+        stamped, reel = cue.stamped, self._reel
+        if stamped is None or not (passes_before or self._restamp):
+            return cue.packet
+        clock_ns = self._now_ns if self._restamp else reel.first.pacer.clock_ns(stamped.probe)
+        return stamped.rewritten(
+            clock_ns + passes_before * self._period_ns + cue.began_ns,
+            reel.splice.counters(stamped, passes_before, self._period_ns),
+        )
+
+    def _send(self, broadcast: Broadcast, due: list[bytes]) -> None:
+        """Empties `due`."""
+        broadcast.send(due)
+        self._packets += len(due)
+        due.clear()
+
+    def _wait(self, clock: Clock, until_ns: int, broadcast: Broadcast, stop: Stop) -> None:
+        wait_s = clock.seconds_until(until_ns)
+        if wait_s > _LONG_WAIT_S and until_ns - self._reached_ns > _LONG_WAIT_S * 10**9:
+            self._say(f"a silence in the recording: the next packet goes in {wait_s:.0f} s")
+        while (wait_s := clock.seconds_until(until_ns)) > _TICK_S and not stop.requested:
+            time.sleep(_TICK_S / 2)
+            broadcast.service()
+        if wait_s > 0 and not stop.requested:
+            time.sleep(wait_s)
+
+    def _check_lines(self) -> None:
+        """At full speed the line sets the pace, so any baud rate will do."""
+        needed = self._reel.bytes_per_s * BITS_PER_BYTE * self._speed
+        for address in self._addresses:
+            if address.baud and address.baud < needed < math.inf:
+                fitting = self._speed * address.baud / needed
+                unit = 10 ** (math.floor(math.log10(fitting)) - 1)
+                raise InputError(
+                    f"{address}: {self._reel.recording.name} at speed {self._speed:g} needs "
+                    f"{math.ceil(needed)} baud, and the line has {address.baud}. Raise it with "
+                    f"?baud=N, or use --speed {fitting // unit * unit:g} or --speed max"
+                )
+
+    def _remark(self) -> None:
+        """Say how what is sent differs from what was recorded."""
+        first, statistics = self._reel.first, self._reel.recording.statistics
+        remarks = {
+            "left out {}": (statistics.corrupt_frames + first.damaged, "damaged frame"),
+            "left out {} in no good frame": (statistics.skipped_bytes, "byte"),
+            "passing on {} of an unknown kind, unchanged": (first.foreign, "packet"),
+            "not waiting for {} of a probe's clock": (first.pacer.jumps, "jump"),
+            "cut {} short; --max-gap sets the longest": (first.pacer.shortened_gaps, "silence"),
+        }
+        for text, (number, noun) in remarks.items():
+            if number:
+                self._say(text.format(counted(number, noun)))
+        if first.missed_calibration:
+            self._say("warning: calibration sweeps come before --start, and are not sent")
+
+    def _summarise(self, broadcast: Broadcast) -> None:
+        self._say(f"replayed {counted(self._packets, 'packet')}, {self._reached_ns / 1e9:.2f} s")
+        for outlet in broadcast.outlets:
+            sent = counted(outlet.sent, "packet")
+            self._say(f"{outlet.address}: {sent} sent, {outlet.dropped} dropped")

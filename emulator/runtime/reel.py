@@ -1,0 +1,119 @@
+"""The part of a recording that is to be replayed, as packets with their times."""
+
+from collections.abc import Iterator
+
+from emulator.products.selection import Selection
+from emulator.runtime.pacing import Cue, Pacer
+from emulator.runtime.recording import Progress, Recording
+from emulator.runtime.splicing import Splice
+from firmware_protocol import packets, space_packet
+from firmware_protocol.deframer import Found
+from firmware_protocol.framing import FRAMES
+from firmware_protocol.stamps import Stamped
+
+# A serial line's queue rides out a burst, so the rate that matters is the mean of a stretch.
+_STRETCH_NS = 10 * 10**9
+_FRAMING_BYTES = len(FRAMES.wrap(b""))
+
+
+class Pass:
+    """One reading of a recording. It picks the packets and gives each its time."""
+
+    def __init__(self, selection: Selection, from_the_top: bool, longest_gap_ns: int) -> None:
+        self._selection, self._inside = selection, from_the_top
+        self.pacer = Pacer(longest_gap_ns)
+        self._housekeeping: dict[int, Stamped] = {}
+        self.leads: dict[int, Stamped] = {}
+        self.probes: set[int] = set()
+        self.damaged = self.foreign = 0
+        self.missed_calibration = False
+
+    def take(self, packet: bytes) -> list[Cue]:
+        """The packet if it is wanted, after any housekeeping that a receiver has missed."""
+        stamped = Stamped.of(packet)
+        if stamped is None:
+            if space_packet.table(packet) and space_packet.crc16(packet):
+                self.damaged += 1
+                return []
+            self.foreign += self._inside
+            return [self.pacer.place(packet, None)] if self._inside else []
+        probe = stamped.probe
+        self._inside = self._selection.holds(probe, stamped.time_ns / 10**9)
+        if not self._inside:
+            if probe not in self.probes and self._selection.probe in (None, probe):
+                self._pass_over(stamped)
+            return []
+        cue = self.pacer.place(packet, stamped)
+        if probe in self.probes:
+            return [cue]
+        self.probes.add(probe)
+        lead = self._housekeeping.get(probe)
+        if lead is None or stamped.table is packets.HOUSEKEEPING:
+            return [cue]
+        self.leads[probe] = lead
+        began_ns = cue.began_ns - min(max(stamped.time_ns - lead.time_ns, 0), 10**9)
+        return [Cue(cue.leaves_ns, began_ns, lead.packet, lead, is_lead=True), cue]
+
+    def lead_with(self, housekeeping: dict[int, Stamped]) -> None:
+        """For a reading that starts part of the way in."""
+        self._housekeeping = dict(housekeeping)
+
+    def _pass_over(self, stamped: Stamped) -> None:
+        if stamped.table is packets.HOUSEKEEPING:
+            self._housekeeping[stamped.probe] = stamped
+        elif stamped.has("sweep_counter"):
+            self.missed_calibration |= bool(stamped.read("flags") & packets.CALIBRATION_LOAD)
+
+
+class Reel:
+    """A file is surveyed once, and then read for each pass. A pipe is read once, as it comes."""
+
+    def __init__(
+        self, recording: Recording, selection: Selection, from_the_top: bool, longest_gap_ns: int
+    ) -> None:
+        self.recording, self._selection = recording, selection
+        self._longest_gap_ns = longest_gap_ns
+        self.first = Pass(selection, from_the_top, longest_gap_ns)
+        self.splice = Splice()
+        self.bytes_per_s = 0.0
+        """In frames, over the busiest stretch."""
+        self._span: tuple[int, int] | None = None
+
+    def survey(self, progress: Progress) -> None:
+        since_ns = size = 0
+        for found in self.recording.packets(progress):
+            for each in found:
+                for cue in self.first.take(each.packet):
+                    self._note(each, cue)
+                    if cue.leaves_ns - since_ns >= _STRETCH_NS:
+                        self._rate(size, cue.leaves_ns - since_ns)
+                        since_ns, size = cue.leaves_ns, 0
+                    size += len(cue.packet) + _FRAMING_BYTES
+        self._check()
+        self._rate(size, _STRETCH_NS if since_ns else self.first.pacer.period_ns)
+
+    def cues(self) -> Iterator[list[Cue]]:
+        """One pass, a little at a time. A list is empty while a pipe has nothing to give."""
+        if self._span is None:
+            reading, batches = self.first, self.recording.packets(lambda _: None)
+        else:
+            reading = Pass(self._selection, True, self._longest_gap_ns)
+            reading.lead_with(self.first.leads)
+            batches = self.recording.packets_between(*self._span)
+        for found in batches:
+            yield [cue for each in found for cue in reading.take(each.packet)]
+        self._check()
+
+    def _note(self, found: Found, cue: Cue) -> None:
+        self._span = self._span[0] if self._span else found.offset, found.offset
+        if cue.stamped and not cue.is_lead:
+            self.splice.observe(cue.stamped, cue.began_ns)
+
+    def _rate(self, size: int, span_ns: int) -> None:
+        self.bytes_per_s = max(self.bytes_per_s, size * 1e9 / span_ns)
+
+    def _check(self) -> None:
+        if self._selection.origin is None:
+            raise self.recording.not_ours()
+        if not self.first.probes:
+            raise self._selection.nothing_in(self.recording.name, "packets")
