@@ -1,7 +1,7 @@
 """A flight: the truth at the probe, at any time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -55,9 +55,15 @@ class Flight:
     notes: tuple[str, ...]
     """How the user's files were read, and which models fill in for them."""
     warnings: tuple[str, ...]
+    fed: dict[str, float] = field(default_factory=dict)
+    """Values from an outside simulator, by their names in Place and Conditions. They stand in
+    for the flight's own until they are changed or removed."""
 
     def at(self, time_s: Floats) -> Conditions:
         place, medium, attitude = self.trajectory.at(time_s), self.medium, self.attitude
+        fed = {name: np.array(value) for name, value in self.fed.items()}
+        if fed:
+            place = replace(place, **{name: fed[name] for name in fed.keys() & vars(place).keys()})
         density = structured_m3(medium.density_m3(place), self.structures, place, self.turbulence)
         vector, air = medium.field_vector_nt(place), medium.air(place)
         angle = np.array(attitude.angle_deg)
@@ -68,11 +74,13 @@ class Flight:
                 density = density * wake_factor(
                     wake, boom, velocity_km_per_s(self.trajectory, time_s)
                 )
-        field = medium.field_nt(place) if medium.field_nt else vector.norm()
+        strength = medium.field_nt(place) if medium.field_nt else vector.norm()
+        density, angle = fed.get("density_m3", density), fed.get("angle_deg", angle)
         if medium.collision_rate_per_s:
             rate = medium.collision_rate_per_s(place)
         else:
             rate = air.neutral_rate_per_s + ion_rate_per_s(density, air.electron_temperature_k)
         zero = np.zeros(time_s.shape)
-        values = (place.altitude_km, density, field, rate, angle, air.electron_temperature_k)
+        strength, rate = fed.get("field_nt", strength), fed.get("collision_rate_per_s", rate)
+        values = (place.altitude_km, density, strength, rate, angle, air.electron_temperature_k)
         return Conditions(*(each + zero for each in values))

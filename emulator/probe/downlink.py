@@ -1,91 +1,100 @@
-"""Puts the probe's packets in the order in which they leave it.
+"""Puts the probe's packets in the order in which they leave it, and through the link's faults.
 
 A sweep leaves when its last point has been measured. The order depends on simulated time
 alone, so the stream is the same however the caller divides that time.
 """
 
 import heapq
-from itertools import count, repeat
-from typing import NamedTuple
+import math
+from collections.abc import Iterable, Sequence
+from itertools import count
 
-from emulator.probe.probe import Emission, Probe
+import numpy as np
+
+from emulator.probe.channel import Channel
+from emulator.probe.emissions import Cut, Emission, Noted, Output, Witness
+from emulator.probe.outgoing import Outgoing, Truth
+from emulator.probe.probe import Probe
 from firmware_protocol.encoder import Encoder
-from firmware_protocol.telemetry import Sweeps
 
 # Points computed in one step. More would add memory and no speed.
 _STEP_POINTS = 32768
-
-
-class Truth(NamedTuple):
-    """What was at the probe at a sweep's first point."""
-
-    time: float
-    sweep: int
-    altitude_km: float
-    density_m3: float
-    field_nt: float
-    collision_rate_per_s: float
-    angle_deg: float
-
-
-class Outgoing(NamedTuple):
-    leaves_ns: int
-    began_ns: int
-    order: int
-    packet: bytes
-    truth: Truth | None
+_MOST_STEP_NS, _MOST_TRACK_STEP_NS = 60e9, 0.5e9
 
 
 class Downlink:
     def __init__(self, probe: Probe, end_ns: float) -> None:
         """Nothing begins at or after `end_ns`, which may be infinite."""
-        self._probe, self._end_ns = probe, end_ns
-        self._encoder = Encoder()
+        self.probe, self.end_ns = probe, end_ns
+        self._encoder, self._channel = Encoder(), Channel(probe.faults, probe.epoch_ns)
         self._waiting: list[Outgoing] = []
         self._order = count()
 
     @property
     def _next_begins_ns(self) -> float:
-        return self._probe.next_ns if self._probe.next_ns < self._end_ns else float("inf")
+        next_ns = self.probe.next_ns
+        return next_ns if next_ns < self.end_ns else math.inf
 
     @property
     def next_ns(self) -> float:
         """When there is next something to do; infinite once the run is over."""
-        return min([self._next_begins_ns, *(each.leaves_ns for each in self._waiting[:1])])
+        waiting_ns = self._waiting[0].leaves_ns if self._waiting else math.inf
+        return min(self._next_begins_ns, waiting_ns, self._channel.next_ns)
 
-    def step(self, now_ns: float) -> list[Outgoing]:
-        """A bounded part of what has left by `now_ns`. Call again while `next_ns` is no later."""
-        if due := self._release(now_ns):
+    def step(self, now_ns: float, ahead_ns: float = 1) -> list[Outgoing]:
+        """A bounded part of what has left by `now_ns`. Call again while `next_ns` is no later.
+
+        The probe does what begins less than `ahead_ns` later too, which makes its batches larger.
+        """
+        if (due := self.release(now_ns)) or (begins_ns := self._next_begins_ns) > now_ns:
             return due
-        probe = self._probe
-        stride_ns = min(_STEP_POINTS / probe.plan.points * probe.period_ns, 60e9)
-        until_ns = min(now_ns + 1, self._end_ns, probe.next_ns + stride_ns)
-        for emission in probe.advance(int(until_ns)):
-            self._enqueue(emission)
-        return self._release(now_ns)
+        settings = self.probe.state.settings
+        stride_ns = min(_STEP_POINTS / settings.plan.points * settings.period_ns, _MOST_STEP_NS)
+        stride_ns = _MOST_TRACK_STEP_NS if settings.mode == "track" else stride_ns
+        until_ns = min(now_ns + ahead_ns, self.end_ns, begins_ns + stride_ns)
+        if math.isfinite(until_ns):
+            # A command may speed the probe up, so a step goes no further than the next turn.
+            until_ns = min(until_ns, max(self.probe.next_turn_ns, begins_ns + 1))
+            self.queue(self.probe.advance(int(until_ns)))
+        return self.release(now_ns)
 
-    def _release(self, now_ns: float) -> list[Outgoing]:
-        limit_ns = min(now_ns, self._next_begins_ns)
-        due = []
+    def release(self, now_ns: float) -> list[Outgoing]:
+        """What has left by then, of all that the probe has already done."""
+        begins_ns = self._next_begins_ns
+        limit_ns = min(now_ns, begins_ns)
         while self._waiting and self._waiting[0].leaves_ns <= limit_ns:
-            due.append(heapq.heappop(self._waiting))
-        return due
+            self._channel.put(heapq.heappop(self._waiting))
+        return self._channel.take(limit_ns, last=math.isinf(begins_ns) and not self._waiting)
+
+    def queue(self, outputs: Iterable[Output]) -> None:
+        for each in outputs:
+            if isinstance(each, Emission):
+                self._enqueue(each)
+            elif isinstance(each, Noted):
+                item = Outgoing(each.at_ns, each.at_ns, next(self._order), notes=(each.note,))
+                heapq.heappush(self._waiting, item)
+            else:
+                self._cut(each)
+
+    def _cut(self, cut: Cut) -> None:
+        for each in self._waiting:
+            if each.leaves_ns > cut.at_ns:
+                self._encoder.retract(each.packet)
+        self._waiting = sorted(each for each in self._waiting if each.leaves_ns <= cut.at_ns)
+        if cut.reboot:
+            self._encoder = Encoder()
 
     def _enqueue(self, emission: Emission) -> None:
         packets = self._encoder.encode(emission.message)
-        truths = _truths(emission) or repeat(None)
-        for began_ns, packet, truth in zip(
-            emission.began_ns.tolist(), packets, truths, strict=False
-        ):
-            leaves_ns = began_ns + emission.takes_ns
-            heapq.heappush(
-                self._waiting, Outgoing(leaves_ns, began_ns, next(self._order), packet, truth)
-            )
+        truths = self._truths(emission.witness) if emission.witness else ()
+        share = len(truths) // len(packets)
+        for row, began_ns in enumerate(emission.began_ns.tolist()):
+            its_truths = truths[row * share : (row + 1) * share]
+            leaves_ns, order = began_ns + emission.takes_ns, next(self._order)
+            heapq.heappush(self._waiting, Outgoing(leaves_ns, began_ns, order, packets[row], its_truths))
 
-
-def _truths(emission: Emission) -> list[Truth]:
-    sweeps, truth = emission.message, emission.truth
-    if truth is None or not isinstance(sweeps, Sweeps):
-        return []
-    columns = (sweeps.time_s, sweeps.counter, *(getattr(truth, name) for name in Truth._fields[2:]))
-    return list(map(Truth._make, zip(*(column.tolist() for column in columns), strict=True)))
+    def _truths(self, witness: Witness) -> Sequence[Truth]:
+        seconds, nanoseconds = np.divmod(self.probe.epoch_ns + witness.at_ns, 10**9)
+        there = (getattr(witness.there, name) for name in Truth._fields[2:])
+        columns = (seconds + nanoseconds / 1e9, witness.counter, *there)
+        return list(map(Truth._make, zip(*(column.tolist() for column in columns), strict=True)))

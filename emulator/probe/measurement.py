@@ -7,7 +7,7 @@ from emulator.probe.electronics import Electronics, Readings
 from emulator.probe.hardware import Hardware
 from emulator.probe.terminals import terminal_impedance
 from emulator.profile.schema import Profile
-from firmware_protocol.arrays import Bools, Floats
+from firmware_protocol.arrays import Bools, Complexes, Floats
 from firmware_protocol.telemetry import Plan
 
 
@@ -17,6 +17,14 @@ class Meter:
         self.electronics = Electronics(profile)
         # Otherwise a whole sweep sees the plasma of its first point.
         self.smears = bool(profile.attitude.spin or profile.sweep.dwell_us)
+
+    def noiseless(
+        self, frequency_hz: Floats, time_s: Floats, there: Conditions, hardware: Hardware
+    ) -> Complexes:
+        """The impedance at the terminals, with the front end's phase error."""
+        z = terminal_impedance(self._profile, hardware, frequency_hz, time_s, there)
+        error_deg = self.electronics.phase_error_deg(frequency_hz, time_s, hardware)
+        return np.asarray(z * np.exp(1j * np.radians(error_deg)))
 
     def sweep(
         self, plan: Plan, began_s: Floats, hardware: Hardware, on_load: Bools

@@ -6,6 +6,7 @@ from firmware_protocol.telemetry import Plan
 
 HOUSEKEEPING_PERIOD_NS = 10**9
 _OVERHEAD_BYTES = len(FRAMES.wrap(b""))
+_HOUSEKEEPING_PER_S = (packets.HOUSEKEEPING.size() + _OVERHEAD_BYTES) * 1e9 / HOUSEKEEPING_PERIOD_NS
 
 
 def sweep_frame_bytes(plan: Plan) -> int:
@@ -14,5 +15,8 @@ def sweep_frame_bytes(plan: Plan) -> int:
 
 
 def stream_bytes_per_s(plan: Plan, rate_hz: float) -> float:
-    housekeeping = (packets.HOUSEKEEPING.size() + _OVERHEAD_BYTES) * 1e9 / HOUSEKEEPING_PERIOD_NS
-    return rate_hz * sweep_frame_bytes(plan) + housekeeping
+    return rate_hz * sweep_frame_bytes(plan) + _HOUSEKEEPING_PER_S
+
+
+def track_bytes_per_s(samples: int, packets_per_s: float) -> float:
+    return packets_per_s * (packets.TRACK.size(samples) + _OVERHEAD_BYTES) + _HOUSEKEEPING_PER_S

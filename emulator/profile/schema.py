@@ -13,6 +13,8 @@ from emulator.profile.instrument import (
     Noise,
     Sweep,
 )
+from emulator.profile.faults import MOST_FAULTS, Fault
+from emulator.profile.operations import Boot, TimedCommand, TrackLoop
 from emulator.profile.plasma import Plasma
 from emulator.profile.section import Section, UtcTime, ValueAt, Whole
 from emulator.profile.structures import Structures
@@ -48,6 +50,10 @@ class Profile(Section):
     site: Site = Field(default_factory=Site)
     plasma: Plasma
     structures: Structures = Field(default_factory=Structures)
+    boot: Boot = Field(default_factory=Boot)
+    track: TrackLoop = Field(default_factory=TrackLoop)
+    commands: tuple[TimedCommand, ...] = Field((), max_length=10_000)
+    faults: tuple[Fault, ...] = Field((), max_length=MOST_FAULTS)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,0 +1,116 @@
+"""The faults of the link, between the probe and the ports. Every link suffers the same ones."""
+
+import math
+from collections import deque
+from functools import partial
+
+from emulator.probe.faults import FaultNote, Faults, Spell
+from emulator.probe.outgoing import Damage, Outgoing
+from firmware_protocol import space_packet
+
+_KIND_BYTES = 2  # of the header: the APID
+
+
+class Channel:
+    def __init__(self, faults: Faults, epoch_ns: int) -> None:
+        self._faults, self._epoch_ns = faults, epoch_ns
+        self._queue: deque[Outgoing] = deque()
+        self._held: Outgoing | None = None
+
+    @property
+    def next_ns(self) -> float:
+        return self._queue[0].leaves_ns if self._queue else math.inf
+
+    def put(self, item: Outgoing) -> None:
+        spells = self._faults.on_link(item.leaves_ns) if item.packet else []
+        before, after = [], []
+        for spell in spells:
+            if item.packet and (hit := self._strike(spell, item, before, after)):
+                item = hit._replace(notes=(*hit.notes, self._note(spell, item)))
+        # A packet that was held back goes after the next of its kind, or with the fault's end.
+        held = self._held
+        if held and held.order != item.order:
+            overtaken = item.packet[:_KIND_BYTES] == held.packet[:_KIND_BYTES]
+            if overtaken or item.leaves_ns > held.leaves_ns + 2 * 10**9:
+                after.append(held)
+                self._held = None
+        leaves_ns = item.leaves_ns + sum(map(_delay_ns, spells))
+        leaves_ns = max(leaves_ns, self._queue[-1].leaves_ns) if self._queue else leaves_ns
+        for each in (*before, item, *after):
+            self._queue.append(each if each.leaves_ns == leaves_ns else each._replace(leaves_ns=leaves_ns))
+
+    def take(self, now_ns: float, *, last: bool) -> list[Outgoing]:
+        """What has got through by now. If nothing more is to come, nothing is held back."""
+        if last and self._held:
+            self._queue.append(self._held)
+            self._held = None
+        taken = []
+        while self._queue and self._queue[0].leaves_ns <= now_ns:
+            taken.append(self._queue.popleft())
+        return taken
+
+    def _strike(
+        self, spell: Spell, item: Outgoing, before: list[Outgoing], after: list[Outgoing]
+    ) -> Outgoing | None:
+        """The item as this fault leaves it, or None if it is spared."""
+        fault, random, bare = spell.fault, spell.random, item._replace(truths=(), notes=())
+
+        def damaged(damage: Damage) -> Outgoing:
+            return item._replace(damage=(*item.damage, damage))
+
+        if fault.kind == "bit_errors":
+            flips = random.binomial(8 * len(item.packet), fault.rate)
+            return damaged(partial(_flip, random.random(flips).tolist())) if flips else None
+        always = fault.kind in ("silence", "disconnect")
+        if not always and (fault.kind == "delay" or random.random() >= fault.probability):
+            return None
+        match fault.kind:
+            case "bursts":
+                noise = random.integers(1, 256, fault.bytes).tolist()
+                return damaged(partial(_burst, random.random(), noise))
+            case "cut_frames":
+                return damaged(partial(_cut, random.random()))
+            case "repeated_frames":
+                after.append(bare)
+                return item
+            case "garbage":
+                before.append(bare._replace(damage=(partial(_instead, random.bytes(fault.bytes)),)))
+                return item
+            case "reordered_frames":
+                if self._held or not item.truths:
+                    return None
+                self._held = bare
+        return item._replace(packet=b"")
+
+    def _note(self, spell: Spell, item: Outgoing) -> FaultNote:
+        table = space_packet.table(item.packet)
+        sweep = item.truths[0].sweep if item.truths else None
+        time = (self._epoch_ns + item.leaves_ns) / 1e9
+        return FaultNote(time, spell.fault.kind, table.name if table else "packet", sweep)
+
+
+def _delay_ns(spell: Spell) -> int:
+    fault = spell.fault
+    jitter_s = fault.jitter_s * spell.random.random() if fault.jitter_s else 0
+    return round(1e9 * (fault.delay_s + jitter_s))
+
+
+def _flip(places: list[float], frame: bytes) -> bytes:
+    damaged = bytearray(frame)
+    for bit in {int(each * 8 * len(frame)) for each in places}:
+        damaged[bit // 8] ^= 0x80 >> bit % 8
+    return bytes(damaged)
+
+
+def _burst(place: float, noise: list[int], frame: bytes) -> bytes:
+    first = int(place * len(frame))
+    hit = bytes(byte ^ mask for byte, mask in zip(frame[first:], noise, strict=False))
+    return frame[:first] + hit + frame[first + len(hit) :]
+
+
+def _cut(place: float, frame: bytes) -> bytes:
+    return frame[: max(int(place * len(frame)), 1)]
+
+
+def _instead(garbage: bytes, _: bytes) -> bytes:
+    return garbage

@@ -1,0 +1,43 @@
+"""What comes out of the probe as it works."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from emulator.flight.flight import Conditions
+from emulator.probe.faults import FaultNote
+from firmware_protocol.arrays import Ints
+from firmware_protocol.telemetry import Message
+
+
+@dataclass(frozen=True)
+class Witness:
+    """The truth at each sweep or track sample of a message, with its simulated time and number."""
+
+    at_ns: Ints
+    counter: Ints
+    there: Conditions
+
+
+@dataclass(frozen=True)
+class Emission:
+    """A message, when the work on each of its packets began, and how long that work takes."""
+
+    message: Message
+    began_ns: Ints
+    takes_ns: int = 0
+    witness: Witness | None = None
+
+
+class Cut(NamedTuple):
+    """Whatever was still being measured at this time is never sent."""
+
+    at_ns: int
+    reboot: bool = False
+
+
+class Noted(NamedTuple):
+    at_ns: int
+    note: FaultNote
+
+
+Output = Emission | Cut | Noted

@@ -1,0 +1,113 @@
+"""The timeline of faults: the profile's, and those that are injected as the run goes."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from emulator.errors import InputError
+from emulator.flight.flight import Flight
+from emulator.flight.randomness import stream
+from emulator.profile.faults import INSTANT, LINK_FAULTS, MOST_FAULTS, Fault
+from emulator.profile.schema import Profile
+
+_SURVEY_POINTS = 20_001
+# An altitude that an endless flight does not pass in this time it never will.
+_LONGEST_SURVEY_S = 86_400.0
+
+
+class FaultNote(NamedTuple):
+    """A row of the fault log. `what` is `began`, `ended`, or the packet that was hit."""
+
+    time: float
+    fault: str
+    what: str
+    sweep: int | None = None
+
+
+@dataclass(eq=False)
+class Spell:
+    fault: Fault
+    start_ns: float
+    end_ns: float
+    random: np.random.Generator
+    begun: bool = False
+    over: bool = False
+
+
+class Faults:
+    def __init__(self, profile: Profile, flight: Flight) -> None:
+        self._flight, self._seed = flight, profile.seed
+        self._spells: list[Spell] = []
+        self._added = 0
+        self.next_ns = math.inf
+        """When one next begins or ends."""
+        self.warnings = [
+            f"faults.{index} never begins: the flight does not pass {each.altitude_km:g} km "
+            f"on the way {each.leg}"
+            for index, each in enumerate(profile.faults)
+            if not self.add(each, 0)
+        ]
+
+    def add(self, fault: Fault, now_ns: int) -> bool:
+        """Its time counts from now. False if the flight never comes to its altitude."""
+        if len(self._spells) >= MOST_FAULTS:
+            raise InputError(f"there are {MOST_FAULTS} faults already; clear some first")
+        start_ns: float = now_ns + round(fault.start_s * 1e9)
+        if fault.altitude_km is not None:
+            start_ns = self._passing_ns(fault.altitude_km, now_ns, fault.leg)
+        if math.isinf(start_ns):
+            return False
+        end_ns = start_ns + round(fault.duration_s * 1e9) if fault.duration_s else math.inf
+        if fault.until_km is not None:
+            end_ns = self._passing_ns(fault.until_km, start_ns + 1e6, None)
+        random = stream(self._seed, f"fault {self._added}")
+        self._spells.append(Spell(fault, start_ns, start_ns if fault.kind in INSTANT else end_ns, random))
+        self._added += 1
+        self.next_ns = min(self.next_ns, start_ns)
+        return True
+
+    def clear(self, kind: str | None, now_ns: int) -> None:
+        """End every fault of a kind, or of any kind, that has begun."""
+        for spell in self._spells:
+            if spell.start_ns <= now_ns < spell.end_ns and kind in (None, spell.fault.kind):
+                spell.end_ns = now_ns
+                self.next_ns = min(self.next_ns, now_ns)
+
+    def turn(self, now_ns: float) -> list[tuple[Fault, str]]:
+        """The faults that have `began` or `ended` by now."""
+        changes = []
+        for spell in self._spells:
+            if not spell.begun and spell.start_ns <= now_ns:
+                spell.begun = True
+                changes.append((spell.fault, "began"))
+            if not spell.over and spell.end_ns <= now_ns:
+                spell.over = True
+                changes += [] if spell.fault.kind in INSTANT else [(spell.fault, "ended")]
+        coming = (each.end_ns if each.begun else each.start_ns for each in self._spells if not each.over)
+        self.next_ns = min(coming, default=math.inf)
+        return changes
+
+    def current(self, kind: str | None = None) -> list[Fault]:
+        """As the probe's time stands."""
+        spells = (each for each in self._spells if each.begun and not each.over)
+        return [each.fault for each in spells if kind in (None, each.fault.kind)]
+
+    def on_link(self, at_ns: float) -> list[Spell]:
+        """The link's faults at a time, which may lag the probe's but never goes back."""
+        self._spells = [each for each in self._spells if not each.over or each.end_ns > at_ns]
+        spells = (each for each in self._spells if each.start_ns <= at_ns < each.end_ns)
+        return [each for each in spells if each.fault.kind in LINK_FAULTS]
+
+    def _passing_ns(self, altitude_km: float, after_ns: float, leg: str | None) -> float:
+        first_s, last_s = after_ns / 1e9, min(self._flight.duration_s, after_ns / 1e9 + _LONGEST_SURVEY_S)
+        for _ in range(2):  # the second pass narrows down on the first's step
+            time_s = np.linspace(first_s, max(last_s, first_s), _SURVEY_POINTS)
+            above = self._flight.trajectory.at(time_s).altitude_km + 0 * time_s > altitude_km
+            rises, falls = above[1:] & ~above[:-1], above[:-1] & ~above[1:]
+            passes = np.flatnonzero(rises if leg == "up" else falls if leg else rises | falls)
+            if not len(passes):
+                return math.inf
+            first_s, last_s = time_s[passes[0] : passes[0] + 2].tolist()
+        return round(last_s * 1e9)

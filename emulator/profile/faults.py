@@ -1,0 +1,86 @@
+"""A fault: what goes wrong, how badly, and when."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from emulator.errors import nearest
+from emulator.profile.section import Section, ValueAt, Whole
+
+# Each kind, with the keys that say how bad it is and their defaults.
+LINK_FAULTS: dict[str, dict[str, float]] = {
+    "bit_errors": {"rate": 1e-5},
+    "bursts": {"probability": 0.1, "bytes": 32},
+    "lost_frames": {"probability": 0.1},
+    "cut_frames": {"probability": 0.1},
+    "repeated_frames": {"probability": 0.1},
+    "reordered_frames": {"probability": 0.1},
+    "garbage": {"probability": 0.1, "bytes": 32},
+    "delay": {"delay_s": 0.5, "jitter_s": 0},
+    "silence": {},
+    "disconnect": {},
+}
+INSTRUMENT_FAULTS: dict[str, dict[str, float]] = {
+    "watchdog_reset": {},
+    "clock_drift": {"ppm": 200},
+    "clock_jump": {"jump_s": 10},
+    "stuck_bit": {"bit": 8},
+    "gain_step": {"gain_db": 3},
+    "broken_antenna": {},
+    "shorted_antenna": {},
+    "overheating": {"rise_k": 80, "time_constant_s": 20},
+    "low_supply": {"bus_v": 21},
+    "ignored_commands": {},
+}
+KINDS = LINK_FAULTS | INSTRUMENT_FAULTS
+INSTANT = ("watchdog_reset", "clock_jump")
+MOST_FAULTS = 1000
+
+_SIZES = {key for defaults in KINDS.values() for key in defaults}
+
+
+class Fault(Section):
+    kind: str = Field(description="One of those in hardware-in-the-loop.md", json_schema_extra={"enum": [*KINDS]})
+    start_s: float = Field(0, ge=0, le=1e9, description="When it begins")
+    altitude_km: float | None = Field(None, ge=0, description="Or the altitude at which it does")
+    leg: Literal["up", "down"] = Field("up", description="Which way that altitude is passed")
+    duration_s: float | None = Field(None, gt=0, le=1e9, description="To the end, if not given")
+    until_km: float | None = Field(None, ge=0, description="Or until this altitude is passed")
+    rate: float = Field(0, ge=0, le=0.1, description="Of errors, for each bit")
+    probability: float = Field(0, ge=0, le=1, description="For each frame")
+    bytes: Whole = Field(1, ge=1, le=4096, description="Of a burst, or of garbage")
+    delay_s: float = Field(0, ge=0, le=10, description="Added to every frame")
+    jitter_s: float = Field(0, ge=0, le=10, description="And up to this much more, at random")
+    ppm: float = Field(0, ge=-10_000, le=10_000, description="How fast the clock runs")
+    jump_s: float = Field(0, ge=-1e8, le=1e8, description="Its step")
+    bit: Whole = Field(0, ge=0, le=12, description="Of each magnitude, stuck at 1")
+    gain_db: float = Field(0, ge=-40, le=40, description="Added to each magnitude")
+    rise_k: float = Field(0, ge=0, le=200, description="More self-heating, at the usual power")
+    time_constant_s: float = Field(1, ge=0.1, le=1e6, description="How quickly it comes")
+    bus_v: float = Field(0, ge=0, le=28, description="In place of 28 V")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_its_kind(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or not isinstance(kind := data.get("kind"), str):
+            return data
+        if kind not in KINDS:
+            close = nearest(kind, KINDS)
+            advice = f"Did you mean '{close}'?" if close else f"There are {', '.join(KINDS)}"
+            raise ValueAt("kind", f"no fault is called {kind[:40]!r}. {advice}")
+        for key in sorted((data.keys() & _SIZES) - KINDS[kind].keys()):
+            takes = " and ".join(KINDS[kind]) or "only a time"
+            raise ValueAt(key, f"does not apply to {kind}, which takes {takes}")
+        return KINDS[kind] | data
+
+    @model_validator(mode="after")
+    def _one_time(self) -> Self:
+        given = self.model_fields_set
+        for key, other in (("altitude_km", "start_s"), ("until_km", "duration_s")):
+            if {key, other} <= given:
+                raise ValueAt(key, f"does not go with {other}; remove one of them")
+        if "leg" in given and self.altitude_km is None:
+            raise ValueAt("leg", "needs altitude_km")
+        for key in sorted(given & {"duration_s", "until_km"} if self.kind in INSTANT else ()):
+            raise ValueAt(key, f"does not apply to {self.kind}, which happens in an instant")
+        return self
