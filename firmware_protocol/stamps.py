@@ -43,6 +43,13 @@ class Stamped(NamedTuple):
         each = "sample_period_ns" if self.table is packets.TRACK else "dwell_ns"
         return self.read("points") * self.read(each)
 
+    @property
+    def uptime_ns(self) -> int | None:
+        """Housekeeping's second timer, which does not jump with the clock."""
+        if not self.has("uptime_s"):
+            return None
+        return self.read("uptime_s") * 10**9 + self.read("uptime_us") * 1000
+
     def rewritten(self, time_ns: int, values: Mapping[str, int]) -> bytes:
         """The packet with another time, these raw values wrapped to fit, and a new CRC."""
         seconds, rest_ns = divmod(time_ns, 10**9)

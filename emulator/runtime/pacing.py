@@ -36,7 +36,14 @@ class _Rhythm:
     first_ns: int
     last_ns: int
     count: int
+    uptime_ns: int | None
     interval_ns: int | None = None
+
+    def next_ns(self, uptime_ns: int | None) -> int:
+        """When the packet after the last one began, judged without its time stamp."""
+        if uptime_ns is None or self.uptime_ns is None:
+            return self.last_ns + (self.interval_ns or 0)
+        return self.last_ns + min(uptime_ns - self.uptime_ns, _SLACK_NS)
 
 
 @dataclass
@@ -89,12 +96,12 @@ class Pacer:
         if not stamped.table.bits_per_point and stamped.table is not packets.HOUSEKEEPING:
             # Events and answers keep no rhythm, so they cannot tell a jump from a silence.
             return began_ns if abs(step_ns) <= _SLACK_NS else at_once_ns
-        count = stamped.read("sequence_count")
+        count, uptime_ns = stamped.read("sequence_count"), stamped.uptime_ns
         rhythm = lane.rhythms.get(stamped.table)
         follows = rhythm is not None and (count - rhythm.count) % _SEQUENCE_MODULUS == 1
         due_ns, jumped = at_once_ns, step_ns < -_SLACK_NS
         if rhythm and follows:
-            due_ns = max(rhythm.last_ns + (rhythm.interval_ns or 0), at_once_ns)
+            due_ns = max(rhythm.next_ns(uptime_ns), at_once_ns)
             leapt = packets.HOUSEKEEPING in lane.rhythms and began_ns - due_ns > _SLACK_NS
             jumped |= leapt or began_ns < rhythm.last_ns
         if jumped:
@@ -106,11 +113,11 @@ class Pacer:
                 each.clock_ns += step_ns - self._longest_gap_ns
         began_ns = stamped.time_ns - lane.clock_ns
         if rhythm is None:
-            lane.rhythms[stamped.table] = _Rhythm(began_ns, began_ns, count)
+            lane.rhythms[stamped.table] = _Rhythm(began_ns, began_ns, count, uptime_ns)
         elif began_ns > rhythm.last_ns or jumped:
             if follows and not jumped:
                 rhythm.interval_ns = began_ns - rhythm.last_ns
-            rhythm.last_ns, rhythm.count = began_ns, count
+            rhythm.last_ns, rhythm.count, rhythm.uptime_ns = began_ns, count, uptime_ns
         return began_ns
 
     def _join(self, stamped: Stamped, takes_ns: int) -> _Lane:

@@ -50,8 +50,8 @@ class Splice:
             behind = (probe.following.get(key, value) - value - step) % modulus
             if not 0 < behind <= _REORDER_DEPTH * step:
                 probe.following[key] = value + step
-        if stamped.table is packets.HOUSEKEEPING:
-            booted_ns = began_ns - 1000 * _uptime_us(stamped)
+        if (uptime_ns := stamped.uptime_ns) is not None:
+            booted_ns = began_ns - uptime_ns
             probe.booted_ns = [*(probe.booted_ns[:1] or [booted_ns]), booted_ns]
 
     def counters(self, stamped: Stamped, passes_before: int, period_ns: int) -> dict[str, int]:
@@ -66,10 +66,10 @@ class Splice:
             return values
         times = 1 if reboots else passes_before
         counters = [(key, name) for key, name, _ in _counters(stamped)]
-        if stamped.table is packets.HOUSEKEEPING:
+        if (uptime_ns := stamped.uptime_ns) is not None:
             counters.append(("sweep_counter", "sweeps_begun"))
-            gain_ns = period_ns + probe.booted_ns[0] - probe.booted_ns[-1]
-            uptime_us = _uptime_us(stamped) + round(times * gain_ns / 1000)
+            gain_ns = period_ns + (probe.booted_ns[0] - probe.booted_ns[-1] if reboots else 0)
+            uptime_us = (uptime_ns + times * gain_ns + 500) // 1000
             values["uptime_s"], values["uptime_us"] = divmod(uptime_us, 10**6)
         for key, name in counters:
             gain = probe.following.get(key, 0) - probe.first.get(key, 0)
@@ -79,10 +79,6 @@ class Splice:
 
 def _boot(stamped: Stamped, otherwise: int) -> int:
     return stamped.read("boot_count") if stamped.has("boot_count") else otherwise
-
-
-def _uptime_us(stamped: Stamped) -> int:
-    return stamped.read("uptime_s") * 10**6 + stamped.read("uptime_us")
 
 
 def _counters(stamped: Stamped) -> Iterator[tuple[str, str, int]]:

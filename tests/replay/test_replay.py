@@ -91,8 +91,9 @@ def sweep(counter, seconds, **more):
     return wire.sweep(counter, time=wire.T0 + seconds, **more)
 
 
-def housekeeping(count, seconds):
-    return wire.packet(0x102, header(seconds) + bytes(200), count)
+def housekeeping(count, seconds, uptime_us=0):
+    uptime = struct.pack(">HII", 0, *divmod(uptime_us, 10**6))
+    return wire.packet(0x102, header(seconds) + uptime + bytes(200), count)
 
 
 def event(count, seconds):
@@ -140,6 +141,17 @@ def test_a_jump_of_the_clock_is_not_waited_for(schedule, jump):
     )
     assert times == close([0, 0, 0.25, 0.25, 0.5, 0.75])
     assert "1 jump" in err
+
+
+def test_uptime_places_the_housekeeping_that_follows_a_jump(schedule):
+    stamps = [(0, 0), (1, 1_000_000), (5000, 1_250_000), (5000.75, 2_000_000)]
+    packets = [housekeeping(count, *each) for count, each in enumerate(stamps)]
+    assert schedule(packets)[0] == close([0, 1, 1.25, 2])
+
+
+def test_skipping_calibration_sweeps_is_warned_of(cli):
+    write("in.bin", [sweep(0, 0, flags=0x02), sweep(1, 1)])
+    assert "warning: calibration" in cli("replay in.bin --start 1 --to out.bin").err
 
 
 def test_a_silence_is_kept_up_to_the_longest_gap(schedule):
