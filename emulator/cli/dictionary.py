@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import Force, say
+from emulator.errors import InputError
+from emulator.files import check_outputs, write_file
+from firmware_protocol.dictionaries import FORMATS, render
+
+
+def dictionary(
+    form: Annotated[
+        str,
+        typer.Option(
+            "--format",
+            metavar="|".join(FORMATS),
+            help="; ".join(f"{name}: {what}" for name, what in FORMATS.items()) + ".",
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="[default: standard output]"),
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Write the definition of every packet and command, for flight or ground software."""
+    if form.lower() not in FORMATS:
+        raise InputError(f"--format is {form[:40]!r}; it must be one of {', '.join(FORMATS)}")
+    path = None if output == Path("-") else output
+    check_outputs([path], force)
+    write_file(path, render(form.lower()))
+    if path:
+        say(f"wrote {path}")

@@ -1,0 +1,169 @@
+"""C for any table: its struct, its fields to and from bytes, and their scales and labels.
+
+Nothing here knows of a framing or a check. The code relies on `bits.h` alone.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from firmware_protocol.dictionaries.c.text import comment, function, identifier, integer, string
+from firmware_protocol.fields import Field, Table
+
+_INT64_MAX = 2**63 - 1
+
+
+def table_code(table: Table, name: str, computed: Collection[str] = ()) -> list[str]:
+    """Definitions that start with `name`. Constants and `computed` fields get no member."""
+    members = [f for f in table.fields if f.constant is None and f.name not in computed]
+    return [
+        _struct(table, name, members),
+        _size(table, name),
+        _write(table, name, members),
+        _read(table, name, members),
+        *(code for field in members for code in _helpers(field, identifier(name, field.name))),
+    ]
+
+
+def member(field: Field) -> str:
+    """A name ends in its unit, so that of a count which is not in that unit goes on to say so."""
+    return identifier(field.name, "raw" if _is_scaled(field) else "")
+
+
+def _is_scaled(field: Field) -> bool:
+    return field.scale != 1 or field.offset != 0
+
+
+def _type(field: Field) -> str:
+    if field.kind == "f":
+        return {32: "float", 64: "double"}[field.bits]
+    width = next(width for width in (8, 16, 32, 64) if width >= field.bits)
+    return f"{'u' * (field.kind == 'u')}int{width}_t"
+
+
+def _struct(table: Table, name: str, members: Sequence[Field]) -> str:
+    lines = [comment(f"{table.name}: {table.doc} {table.caution}"), "typedef struct {"]
+    for field in members:
+        declared = f"    {_type(field)} {member(field)}{'[IONO_MAX_POINTS]' * field.per_point};"
+        doc = field.doc + (f" [{field.unit}]" if field.unit and not _is_scaled(field) else "")
+        beside = f"{declared:<40} {comment(doc)}"
+        lines += [beside] if len(beside) <= 100 else [comment(doc, "    "), declared]
+    return "\n".join([*lines, f"}} {name};"])
+
+
+def _size(table: Table, name: str) -> str:
+    if not table.bits_per_point:
+        return f"#define {name.upper()}_BYTES {table.size()}u"
+    bits = f"{table.fixed_bits}u + {table.bits_per_point}u * (uint32_t)(points)"
+    return f"#define {name.upper()}_BYTES(points) (({bits} + 7u) / 8u)"
+
+
+def _placed(table: Table) -> Iterator[tuple[str, Field]]:
+    """Each field with an expression for the offset in bits of its value, or of element `i`."""
+    for (fixed, field), (with_one, _) in zip(table.placed(0), table.placed(1), strict=True):
+        terms = [f"{fixed}u"]
+        terms += [f"{with_one - fixed}u * points"] * (with_one > fixed)
+        terms += [f"{field.bits}u * i"] * field.per_point
+        yield " + ".join(terms), field
+
+
+def _value(field: Field) -> str:
+    return f"m->{member(field)}{'[i]' * field.per_point}"
+
+
+def _each(field: Field, statement: str) -> str:
+    if field.per_point:
+        return f"for (uint32_t i = 0; i < points; i++) {{\n    {statement}\n}}"
+    return statement
+
+
+def _points(table: Table) -> str:
+    return ", uint32_t points" if table.bits_per_point else ""
+
+
+def _clamped(field: Field, value: str) -> str:
+    least, most = field.raw_range
+    return f"iono_clamp({value}, {integer(least)}, {min(most, _INT64_MAX)})"
+
+
+def _write(table: Table, name: str, members: Sequence[Field]) -> str:
+    size = f"{name.upper()}_BYTES{'(points)' * bool(table.bits_per_point)}"
+    statements = [f"iono_clear(out, {size});"]
+    for at, field in _placed(table):
+        if field in members:
+            value = _value(field)
+        elif field.constant:
+            value = integer(field.constant)
+        else:
+            continue
+        if field.kind == "f":
+            value = f"iono_bits_of_f{field.bits}({value})"
+        elif field in members and field.bits not in (8, 16, 32, 64) and not field.wraps:
+            most = field.raw_range[1]
+            unsigned = f"{value} < {most}u ? {value} : {most}u"
+            value = unsigned if field.kind == "u" else f"(uint64_t){_clamped(field, value)}"
+        elif field.kind == "i":
+            value = f"(uint64_t){value}"
+        statements.append(_each(field, f"iono_put(out, {at}, {field.bits}, {value});"))
+    return function(
+        f"void {name}_write(const {name} *m, uint8_t *out{_points(table)})", *statements
+    )
+
+
+def _read(table: Table, name: str, members: Sequence[Field]) -> str:
+    statements = []
+    for at, field in _placed(table):
+        if field in members:
+            bits = f"iono_get(in, {at}, {field.bits})"
+            value = {
+                "u": f"({_type(field)}){bits}",
+                "i": f"({_type(field)})iono_signed({bits}, {field.bits})",
+                "f": f"iono_f{field.bits}_of_bits({bits})",
+            }[field.kind]
+            statements.append(_each(field, f"{_value(field)} = {value};"))
+    return function(f"void {name}_read({name} *m, const uint8_t *in{_points(table)})", *statements)
+
+
+def _helpers(field: Field, name: str) -> Iterator[str]:
+    name = name.rstrip("_")
+    if _is_scaled(field):
+        yield from _scaling(field, name)
+    if names := field.labels or field.flags:
+        yield "\n".join(
+            f"#define {identifier(name, label).upper()} "
+            + (f"0x{code:02X}u" if field.flags else integer(code))
+            for code, label in names.items()
+        )
+        yield function(
+            f"const char *{name}_label({_type(field)} raw)",
+            "switch (raw) {",
+            *(f"case {integer(code)}: return {string(label)};" for code, label in names.items()),
+            'default: return "?";',
+            "}",
+        )
+    if field.allowed:
+        yield "\n".join(
+            f"#define {name.upper()}_{end} {integer(value)}"
+            for end, value in zip(("MIN", "MAX"), field.allowed, strict=True)
+        )
+    if field.limits:
+        limits = ", ".join(repr(float(limit)) for limit in field.limits)
+        yield function(
+            f"iono_level {name}_level(double value)", f"return iono_level_of(value, {limits});"
+        )
+
+
+def _scaling(field: Field, name: str) -> Iterator[str]:
+    scale, offset = float(field.scale), float(field.offset)
+    plus, minus = ("-", "+") if offset < 0 else ("+", "-")
+    value, raw = f"(double)raw * {scale!r}", f"value / {scale!r}"
+    if offset:
+        value, raw = f"{value} {plus} {abs(offset)}", f"(value {minus} {abs(offset)}) / {scale!r}"
+    if field.kind == "f":
+        raw = f"({raw})"
+    elif not field.wraps:
+        raw = _clamped(field, f"iono_round({raw})")
+    elif field.kind == "i":
+        raw = f"iono_signed((uint64_t)iono_round({raw}), {field.bits})"
+    else:
+        raw = f"((uint64_t)iono_round({raw}) & {field.raw_range[1]:#x}u)"
+    yield function(f"double {name}_from_raw({_type(field)} raw)", f"return {value};")
+    yield function(f"{_type(field)} {name}_to_raw(double value)", f"return ({_type(field)}){raw};")

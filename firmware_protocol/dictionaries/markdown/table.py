@@ -1,0 +1,88 @@
+"""Markdown for any table: where its fields lie and what they mean. It knows of no framing."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from firmware_protocol.fields import Field, Table
+
+
+def text(words: str) -> str:
+    """Any text on one line, with nothing left in it that Markdown or HTML would act on."""
+    return re.sub(r"[\\`*\[\]<>|&~#$]|\b_|_\b", r"\\\g<0>", " ".join(words.split()))
+
+
+def code(name: str) -> str:
+    return f"`{name}`" if re.fullmatch(r"[\w.-]+", name) else text(name)
+
+
+def grid(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def size(table: Table) -> str:
+    """In bytes, with N for the number of points."""
+    if table.bits_per_point % 8:
+        return f"⌈({table.fixed_bits} + {table.bits_per_point}N) / 8⌉"
+    return _linear(table.size(), table.bits_per_point // 8)
+
+
+def describe(table: Table, fields: Sequence[Field]) -> Iterator[str]:
+    """The layout of some of a table's fields, and the alarm limits of those that have them."""
+    placed = zip(table.placed(0), table.placed(1), strict=True)
+    yield grid(
+        ("Offset", "Type", "Field", "Unit", "Meaning", "Values"),
+        (
+            (
+                _offset(fixed, with_one - fixed),
+                "N × " * field.per_point + field.type,
+                code(field.name),
+                text(field.unit),
+                text(field.doc),
+                "; ".join(_values(field)),
+            )
+            for (fixed, field), (with_one, _) in placed
+            if field in fields
+        ),
+    )
+    if watched := [(f, f.limits) for f in fields if f.limits]:
+        yield grid(
+            ("Alarm limits", "Unit", "Red below", "Yellow below", "Yellow above", "Red above"),
+            ((code(f.name), text(f.unit), *map(_number, limits)) for f, limits in watched),
+        )
+
+
+def _linear(fixed: int, per_point: int) -> str:
+    return f"{fixed} + {per_point if per_point > 1 else ''}N" if per_point else str(fixed)
+
+
+def _offset(fixed_bits: int, bits_per_point: int) -> str:
+    if bits_per_point % 8:
+        return f"bit {_linear(fixed_bits, bits_per_point)}"
+    byte, bit = divmod(fixed_bits, 8)
+    return _linear(byte, bits_per_point // 8) + (f", bit {bit}" if bit else "")
+
+
+def _number(value: float) -> str:
+    """Exactly: as a ratio where that is much the shorter."""
+    decimal = repr(float(value)).removesuffix(".0")
+    ratio = str(Fraction(value))
+    return (ratio if len(ratio) + 4 < len(decimal) else decimal).replace("-", "−", value < 0)
+
+
+def _values(field: Field) -> Iterator[str]:
+    if field.constant is not None:
+        yield f"always {field.constant}"
+    if field.scale != 1 or field.offset != 0:
+        sign = "−" if field.offset < 0 else "+"
+        offset = f" {sign} {_number(abs(field.offset))}" if field.offset else ""
+        yield f"count × {_number(field.scale)}{offset}"
+    if field.labels:
+        yield ", ".join(f"{value} {code(label)}" for value, label in field.labels.items())
+    if field.flags:
+        yield ", ".join(f"0x{mask:02X} {code(label)}" for mask, label in field.flags.items())
+    if field.allowed:
+        yield "{} to {}".format(*field.allowed)
+    if field.wraps:
+        yield "wraps"

@@ -1,0 +1,115 @@
+import random
+from pathlib import Path
+
+import pytest
+
+from firmware_protocol.deframer import Deframer, Found
+from firmware_protocol.framing import BARE_PACKETS, FRAMES
+from tests import wire
+from tests.firmware.harness import NATIVE
+from tests.firmware.test_header import example
+
+BOTH = pytest.mark.parametrize("framing", [FRAMES, BARE_PACKETS], ids=["frames", "bare"])
+ANY_FRAME = 65536 + 6 + 8
+SWEEPS = [wire.sweep(n, samples=random.Random(n).randbytes(64)) for n in range(3)]
+IDLE = b"\x07\xff\xc0\x00\x00\x03" + b"\x55" * 4
+
+
+def in_c(c, framing, steps, capacity=ANY_FRAME):
+    """Each packet with the bytes fed by its release; then good, corrupt, oversize and skipped."""
+    answer = c("deframe", int(framing is FRAMES), capacity, *steps, "end")
+    return list(zip(answer[:-4:2], answer[1:-4:2], strict=True)), answer[-4:]
+
+
+def in_python(framing, steps):
+    deframer, fed, events = Deframer(framing), 0, []
+    for step in steps:
+        if isinstance(step, str):
+            events += [(fed, event) for event in getattr(deframer, step)()]
+            continue
+        for byte in step:
+            fed += 1
+            events += [(fed, event) for event in deframer.feed(bytes([byte]))]
+    found = [(at, event.packet) for at, event in events if isinstance(event, Found)]
+    return found, [len(found), len(events) - len(found), 0, deframer.skipped_bytes]
+
+
+def damaged_stream(rng, framing, known):
+    nested = wire.sweep(samples=(framing.wrap(SWEEPS[0]) + bytes(3))[:124].ljust(124))
+    others = [nested, IDLE, wire.packet(0x55, b"other"), wire.packet(0x55, framing.wrap(known[0]))]
+    for _ in range(12):
+        data = bytearray(framing.wrap(rng.choice(rng.choice([known, known, others]))))
+        at = rng.randrange(len(data))
+        match rng.randrange(12):
+            case 0:
+                del data[at:]
+            case 1:
+                del data[:at]
+            case 2:
+                del data[at]
+            case 3:
+                data[at] ^= 1 << rng.randrange(8)
+            case 4:
+                data[rng.choice([4, 5]) + 4 * (framing is FRAMES)] = rng.randrange(256)
+            case 5:
+                data[:0] = rng.randbytes(rng.randrange(30))
+            case 6:
+                data[:0] = (wire.SYNC * 3)[: rng.randrange(13)]
+        yield bytes(data[:at])
+        yield from rng.choices([[], ["pause"], ["finish"]], [30, 6, 1])[0]
+        yield bytes(data[at:])
+    yield "finish"
+
+
+@BOTH
+def test_releases_the_same_packets_at_the_same_bytes_as_python(c, framing):
+    known = [example(table) for table in NATIVE.values()] + SWEEPS
+    for seed in range(200):
+        steps = list(damaged_stream(random.Random(seed), framing, known))
+        assert in_c(c, framing, steps) == in_python(framing, steps), seed
+
+
+@BOTH
+def test_a_small_buffer_finds_the_same_packets_and_none_overflows(c, framing):
+    known = [example(table) for table in NATIVE.values()]
+    for seed in range(100):
+        steps = list(damaged_stream(random.Random(seed), framing, known))
+        roomy, small = (in_c(c, framing, steps, size)[0] for size in (ANY_FRAME, 300))
+        assert [packet for _, packet in small] == [packet for _, packet in roomy], seed
+        found, counters = in_c(c, framing, steps, seed % 50)
+        framed = sum(len(framing.wrap(packet)) for _, packet in found)
+        assert framed + counters[-1] == sum(len(s) for s in steps if isinstance(s, bytes))
+
+
+@BOTH
+def test_any_flipped_bit_or_cut_costs_one_frame_even_in_a_buffer_of_one(c, framing):
+    first, middle, last = map(framing.wrap, SWEEPS)
+    flips = [
+        (int.from_bytes(middle) ^ 1 << bit).to_bytes(len(middle)) for bit in range(8 * len(middle))
+    ]
+    for damaged in flips + [middle[:cut] for cut in range(len(middle))]:
+        stream = first + damaged + last
+        found, counters = in_c(c, framing, [stream], len(middle))
+        assert found == [(len(first), SWEEPS[0]), (len(stream), SWEEPS[2])]
+        assert counters[-1] == len(damaged)
+
+
+@BOTH
+def test_a_frame_longer_than_the_buffer_is_counted_and_costs_no_other(c, framing):
+    long = framing.wrap(wire.sweep(samples=bytes(1024)))
+    found, counters = in_c(c, framing, [long + framing.wrap(SWEEPS[0])], len(long) - 1)
+    assert ([packet for _, packet in found], counters) == (SWEEPS[:1], [1, 0, 1, len(long)])
+
+
+def test_bytes_pushed_into_a_full_buffer_are_counted(c):
+    frame = wire.frame(SWEEPS[0])
+    found, counters = in_c(c, FRAMES, [f"X{frame.hex() * 2}", "pause"], len(frame))
+    assert (found, counters) == ([(len(frame), SWEEPS[0])], [1, 0, 0, len(frame)])
+
+
+def test_reads_the_released_recording(c):
+    recording = (Path(__file__).parents[1] / "data/version1.bin").read_bytes()
+    found, counters = in_c(c, FRAMES, [recording])
+    assert [packet for _, packet in found] == wire.split_frames(recording)
+    assert counters == [len(found), 0, 0, 0]
+    assert found
