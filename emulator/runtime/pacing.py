@@ -14,6 +14,8 @@ from firmware_protocol.stamps import Stamped
 
 # Packets this far out of step are still taken to be on the same clock.
 _SLACK_NS = 2 * 10**9
+# A clock does not drift this far from the uptime between two housekeeping packets.
+_DRIFT_NS = 10**8
 _SEQUENCE_MODULUS = 2 ** packets.SWEEP["sequence_count"].bits
 _USUAL_INTERVAL_NS = 10**9
 
@@ -98,12 +100,15 @@ class Pacer:
             return began_ns if abs(step_ns) <= _SLACK_NS else at_once_ns
         count, uptime_ns = stamped.read("sequence_count"), stamped.uptime_ns
         rhythm = lane.rhythms.get(stamped.table)
-        follows = rhythm is not None and (count - rhythm.count) % _SEQUENCE_MODULUS == 1
+        follows = rhythm is not None and (count - rhythm.count) % # A clock does not drift this far from the uptime between two housekeeping packets.
+_DRIFT_NS = 10**8
+_SEQUENCE_MODULUS == 1
         due_ns, jumped = at_once_ns, step_ns < -_SLACK_NS
         if rhythm and follows:
             due_ns = max(rhythm.next_ns(uptime_ns), at_once_ns)
             leapt = packets.HOUSEKEEPING in lane.rhythms and began_ns - due_ns > _SLACK_NS
-            jumped |= leapt or began_ns < rhythm.last_ns
+            early = uptime_ns is not None and began_ns < rhythm.next_ns(uptime_ns) - _DRIFT_NS
+            jumped |= leapt or early or began_ns < rhythm.last_ns
         if jumped:
             self.jumps += 1
             lane.clock_ns += began_ns - due_ns
