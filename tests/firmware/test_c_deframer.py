@@ -71,9 +71,10 @@ def test_releases_the_same_packets_at_the_same_bytes_as_python(c, framing):
 
 @BOTH
 def test_a_small_buffer_finds_the_same_packets_and_none_overflows(c, framing):
-    known = [example(table) for table in NATIVE.values()]
+    known = [wire.packet(0x110, b"\x01\xff", command=True), *SWEEPS]
     for seed in range(100):
-        steps = list(damaged_stream(random.Random(seed), framing, known))
+        # No pauses: what one releases from a frame's samples depends on what still waits before it.
+        steps = [s for s in damaged_stream(random.Random(seed), framing, known) if s != "pause"]
         roomy, small = (in_c(c, framing, steps, size)[0] for size in (ANY_FRAME, 300))
         assert [packet for _, packet in small] == [packet for _, packet in roomy], seed
         found, counters = in_c(c, framing, steps, seed % 50)
@@ -99,6 +100,15 @@ def test_a_frame_longer_than_the_buffer_is_counted_and_costs_no_other(c, framing
     long = framing.wrap(wire.sweep(samples=bytes(1024)))
     found, counters = in_c(c, framing, [long + framing.wrap(SWEEPS[0])], len(long) - 1)
     assert ([packet for _, packet in found], counters) == (SWEEPS[:1], [1, 0, 1, len(long)])
+
+
+@BOTH
+def test_frames_that_waited_behind_a_cut_one_are_judged_as_if_they_had_not(c, framing):
+    inner = framing.wrap(SWEEPS[0])
+    waiting = framing.wrap(wire.packet(0x55, inner)) + inner * 9
+    cut = framing.wrap(wire.sweep(samples=bytes(1024)))[:60]
+    assert [packet for _, packet in in_c(c, framing, [cut + waiting])[0]] == SWEEPS[:1] * 10
+    assert in_c(c, framing, [cut + waiting]) == in_python(framing, [cut + waiting])
 
 
 def test_bytes_pushed_into_a_full_buffer_are_counted(c):
