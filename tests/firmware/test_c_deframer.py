@@ -12,6 +12,7 @@ from tests.firmware.test_header import example
 BOTH = pytest.mark.parametrize("framing", [FRAMES, BARE_PACKETS], ids=["frames", "bare"])
 ANY_FRAME = 65536 + 6 + 8
 SWEEPS = [wire.sweep(n, samples=random.Random(n).randbytes(64)) for n in range(3)]
+UNKNOWN = wire.packet(0x55, b"other")
 IDLE = b"\x07\xff\xc0\x00\x00\x03" + b"\x55" * 4
 
 
@@ -34,11 +35,9 @@ def in_python(framing, steps):
     return found, [len(found), len(events) - len(found), 0, deframer.skipped_bytes]
 
 
-def damaged_stream(rng, framing, known):
-    nested = wire.sweep(samples=(framing.wrap(SWEEPS[0]) + bytes(3))[:124].ljust(124))
-    others = [nested, IDLE, wire.packet(0x55, b"other"), wire.packet(0x55, framing.wrap(known[0]))]
+def damaged_stream(rng, framing, packets):
     for _ in range(12):
-        data = bytearray(framing.wrap(rng.choice(rng.choice([known, known, others]))))
+        data = bytearray(framing.wrap(rng.choice(packets)))
         at = rng.randrange(len(data))
         match rng.randrange(12):
             case 0:
@@ -63,18 +62,19 @@ def damaged_stream(rng, framing, known):
 
 @BOTH
 def test_releases_the_same_packets_at_the_same_bytes_as_python(c, framing):
-    known = [example(table) for table in NATIVE.values()] + SWEEPS
+    inner = framing.wrap(SWEEPS[0])
+    awkward = [wire.sweep(samples=inner.ljust(124)), wire.packet(0x55, inner), UNKNOWN, IDLE]
+    packets = [example(table) for table in NATIVE.values()] + SWEEPS + awkward * 2
     for seed in range(200):
-        steps = list(damaged_stream(random.Random(seed), framing, known))
+        steps = list(damaged_stream(random.Random(seed), framing, packets))
         assert in_c(c, framing, steps) == in_python(framing, steps), seed
 
 
 @BOTH
 def test_a_small_buffer_finds_the_same_packets_and_none_overflows(c, framing):
-    known = [wire.packet(0x110, b"\x01\xff", command=True), *SWEEPS]
+    packets = [wire.packet(0x110, b"\x01\xff", command=True), UNKNOWN, *SWEEPS]
     for seed in range(100):
-        # No pauses: what one releases from a frame's samples depends on what still waits before it.
-        steps = [s for s in damaged_stream(random.Random(seed), framing, known) if s != "pause"]
+        steps = list(damaged_stream(random.Random(seed), framing, packets))
         roomy, small = (in_c(c, framing, steps, size)[0] for size in (ANY_FRAME, 300))
         assert [packet for _, packet in small] == [packet for _, packet in roomy], seed
         found, counters = in_c(c, framing, steps, seed % 50)
