@@ -100,9 +100,7 @@ class Pacer:
             return began_ns if abs(step_ns) <= _SLACK_NS else at_once_ns
         count, uptime_ns = stamped.read("sequence_count"), stamped.uptime_ns
         rhythm = lane.rhythms.get(stamped.table)
-        follows = rhythm is not None and (count - rhythm.count) % # A clock does not drift this far from the uptime between two housekeeping packets.
-_DRIFT_NS = 10**8
-_SEQUENCE_MODULUS == 1
+        follows = rhythm is not None and (count - rhythm.count) % _SEQUENCE_MODULUS == 1
         due_ns, jumped = at_once_ns, step_ns < -_SLACK_NS
         if rhythm and follows:
             due_ns = max(rhythm.next_ns(uptime_ns), at_once_ns)
