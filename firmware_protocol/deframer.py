@@ -46,6 +46,11 @@ class Deframer:
         """Bytes passed over so far that were part of no good frame."""
         return self._base - self._framed_bytes
 
+    @property
+    def position(self) -> int:
+        """How many bytes of the stream have been dealt with."""
+        return self._base
+
     def feed(self, data: bytes) -> list[Found | Rejected]:
         self._buffer += data
         return self._drain(quiet=False, final=False)

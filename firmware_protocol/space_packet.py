@@ -50,6 +50,12 @@ def table(data: Buffer, start: int = 0) -> Table | None:
     return _TABLES.get(data[start] << 8 | data[start + 1])
 
 
+def is_measurement(packet: Buffer) -> bool:
+    """Whether it begins like a sweep or a track packet."""
+    known = table(packet) if len(packet) > 1 else None
+    return known is not None and known.bits_per_point > 0
+
+
 def format_version(packet: Buffer) -> int | None:
     """The version of one of our telemetry packets, unless it is too short to have one."""
     return packet[_VERSION_AT] if len(packet) > _VERSION_AT + 2 else None

@@ -4,18 +4,27 @@ The names here are the public API, described in docs/python.md. Everything in `e
 `firmware_protocol` is free to change.
 """
 
-from emulator.errors import InputError, RunError
-from emulator.physics.antenna import Antenna, impedance
-from emulator.physics.medium import (
-    cyclotron_frequency_hz,
-    plasma_frequency_hz,
-    upper_hybrid_frequency_hz,
-)
-from emulator.physics.resonances import reactance_zeros_hz
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from emulator.errors import InputError, RunError
+    from emulator.physics.antenna import Antenna, impedance
+    from emulator.physics.medium import (
+        cyclotron_frequency_hz,
+        plasma_frequency_hz,
+        upper_hybrid_frequency_hz,
+    )
+    from emulator.physics.resonances import reactance_zeros_hz
+    from ionoprobe._emulator import Control, Emulator
+    from ionoprobe._receiver import Receiver
 
 __all__ = [
     "Antenna",
+    "Control",
+    "Emulator",
     "InputError",
+    "Receiver",
     "RunError",
     "cyclotron_frequency_hz",
     "impedance",
@@ -23,3 +32,28 @@ __all__ = [
     "reactance_zeros_hz",
     "upper_hybrid_frequency_hz",
 ]
+
+# Each is imported when it is first used: pytest loads this package in every run.
+_HOMES = {
+    "emulator.errors": ("InputError", "RunError"),
+    "emulator.physics.antenna": ("Antenna", "impedance"),
+    "emulator.physics.medium": (
+        "cyclotron_frequency_hz",
+        "plasma_frequency_hz",
+        "upper_hybrid_frequency_hz",
+    ),
+    "emulator.physics.resonances": ("reactance_zeros_hz",),
+    "ionoprobe._emulator": ("Control", "Emulator"),
+    "ionoprobe._receiver": ("Receiver",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(home), name)
+        raise AttributeError(f"module 'ionoprobe' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -32,7 +32,9 @@ def drain(downlink, step_ns=math.inf):
 
 def fly(*settings, **options):
     """The sweeps that come down, as one batch, and the truth at each."""
-    sent = [each for each in drain(downlink_of(*settings, **options)) if each.truth]
+    sent = [each for each in drain(downlink_of(*settings, **options)) if each.truths]
     (sweeps,) = (each.message for each in decode([each.packet for each in sent]))
     assert isinstance(sweeps, Sweeps)
-    return sweeps, np.rec.fromrecords([each.truth for each in sent], names=sent[0].truth._fields)
+    return sweeps, np.rec.fromrecords(
+        [each.truths[0] for each in sent], names=sent[0].truths[0]._fields
+    )

@@ -1,3 +1,4 @@
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,7 @@ from emulator.cli.common import (
     say,
     seconds,
 )
+from emulator.errors import InputError
 
 
 def emulate(
@@ -37,6 +39,14 @@ def emulate(
         Path | None, typer.Option(metavar="FILE.csv", help="Write the true plasma at each sweep.")
     ] = None,
     settings: Settings = None,
+    uplink: Annotated[bool, typer.Option(help="Whether the probe takes commands.")] = True,
+    control: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Open the side door here: zmq://127.0.0.1:5560."),
+    ] = None,
+    paused: Annotated[
+        bool, typer.Option("--paused", help="Hold the clock at 0, until the side door moves it.")
+    ] = False,
     force: Force = False,
 ) -> None:
     """Fly a profile, and stream the probe's packets to one link or several."""
@@ -46,6 +56,15 @@ def emulate(
 
     pace, duration = parse_speed(speed), seconds("--duration", duration)
     loaded = load_profile(profile, [*(settings or ()), *([] if seed is None else [f"seed={seed}"])])
-    session = Session(loaded, to, say, duration_s=duration, speed=pace, truth=truth, force=force)
-    with stop_on_signals() as stop:
-        session.run(stop, wait)
+    if paused and not control:
+        raise InputError("--paused needs --control, or nothing could start the clock")
+    session = Session(
+        loaded, to, say, duration_s=duration, speed=pace, truth=truth, force=force, uplink=uplink
+    )
+    with ExitStack() as opened:
+        door = None
+        if control:
+            from emulator.runtime.doors import ZmqDoor, control_address
+
+            door = opened.enter_context(closing(ZmqDoor(control_address(control))))
+        session.run(opened.enter_context(stop_on_signals()), wait=wait, paused=paused, door=door)

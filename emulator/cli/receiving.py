@@ -11,13 +11,12 @@ from emulator.cli.common import Format, say
 from emulator.errors import InputError, RunError
 from emulator.files import OutputFile, check_outputs, write_file
 from emulator.links.opening import source_address
-from emulator.products.records import RecordWriter
+from emulator.products.records import RecordWriter, clock_time
 from emulator.products.summaries import counted, link_summary
 from emulator.receiver.estimator import Estimator
 from emulator.runtime.listener import Listener
 from emulator.runtime.reception import Batch, estimate_batches
 from emulator.runtime.stopping import Stop
-from firmware_protocol.telemetry import Sweeps
 
 _REDRAW_S = 0.1
 
@@ -65,6 +64,9 @@ class Receiving:
 
     def _batches(self, listener: Listener, stop: Stop) -> Iterator[Batch]:
         for batch in estimate_batches(listener, self.estimator, stop, self.idle_timeout_s):
+            while listener.intake.notices:
+                notice = listener.intake.notices.popleft()
+                self._say(f"{clock_time(notice.time)} {notice}")
             yield batch
             if not batch and self.is_over():
                 return
@@ -87,7 +89,7 @@ class Receiving:
         with Live(view, console=console, screen=True, auto_refresh=False) as screen:
             for batch in batches:
                 for message, estimates in batch:
-                    if isinstance(message, Sweeps):
+                    if estimates:
                         view.add(message, estimates)
                 if time.monotonic() - drawn_at > _REDRAW_S:
                     view.idle_s = listener.idle_s

@@ -22,13 +22,24 @@ def framing_of(address: Address) -> Framing:
 
 
 def splitter(framing: Framing) -> Splitter:
-    """Cuts an uplink's bytes into packets. A damaged frame becomes an empty one, and no bytes
-    mean that the line has gone quiet."""
-    deframer = Deframer(framing)
+    """Cuts an uplink's bytes into packets. A damaged frame, or a run of bytes that is no frame,
+    becomes an empty packet. No bytes mean that the line has gone quiet."""
+    deframer, due, blamed = Deframer(framing), 0, False
 
     def split(data: bytes) -> list[bytes]:
-        events = deframer.feed(data) if data else deframer.finish()
-        return [event.packet if isinstance(event, Found) else b"" for event in events]
+        nonlocal due, blamed
+        packets = []
+        for event in deframer.feed(data) if data else deframer.finish():
+            if isinstance(event, Found):
+                packets += [b""] * (event.offset > due and not blamed) + [event.packet]
+                due, blamed = event.offset + len(framing.wrap(event.packet)), False
+            else:
+                packets.append(b"")
+                blamed = True
+        if not data:
+            packets += [b""] * (deframer.position > due and not blamed)
+            due, blamed = deframer.position, False
+        return packets
 
     return split
 

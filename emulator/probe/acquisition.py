@@ -92,12 +92,17 @@ class Acquisition:
             clipped=readings.clipped,
             calibration_load=on_load,
         )
-        return Emission(sweeps, began_ns, plan.duration_ns, Witness(began_ns, sweeps.counter, there))
+        return Emission(
+            sweeps, began_ns, plan.duration_ns, Witness(began_ns, sweeps.counter, there)
+        )
 
     def _track(self, began_ns: int) -> list[Emission]:
         state, settings = self._state, self._state.settings
         index = np.arange(settings.packet_samples)
-        at_ns, counter = began_ns + settings.sample_period_ns * index, (self._samples + index) % 2**32
+        at_ns, counter = (
+            began_ns + settings.sample_period_ns * index,
+            (self._samples + index) % 2**32,
+        )
         self._samples += len(index)
         there = self._flight.at(at_ns / 1e9)
         frequency_hz, locked = self._loop.run(at_ns / 1e9, there, settings, state.hardware)

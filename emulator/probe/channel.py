@@ -23,7 +23,15 @@ class Channel:
 
     def put(self, item: Outgoing) -> None:
         spells = self._faults.on_link(item.leaves_ns) if item.packet else []
-        before, after = [], []
+        if (
+            not spells
+            and not self._held
+            and (not self._queue or self._queue[-1].leaves_ns <= item.leaves_ns)
+        ):
+            self._queue.append(item)
+            return
+        before: list[Outgoing] = []
+        after: list[Outgoing] = []
         for spell in spells:
             if item.packet and (hit := self._strike(spell, item, before, after)):
                 item = hit._replace(notes=(*hit.notes, self._note(spell, item)))
@@ -37,7 +45,9 @@ class Channel:
         leaves_ns = item.leaves_ns + sum(map(_delay_ns, spells))
         leaves_ns = max(leaves_ns, self._queue[-1].leaves_ns) if self._queue else leaves_ns
         for each in (*before, item, *after):
-            self._queue.append(each if each.leaves_ns == leaves_ns else each._replace(leaves_ns=leaves_ns))
+            self._queue.append(
+                each if each.leaves_ns == leaves_ns else each._replace(leaves_ns=leaves_ns)
+            )
 
     def take(self, now_ns: float, *, last: bool) -> list[Outgoing]:
         """What has got through by now. If nothing more is to come, nothing is held back."""

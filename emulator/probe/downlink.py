@@ -16,6 +16,7 @@ from emulator.probe.emissions import Cut, Emission, Noted, Output, Witness
 from emulator.probe.outgoing import Outgoing, Truth
 from emulator.probe.probe import Probe
 from firmware_protocol.encoder import Encoder
+from firmware_protocol.telemetry import Track
 
 # Points computed in one step. More would add memory and no speed.
 _STEP_POINTS = 32768
@@ -87,11 +88,14 @@ class Downlink:
     def _enqueue(self, emission: Emission) -> None:
         packets = self._encoder.encode(emission.message)
         truths = self._truths(emission.witness) if emission.witness else ()
-        share = len(truths) // len(packets)
+        share, is_track = len(truths) // len(packets), isinstance(emission.message, Track)
         for row, began_ns in enumerate(emission.began_ns.tolist()):
             its_truths = truths[row * share : (row + 1) * share]
             leaves_ns, order = began_ns + emission.takes_ns, next(self._order)
-            heapq.heappush(self._waiting, Outgoing(leaves_ns, began_ns, order, packets[row], its_truths))
+            heapq.heappush(
+                self._waiting,
+                Outgoing(leaves_ns, began_ns, order, packets[row], its_truths, is_track),
+            )
 
     def _truths(self, witness: Witness) -> Sequence[Truth]:
         seconds, nanoseconds = np.divmod(self.probe.epoch_ns + witness.at_ns, 10**9)

@@ -60,7 +60,9 @@ class Electronics:
             (tone.current_na * _response(tone, frequency_hz) * _is_on(tone, time_s)) ** 2 / 2
             for tone, _ in self._tones
         )
-        siemens2 = floor_siemens**2 + tones_na2 * (1e-6 / hardware.drive_mv) ** 2 / hardware.averages
+        siemens2 = (
+            floor_siemens**2 + tones_na2 * (1e-6 / hardware.drive_mv) ** 2 / hardware.averages
+        )
         return np.asarray(np.sqrt(math.radians(sigma_deg) ** 2 + siemens2 * size_ohm**2))
 
     def read(
@@ -72,7 +74,9 @@ class Electronics:
         if gain_db := frontend.gain_error_db + hardware.gain_step_db:
             magnitude_db += gain_db
         if frontend.gain_drift_db_per_k:
-            magnitude_db += frontend.gain_drift_db_per_k * (hardware.warming.at(time_s) - REFERENCE_C)
+            magnitude_db += frontend.gain_drift_db_per_k * (
+                hardware.warming.at(time_s) - REFERENCE_C
+            )
         if frontend.phase_error_deg or frontend.delay_ns or frontend.phase_drift_deg_per_k:
             phase_deg += self.phase_error_deg(frequency_hz, time_s, hardware)
         sigma_db, sigma_deg, _ = self.noise(hardware)

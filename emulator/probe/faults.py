@@ -63,7 +63,9 @@ class Faults:
         if fault.until_km is not None:
             end_ns = self._passing_ns(fault.until_km, start_ns + 1e6, None)
         random = stream(self._seed, f"fault {self._added}")
-        self._spells.append(Spell(fault, start_ns, start_ns if fault.kind in INSTANT else end_ns, random))
+        self._spells.append(
+            Spell(fault, start_ns, start_ns if fault.kind in INSTANT else end_ns, random)
+        )
         self._added += 1
         self.next_ns = min(self.next_ns, start_ns)
         return True
@@ -85,7 +87,9 @@ class Faults:
             if not spell.over and spell.end_ns <= now_ns:
                 spell.over = True
                 changes += [] if spell.fault.kind in INSTANT else [(spell.fault, "ended")]
-        coming = (each.end_ns if each.begun else each.start_ns for each in self._spells if not each.over)
+        coming = (
+            each.end_ns if each.begun else each.start_ns for each in self._spells if not each.over
+        )
         self.next_ns = min(coming, default=math.inf)
         return changes
 
@@ -101,7 +105,10 @@ class Faults:
         return [each for each in spells if each.fault.kind in LINK_FAULTS]
 
     def _passing_ns(self, altitude_km: float, after_ns: float, leg: str | None) -> float:
-        first_s, last_s = after_ns / 1e9, min(self._flight.duration_s, after_ns / 1e9 + _LONGEST_SURVEY_S)
+        first_s, last_s = (
+            after_ns / 1e9,
+            min(self._flight.duration_s, after_ns / 1e9 + _LONGEST_SURVEY_S),
+        )
         for _ in range(2):  # the second pass narrows down on the first's step
             time_s = np.linspace(first_s, max(last_s, first_s), _SURVEY_POINTS)
             above = self._flight.trajectory.at(time_s).altitude_km + 0 * time_s > altitude_km

@@ -69,7 +69,9 @@ class Housekeeper:
             "bus_current_ma": hardware.bus_current_ma,
         }
         errors = self._noise.standard_normal(len(true)).tolist()
-        return {name: true[name] + _NOISE[name] * each for name, each in zip(true, errors, strict=True)}
+        return {
+            name: true[name] + _NOISE[name] * each for name, each in zip(true, errors, strict=True)
+        }
 
     def _description(self) -> dict[str, float]:
         profile, hardware, adc = self._profile, self._state.hardware, self._profile.frontend.adc

@@ -63,7 +63,9 @@ class Loop:
         ramp = (low_hz / high_hz) ** (1 / (self._search_s * settings.track_rate_hz))
         hz, following, saturated = self._hz, self._following, self._saturated
         frequency_hz, locked = [], []
-        for upper, lower, kick in zip(upper_hz.tolist(), lower_hz.tolist(), noise.tolist(), strict=True):
+        for upper, lower, kick in zip(
+            upper_hz.tolist(), lower_hz.tolist(), noise.tolist(), strict=True
+        ):
             error = math.inf
             # Below the lower crossing the antenna is capacitive again, and pushes the wrong way.
             following = following and lower < hz and low_hz <= hz <= high_hz
@@ -101,7 +103,9 @@ class Loop:
         below = (phase <= 0) & (np.arange(len(_SHARES)) < point[:, None])
         lower = _SHARES[(below * np.arange(len(_SHARES))).max(axis=1)] * below.any(axis=1)
         shares = np.linspace(_SHARES[point], _SHARES[point + 1], _FINE_POINTS, axis=1)
-        susceptance = (1 / self._meter.noiseless(hz_at(shares, at_knots), knot_s, at_knots, hardware)).imag
+        susceptance = (
+            1 / self._meter.noiseless(hz_at(shares, at_knots), knot_s, at_knots, hardware)
+        ).imag
         fine, _ = last_fall(-susceptance)
         before, after = np.abs(susceptance[rows, fine]), np.abs(susceptance[rows, fine + 1])
         part = before / np.maximum(before + after, 1e-300)
@@ -111,8 +115,13 @@ class Loop:
         slope = np.clip((phase[rows, point] - phase[rows, point + 1]) / span, 1e-3, 1.5 / PULL)
         size_ohm = np.sqrt(np.abs(z[rows, point] * z[rows, point + 1]))
         centre_hz = hz_at(upper[:, None], at_knots)[:, 0]
-        noise_rad = self._meter.electronics.phase_noise_rad(size_ohm, centre_hz, knot_s[:, 0], hardware)
+        noise_rad = self._meter.electronics.phase_noise_rad(
+            size_ohm, centre_hz, knot_s[:, 0], hardware
+        )
         found &= (noise_rad < _MOST_PHASE_NOISE_RAD) & (phase.max(axis=1) > 3 * noise_rad)
-        upper, lower = (np.interp(time_s, knot_s[:, 0], np.where(found, each, np.nan)) for each in (upper, lower))
+        upper, lower = (
+            np.interp(time_s, knot_s[:, 0], np.where(found, each, np.nan))
+            for each in (upper, lower)
+        )
         jitter = np.interp(time_s, knot_s[:, 0], np.minimum(noise_rad / slope, PULL))
         return _Resonance(hz_at(upper, there), hz_at(lower, there), jitter)

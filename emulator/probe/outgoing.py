@@ -33,6 +33,7 @@ class Outgoing(NamedTuple):
     packet: bytes = b""
     """Empty if nothing is transmitted."""
     truths: Sequence[Truth] = ()
+    is_track: bool = False
     notes: tuple[FaultNote, ...] = ()
     damage: tuple[Damage, ...] = ()
     """Done to the packet's frame, which differs from link to link."""

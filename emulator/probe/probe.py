@@ -100,7 +100,10 @@ class Probe:
     @property
     def next_turn_ns(self) -> float:
         state = self.state
-        times = [self.faults.next_ns, *(each[0][0] for each in (self._script, self._deployment) if each)]
+        times = [
+            self.faults.next_ns,
+            *(each[0][0] for each in (self._script, self._deployment) if each),
+        ]
         times.append(state.ready_ns if state.booting else self._overheats_ns)
         return max(min(times), self.now_ns)
 
@@ -199,7 +202,9 @@ class Probe:
 
     def _suffer(self, fault: Fault, change: str) -> None:
         state, now_ns = self.state, self.now_ns
-        self._out.append(Noted(now_ns, FaultNote((self.epoch_ns + now_ns) / 1e9, fault.kind, change)))
+        self._out.append(
+            Noted(now_ns, FaultNote((self.epoch_ns + now_ns) / 1e9, fault.kind, change))
+        )
         if fault.kind == "watchdog_reset":
             self._reboot("watchdog")
         ppm = sum(each.ppm for each in self.faults.current("clock_drift"))

@@ -13,7 +13,7 @@ from emulator.products.history import History
 from emulator.products.records import clock_time, shown
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.statistics import LinkStatistics
-from firmware_protocol.telemetry import Sweeps
+from firmware_protocol.telemetry import Message, Sweeps
 
 _TRACK_STYLES = {"locked": "green", "coasting": "yellow", "lost": "red", "searching": "dim"}
 _STALE_S = 2.0
@@ -33,20 +33,20 @@ class LiveView:
         self.notice = "waiting for the first sweep"
         self.idle_s = 0.0
 
-    def add(self, sweeps: Sweeps, estimates: Sequence[Estimate]) -> None:
-        before = self._latest.get(sweeps.probe)
-        self._latest[sweeps.probe] = estimates[-1]
-        if sweeps.probe != min(self._latest):
+    def add(self, message: Message, estimates: Sequence[Estimate]) -> None:
+        before = self._latest.get(message.probe)
+        self._latest[message.probe] = estimates[-1]
+        if message.probe != min(self._latest):
             return
         if before is None or estimates[0].time < before.time - _STALE_S:
             self._history = History(600)
-        self._sweep = sweeps
+        self._sweep = message if isinstance(message, Sweeps) else None
         for each in estimates:
             self._history.add((each.time, each.density_m3 or math.nan))
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         yield Rule(Text(f"ionoprobe  {self._title}", "bold"), align="left", style="dim")
-        if self._sweep is None:
+        if not self._latest:
             yield _line(self.notice, "yellow")
             yield self._health()
             return
@@ -56,10 +56,13 @@ class LiveView:
         yield from map(_other_probe, others)
         rows = console.height - 10 - len(others)
         width, ascii_only = options.max_width, options.ascii_only
-        yield Rule("reactance (ohm) against frequency (MHz)", align="left", style="dim")
-        yield _reactance(Canvas(width, (rows * 3 // 5) // 2 * 2, ascii_only), self._sweep, latest)
+        if self._sweep is not None:  # in track mode there is none
+            height = (rows * 3 // 5) // 2 * 2
+            rows -= height
+            yield Rule("reactance (ohm) against frequency (MHz)", align="left", style="dim")
+            yield _reactance(Canvas(width, height, ascii_only), self._sweep, latest)
         yield Rule("density (m-3) against time (s)", align="left", style="dim")
-        yield _density(Canvas(width, rows - (rows * 3 // 5) // 2 * 2, ascii_only), self._history)
+        yield _density(Canvas(width, rows, ascii_only), self._history)
         yield self._health()
         yield _line(self.notice, "dim")
 

@@ -40,7 +40,9 @@ _SIZES = {key for defaults in KINDS.values() for key in defaults}
 
 
 class Fault(Section):
-    kind: str = Field(description="One of those in hardware-in-the-loop.md", json_schema_extra={"enum": [*KINDS]})
+    kind: str = Field(
+        description="One of those in hardware-in-the-loop.md", json_schema_extra={"enum": [*KINDS]}
+    )
     start_s: float = Field(0, ge=0, le=1e9, description="When it begins")
     altitude_km: float | None = Field(None, ge=0, description="Or the altitude at which it does")
     leg: Literal["up", "down"] = Field("up", description="Which way that altitude is passed")

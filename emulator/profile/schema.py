@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from emulator.profile.faults import MOST_FAULTS, Fault
 from emulator.profile.instrument import (
     AntennaSection,
     Calibration,
@@ -13,7 +14,6 @@ from emulator.profile.instrument import (
     Noise,
     Sweep,
 )
-from emulator.profile.faults import MOST_FAULTS, Fault
 from emulator.profile.operations import Boot, TimedCommand, TrackLoop
 from emulator.profile.plasma import Plasma
 from emulator.profile.section import Section, UtcTime, ValueAt, Whole

@@ -12,10 +12,12 @@ from emulator.receiver.fitting.fit import fit
 from emulator.receiver.fitting.shapes import LEAST_POINTS
 from emulator.receiver.fitting.smear import Restlessness
 from emulator.receiver.instrument import Calibration, Instrument
+from emulator.receiver.samples import read_track
+from emulator.receiver.stuck_bits import has_stuck_bit
 from emulator.receiver.tracker import Tracker
 from emulator.receiver.zeros import bands_of, read_crossings
 from firmware_protocol.arrays import Complexes, Floats
-from firmware_protocol.telemetry import Message, Report, Sweeps, impedance_of
+from firmware_protocol.telemetry import Message, Sweeps, Track, impedance_of
 
 # Fitted at once. More would add memory and no speed.
 _BATCH_POINTS = 32768
@@ -34,6 +36,7 @@ class Estimator:
         self._described: dict[int, Instrument | None] = {}
         self._trackers: defaultdict[int, Tracker] = defaultdict(Tracker)
         self._restlessness: defaultdict[int, Restlessness] = defaultdict(Restlessness)
+        self._field_nt: dict[int, float] = {}
         self._explained: set[tuple[int, str]] = set()
         self.say: Callable[[str], None] = lambda _: None
         """Told, once for each probe, why it does not fit."""
@@ -47,10 +50,22 @@ class Estimator:
         return replace(known, shunt_pf=shunt_pf) if known and shunt_pf is not None else known
 
     def take(self, message: Message, *, hurry: bool = False) -> list[Estimate]:
-        """An estimate for each sweep. Give it every message, in order. `hurry` skips the fit."""
+        """An estimate for each sweep or track sample. Give it every message, in order.
+
+        `hurry` skips the fit.
+        """
         if isinstance(message, Sweeps):
-            return self._estimate(message, hurry)
-        if isinstance(message, Report) and message.name == "housekeeping":
+            estimates = self._estimate(message, hurry)
+            for each, stuck in zip(estimates, has_stuck_bit(message).tolist(), strict=True):
+                if stuck:
+                    each.status = "stuck_bit"
+                elif each.field_nt and each.status == "ok":
+                    self._field_nt[each.probe] = each.field_nt
+            return estimates
+        if isinstance(message, Track):
+            probe = message.probe
+            return read_track(message, self.instrument(probe), self._field_nt.get(probe))
+        if message.name == "housekeeping":
             self._described[message.probe] = Instrument.from_housekeeping(message.values)
         return []
 

@@ -1,9 +1,12 @@
 """From what arrives on a link to messages, each delivered once and every byte accounted for."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from emulator.receiver.health import Health, Notice
 from emulator.receiver.sequence import Sequencer
 from emulator.receiver.statistics import LinkStatistics
 from firmware_protocol.decoder import Decoded, Skipped, decode
@@ -45,6 +48,9 @@ class Intake:
         self.statistics = LinkStatistics()
         self.newer_version: str | None = None
         """Set once a packet from a later release has been skipped: what to tell the user."""
+        self.health: dict[int, Health] = {}
+        self.notices: deque[Notice] = deque(maxlen=1000)
+        """The latest events and alarms, for whoever shows them to take."""
         self._sequencers: dict[int, Sequencer] = {}
         self._wanted = float("inf") if most_sweeps is None else most_sweeps
 
@@ -79,6 +85,7 @@ class Intake:
         message = decoded.message
         if message.probe not in self._sequencers:
             self._sequencers[message.probe] = Sequencer(self.statistics.probes[message.probe])
+            self.health[message.probe] = Health(self.statistics.probes[message.probe])
         sequencer = self._sequencers[message.probe]
         if isinstance(message, Sweeps):
             return self._admit_sweeps(message, sequencer)
@@ -87,7 +94,17 @@ class Intake:
         else:
             name, boot = "track", message.boot_count
         fresh = sequencer.admit_other(name, boot, int(decoded.sequence_counts[0]), message.time_ns)
-        return message if fresh else None
+        if not fresh:
+            return None
+        if isinstance(message, Report):
+            self.notices += self.health[message.probe].take(message)
+            return message
+        kept = int(min(len(message), self._wanted))
+        self._wanted -= kept
+        self.statistics.probes[message.probe].track_samples += kept
+        return replace(
+            message, frequency_hz=message.frequency_hz[:kept], locked=message.locked[:kept]
+        )
 
     def _admit_sweeps(self, sweeps: Sweeps, sequencer: Sequencer) -> Sweeps | None:
         stamps = (sweeps.boot_count.tolist(), sweeps.counter.tolist(), sweeps.time_ns.tolist())

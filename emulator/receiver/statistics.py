@@ -1,7 +1,8 @@
 """The receiver's account of a link."""
 
-from collections import defaultdict
-from dataclasses import asdict, dataclass, field, fields
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from operator import add
 from typing import Any
 
 
@@ -19,6 +20,13 @@ class ProbeCounts:
     """The count began again with no new boot: a power cycle, or an emulator run anew."""
     other_packets: int = 0
     lost_other_packets: int = 0
+    track_samples: int = 0
+    clock_jumps: int = 0
+    clock_drift_ppm: int = 0
+    """The greatest that was seen."""
+    events: Counter[str] = field(default_factory=Counter)
+    alarms: Counter[str] = field(default_factory=Counter)
+    """How often each housekeeping value has gone past a limit."""
 
 
 @dataclass
@@ -30,15 +38,26 @@ class LinkStatistics:
     unknown_packets: int = 0
     newer_version_packets: int = 0
     disconnects: int = 0
+    longest_silence_s: float = 0
+    """Between one measurement's arrival on a live link and the next's, by the wall clock."""
+    jitter_s: float = 0
+    """The mean change in that interval."""
     probes: defaultdict[int, ProbeCounts] = field(default_factory=lambda: defaultdict(ProbeCounts))
 
     @property
     def total(self) -> ProbeCounts:
         """The counts of all probes together."""
-        every = list(self.probes.values())
-        names = (each.name for each in fields(ProbeCounts))
-        return ProbeCounts(*(sum(getattr(counts, name) for counts in every) for name in names))
+        total = ProbeCounts()
+        for counts in self.probes.values():
+            drift_ppm = max(total.clock_drift_ppm, counts.clock_drift_ppm, key=abs)
+            total = ProbeCounts(*map(add, vars(total).values(), vars(counts).values()))
+            total.clock_drift_ppm = drift_ppm
+        return total
 
     def as_dict(self) -> dict[str, Any]:
-        probes = {str(probe): asdict(counts) for probe, counts in sorted(self.probes.items())}
-        return asdict(self.total) | vars(self) | {"probes": probes}
+        probes = {str(probe): _plain(counts) for probe, counts in sorted(self.probes.items())}
+        return _plain(self.total) | vars(self) | {"probes": probes}
+
+
+def _plain(counts: ProbeCounts) -> dict[str, Any]:
+    return vars(counts) | {"events": dict(counts.events), "alarms": dict(counts.alarms)}

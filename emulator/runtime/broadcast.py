@@ -2,20 +2,25 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import Self
 
 from emulator.errors import InputError
 from emulator.links.address import BITS_PER_BYTE, Address
-from emulator.links.opening import framing_of, open_port
+from emulator.links.interface import GiveUp, Port
+from emulator.links.opening import framing_of, open_port, splitter
 from emulator.runtime.stopping import Stop
+from firmware_protocol.framing import FRAMES
 
 Say = Callable[[str], None]
 
 # How long the end of a real-time run waits for a reader that is behind.
 _LINGER_S = 2.0
 _STOPPED_LINGER_S = 0.5
+# A command that has stopped arriving for this long was cut short.
+_QUIET_S = 0.5
+_MOST_HEARD = 4096
 _USUAL_BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600, 2 * 10**6, 3 * 10**6)
 
 
@@ -36,33 +41,76 @@ def check_line_rate(addresses: Iterable[Address], bytes_per_s: float, what: str)
 class Outlet:
     """One link, and what became of the frames meant for it."""
 
-    def __init__(self, address: Address, lossless: bool) -> None:
-        self.address, self.framing = address, framing_of(address)
-        self.port = open_port(address, lossless=lossless, uplink=False)
-        self.accepted = self.refused = 0
-        self.was_attached = self.port.attached
+    def __init__(self, address: Address, lossless: bool, uplink: bool) -> None:
+        self.address, self.framing, self._uplink = address, framing_of(address), uplink
+        self.port: Port | None = None
+        """None while the link is unplugged."""
+        self.accepted = self.refused = self._discarded = 0
+        self.open(lossless)
+        self.was_attached = self.attached
+        # Other links keep packets apart by themselves.
+        self._split = splitter(FRAMES) if address.baud else None
+        self._heard_at_s: float | None = None
+
+    def open(self, lossless: bool) -> None:
+        self.port = self.port or open_port(self.address, lossless=lossless, uplink=self._uplink)
+
+    def close(self, give_up: GiveUp) -> None:
+        port, self.port = self.port, None
+        if port:
+            try:
+                port.close(give_up)
+            finally:
+                self._discarded += port.discarded
+
+    def service(self) -> list[bytes]:
+        """The packets that have come up the link."""
+        heard = self.port.service() if self.port else []
+        if not self._uplink or not self._split:
+            return heard * self._uplink
+        if heard:
+            self._heard_at_s = time.monotonic()
+            return self._split(b"".join(heard))
+        if self._heard_at_s and time.monotonic() - self._heard_at_s > _QUIET_S:
+            self._heard_at_s = None
+            return self._split(b"")
+        return []
+
+    @property
+    def attached(self) -> bool:
+        return self.port is not None and self.port.attached
 
     @property
     def sent(self) -> int:
-        return self.accepted - self.port.discarded
+        return self.accepted + self.refused - self.dropped
 
     @property
     def dropped(self) -> int:
-        return self.refused + self.port.discarded
+        return self.refused + self._discarded + (self.port.discarded if self.port else 0)
 
 
 class Broadcast:
     """If `lossless`, sending waits for the slowest link. Otherwise it never waits."""
 
-    def __init__(self, addresses: Sequence[Address], lossless: bool, stop: Stop, say: Say) -> None:
+    def __init__(
+        self,
+        addresses: Sequence[Address],
+        lossless: bool,
+        stop: Stop,
+        say: Say,
+        *,
+        uplink: bool = False,
+    ) -> None:
         self._lossless, self._stop, self._say = lossless, stop, say
         self._closing_since: float | None = None
+        self._awaited: list[Outlet] = []
+        self._heard: list[bytes] = []
         self.outlets: list[Outlet] = []
         with ExitStack() as opened:
             # Files last, so that none is emptied for a run that cannot start.
             for address in sorted(addresses, key=lambda each: not each.is_live):
-                self.outlets.append(Outlet(address, lossless))
-                opened.callback(self.outlets[-1].port.close, self._give_up)
+                self.outlets.append(Outlet(address, lossless, uplink))
+                opened.callback(self.outlets[-1].close, self._give_up)
             self._closers = opened.pop_all()
 
     def __enter__(self) -> Self:
@@ -70,39 +118,79 @@ class Broadcast:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         self._lossless &= failure is None
+        self._closing_since = None
         self._closers.close()
 
-    def wait_for_readers(self) -> None:
+    def set_lossless(self, lossless: bool) -> None:
+        self._lossless = lossless
+
+    @contextmanager
+    def patient(self) -> Iterator[None]:
+        """For a while, wait for a reader that is slow, though not for one absent or stuck."""
+        self._awaited = list(self.outlets)
+        try:
+            yield
+        finally:
+            self._awaited = []
+
+    def plug(self, plugged: bool) -> None:
+        """Close every live link as if its cable were pulled, or open it again."""
+        for outlet in self.outlets:
+            if plugged:
+                outlet.open(self._lossless)
+            elif outlet.address.is_live:
+                self._closing_since = None
+                outlet.close(self._give_up)
+
+    def wait_for_readers(self, idle: Callable[[float], None] = time.sleep) -> None:
         self.service()
-        absent = [str(each.address) for each in self.outlets if not each.port.attached]
+        absent = [str(each.address) for each in self.outlets if not each.attached]
         if absent:
             self._say(f"waiting for a receiver on {' and '.join(absent)}")
-        while not all(each.port.attached for each in self.outlets) and not self._stop.requested:
-            time.sleep(0.005)
+        while not all(each.attached for each in self.outlets) and not self._stop.requested:
+            idle(0.005)
             self.service()
 
     def send(self, packets: Sequence[bytes]) -> None:
-        for outlet in self.outlets:
-            for packet in packets:
-                self._offer(outlet, outlet.framing.wrap(packet))
+        for packet in packets:
+            self.offer(packet)
         self.service()
 
+    def offer(self, packet: bytes, damage: Sequence[Callable[[bytes], bytes]] = ()) -> None:
+        """Call `service` soon after."""
+        for outlet in self.outlets:
+            frame = outlet.framing.wrap(packet)
+            for harm in damage:
+                frame = harm(frame)
+            self._offer(outlet, frame)
+
     def _offer(self, outlet: Outlet, frame: bytes) -> None:
-        while not outlet.port.offer(frame):
-            if not self._lossless or self._stop.requested:
+        waited_s = 0.0
+        while not (outlet.port and outlet.port.offer(frame)):
+            if waited_s > _LINGER_S and outlet in self._awaited:
+                self._awaited.remove(outlet)
+            waits = self._lossless or (outlet in self._awaited and outlet.attached)
+            if not waits or not outlet.port or self._stop.requested:
                 outlet.refused += 1
                 return
             time.sleep(0.001)
+            waited_s += 0.001
             self.service()
         outlet.accepted += 1
 
     def service(self) -> None:
         for outlet in self.outlets:
-            outlet.port.service()
-            if outlet.port.attached != outlet.was_attached:
+            if heard := outlet.service():
+                self._heard += heard[: _MOST_HEARD - len(self._heard)]
+            if outlet.attached != outlet.was_attached:
                 outlet.was_attached = not outlet.was_attached
                 change = "attached" if outlet.was_attached else "gone"
                 self._say(f"{outlet.address}: receiver {change}")
+
+    def heard(self) -> list[bytes]:
+        """The packets that have come up any link since the last call; empty ones were damaged."""
+        heard, self._heard = self._heard, []
+        return heard
 
     def _give_up(self) -> bool:
         self._closing_since = self._closing_since or time.monotonic()

@@ -6,6 +6,16 @@ from collections import Counter
 
 _BINS_PER_DECADE = 100
 _LEAST_S = 1e-7
+# A sleep overshoots by about this much, so the last of a wait is spent awake.
+_OVERSHOOT_S = 1e-4
+
+
+def sleep_until(deadline_s: float) -> None:
+    """On `time.perf_counter`."""
+    if (sleep_s := deadline_s - time.perf_counter() - _OVERSHOOT_S) > 0:
+        time.sleep(sleep_s)
+    while time.perf_counter() < deadline_s:
+        pass
 
 
 class Clock:
@@ -14,9 +24,22 @@ class Clock:
     def __init__(self, speed: float) -> None:
         """`speed` is simulated seconds to one real second: infinite for as fast as can be."""
         self.speed = speed
+        self.paused = False
         self._origin_s, self._origin_ns = time.perf_counter(), 0.0
 
+    def pause(self, at_ns: float) -> None:
+        self.paused, self._origin_ns = True, at_ns
+
+    def resume(self) -> None:
+        if self.paused:
+            self.paused, self._origin_s = False, time.perf_counter()
+
+    def set_speed(self, speed: float, at_ns: float) -> None:
+        self.speed, self._origin_s, self._origin_ns = speed, time.perf_counter(), at_ns
+
     def now_ns(self) -> float:
+        if self.paused:
+            return self._origin_ns
         if math.isinf(self.speed):
             return math.inf
         return self._origin_ns + (time.perf_counter() - self._origin_s) * self.speed * 1e9

@@ -4,48 +4,136 @@ import math
 import time
 from collections.abc import Callable, Sequence
 
-from emulator.probe.downlink import Downlink, Outgoing, Truth
-from emulator.runtime.broadcast import Broadcast
-from emulator.runtime.clock import Clock, Lateness
+from emulator.links.address import BITS_PER_BYTE, Address
+from emulator.probe.downlink import Downlink
+from emulator.probe.outgoing import Outgoing
+from emulator.probe.settings import Settings
+from emulator.runtime.broadcast import Broadcast, check_line_rate
+from emulator.runtime.clock import Clock, Lateness, sleep_until
+from emulator.runtime.logbook import Logbook
 from emulator.runtime.stopping import Stop
 
-# The longest that the links and the stop flag go unattended.
-_TICK_S = 0.02
+# The longest that the links, the side door and the stop flag go unattended.
+_TICK_S = 0.005
+# Sweeps that come faster than one in this much real time are computed in batches, this far
+# ahead. A command then waits as long, and is acknowledged when it takes effect.
+_AHEAD_S = 0.02
+MOST_COMMANDS_PER_S = 500
+
+
+def pace_of(settings: Settings, speed: float) -> str:
+    pace = speed if math.isfinite(speed) else 1
+    if settings.mode == "track":
+        return f"{settings.track_rate_hz * pace:g} track samples a second"
+    return f"{settings.plan.points} points at {pace * 1e9 / settings.period_ns:g} sweeps a second"
+
+
+def check_speed(addresses: Sequence[Address], settings: Settings, speed: float) -> None:
+    """At `max` the line sets the pace, but must at least carry the stream in real time."""
+    bytes_per_s = settings.bytes_per_s * (speed if math.isfinite(speed) else 1)
+    check_line_rate(addresses, bytes_per_s, pace_of(settings, speed))
 
 
 class Emulation:
     def __init__(
-        self,
-        downlink: Downlink,
-        broadcast: Broadcast,
-        speed: float,
-        on_truth: Callable[[Sequence[Truth]], None],
+        self, downlink: Downlink, broadcast: Broadcast, clock: Clock, log: Logbook
     ) -> None:
-        self._downlink, self._broadcast, self._on_truth = downlink, broadcast, on_truth
-        self._speed = speed
-        self.sweeps = 0
-        self.simulated_s = 0.0
+        self.downlink, self.broadcast, self.clock, self._log = downlink, broadcast, clock, log
+        self._addresses = [each.address for each in broadcast.outlets]
+        self.sweeps = self.samples = self.unheard_commands = 0
+        self.overruns = 0
+        """Sweeps that left more than a period late."""
+        self.simulated_ns = 0
         self.lateness = Lateness()
+        self._disconnects = 0
+        self._second, self._commands = 0, 0
 
-    def run(self, stop: Stop) -> None:
-        downlink, clock = self._downlink, Clock(self._speed)
-        while not stop.requested and math.isfinite(downlink.next_ns):
-            wait_s = clock.seconds_until(downlink.next_ns)
-            if wait_s > _TICK_S:
-                time.sleep(_TICK_S / 2)
-                self._broadcast.service()
-                continue
-            if wait_s > 0:
-                time.sleep(wait_s)
-            if due := downlink.step(max(clock.now_ns(), downlink.next_ns)):
-                self._send(due, clock)
+    def run(self, stop: Stop, attend: Callable[[float], None]) -> None:
+        """`attend` serves the side door, and waits at it for up to that many seconds."""
+        downlink, clock = self.downlink, self.clock
+        while not stop.requested and math.isfinite(next_ns := downlink.next_ns):
+            wait_s = math.inf if clock.paused else clock.seconds_until(next_ns)
+            if wait_s > 1.5 * _TICK_S:
+                attend(_TICK_S)
+                self.broadcast.service()
+            else:
+                sleep_until(time.perf_counter() + wait_s)
+                ahead_ns = _AHEAD_S * 1e9 * clock.speed
+                batched = downlink.probe.state.settings.period_ns < ahead_ns / 2
+                self._send(downlink.step(max(clock.now_ns(), next_ns), ahead_ns if batched else 1))
+                attend(0)
+            self._obey()
 
-    def _send(self, due: list[Outgoing], clock: Clock) -> None:
-        if math.isfinite(clock.speed):
-            for each in due:
-                self.lateness.add(-clock.seconds_until(each.leaves_ns))
-        self._broadcast.send([each.packet for each in due])
-        truths = [each.truth for each in due if each.truth]
-        self._on_truth(truths)
-        self.sweeps += len(truths)
-        self.simulated_s = due[-1].leaves_ns / 1e9
+    def step_to(self, at_ns: int, stop: Stop) -> None:
+        """While paused: do all that begins before a time, and send all that has left by it."""
+        at_ns = int(min(at_ns, self.downlink.end_ns))
+        with self.broadcast.patient():
+            while self.downlink.next_ns < at_ns and not stop.requested:
+                self._send(self.downlink.step(at_ns - 1))
+            self.clock.pause(at_ns)
+            self._send(self.downlink.release(at_ns))
+        if at_ns == self.downlink.end_ns:
+            self.clock.resume()
+
+    def now_ns(self) -> int:
+        """Bring the probe up to the clock, as far as that takes no work, and give its time."""
+        downlink, probe = self.downlink, self.downlink.probe
+        now_ns = min(self.clock.now_ns(), probe.next_ns, downlink.end_ns)
+        downlink.queue(probe.advance(int(now_ns)))
+        return probe.now_ns
+
+    def set_speed(self, speed: float) -> None:
+        check_speed(self._addresses, self.downlink.probe.state.settings, speed)
+        self.clock.set_speed(speed, self.now_ns())
+        self.broadcast.set_lossless(math.isinf(speed))
+
+    def settle(self) -> None:
+        """Make a change to the faults take effect, even while paused."""
+        self.downlink.queue(self.downlink.probe.settle())
+        self._flush()
+
+    def _flush(self) -> None:
+        self._send(self.downlink.release(self.clock.now_ns()))
+
+    def _obey(self) -> None:
+        packets, probe = self.broadcast.heard(), self.downlink.probe
+        if not packets:
+            return
+        if (second := int(time.monotonic())) != self._second:
+            self._second, self._commands = second, 0
+        heard = packets[: MOST_COMMANDS_PER_S - self._commands]
+        self._commands += len(heard)
+        self.unheard_commands += len(packets) - len(heard)
+        speed = self.clock.speed
+        baud = min((each.baud for each in self._addresses if each.baud), default=math.inf)
+        probe.line_bytes_per_s = baud / BITS_PER_BYTE / (speed if math.isfinite(speed) else 1)
+        if self.now_ns() < self.downlink.end_ns:
+            for packet in heard:
+                self.downlink.queue(probe.receive(packet))
+            self._flush()
+
+    def _send(self, due: list[Outgoing]) -> None:
+        if not due:
+            return
+        clock, broadcast = self.clock, self.broadcast
+        timed = math.isfinite(clock.speed) and not clock.paused
+        for each in due:
+            if each.packet:
+                if timed:
+                    self._time(each)
+                broadcast.offer(each.packet, each.damage)
+            self.samples += len(each.truths) * each.is_track
+            self.sweeps += len(each.truths) * (not each.is_track)
+            for note in each.notes:
+                if note.fault == "disconnect" and note.what in ("began", "ended"):
+                    self._disconnects += 1 if note.what == "began" else -1
+                    broadcast.plug(not self._disconnects)
+        broadcast.service()
+        self._log.add(due)
+        self.simulated_ns = due[-1].leaves_ns
+
+    def _time(self, leaving: Outgoing) -> None:
+        late_s = -self.clock.seconds_until(leaving.leaves_ns)
+        self.lateness.add(late_s)
+        period_ns = self.downlink.probe.state.settings.period_ns
+        self.overruns += bool(leaving.truths) and late_s * 1e9 * self.clock.speed > period_ns

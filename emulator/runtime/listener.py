@@ -14,6 +14,8 @@ from emulator.links.interface import POLL_S, Signal, Source
 from emulator.links.opening import framing_of, open_source
 from emulator.receiver.intake import Intake, Stream
 from emulator.runtime.inbox import Arrival, Inbox
+from emulator.runtime.rhythm import Rhythm
+from firmware_protocol import space_packet
 from firmware_protocol.telemetry import Message
 
 # After this much silence a frame that was cut short is not going to be finished.
@@ -25,6 +27,7 @@ class Link:
     address: Address
     source: Source
     stream: Stream
+    rhythm: Rhythm
     connected: bool = False
     ended: bool = False
     heard_at_s: float | None = None
@@ -50,7 +53,9 @@ class Listener:
         with ExitStack() as opened:
             for address in addresses:
                 stream = Stream(framing_of(address), self.statistics)
-                self.links.append(Link(address, open_source(address), stream))
+                self.links.append(
+                    Link(address, open_source(address), stream, Rhythm(self.statistics))
+                )
                 opened.callback(self.links[-1].source.close)
             self._recording = OutputFile(record) if record else None
             opened.pop_all()
@@ -67,6 +72,9 @@ class Listener:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._inbox.close()
         if self._recording:
             self._recording.close()
@@ -87,7 +95,10 @@ class Listener:
         live = (each.at_s for each in arrivals if self.links[each.link].address.is_live)
         self.waiting_since_s = min(live, default=math.inf)
         for arrival in arrivals:
-            packets += self._unpack(arrival)
+            unpacked, link = self._unpack(arrival), self.links[arrival.link]
+            packets += unpacked
+            if link.address.is_live and any(map(space_packet.is_measurement, unpacked)):
+                link.rhythm.beat(arrival.at_s)
             if isinstance(arrival.what, Signal):
                 messages += self._accept(packets)
                 packets = []

@@ -30,7 +30,7 @@ def flown(*settings, **options):
     sent, estimator = drain(downlink_of(noise, *settings, **options)), Estimator()
     messages = (each.message for each in decode([each.packet for each in sent]))
     estimates = [estimate for each in messages for estimate in estimator.take(each)]
-    return estimates, np.array([each.truth.density_m3 for each in sent if each.truth])
+    return estimates, np.array([each.truths[0].density_m3 for each in sent if each.truths])
 
 
 def pulls(estimates, truth):

@@ -1,0 +1,44 @@
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import seconds
+from emulator.errors import RunError
+
+
+def command(
+    link: Annotated[str, typer.Argument(metavar="LINK", help="Any live link, as for `receive`.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The command.")],
+    arguments: Annotated[
+        list[str] | None, typer.Argument(metavar="[ARGUMENTS]...", help="In order, or name=value.")
+    ] = None,
+    probe: Annotated[
+        int, typer.Option(metavar="ID", min=0, max=255, help="The probe's id; 255 is any.")
+    ] = 255,
+    timeout: Annotated[float, typer.Option(metavar="S", help="How long to wait in all.")] = 5,
+) -> None:
+    """Send one telecommand, and wait for its acknowledgement. Exits 1 unless it was done.
+
+    \b
+    noop | reset | deploy
+    set-mode standby|sweep|track|calibrate
+    set-sweep START_HZ STOP_HZ POINTS linear|log PERIOD_US
+    set-time now | SECONDS MICROSECONDS
+    set-drive DRIVE_MV
+    set-averaging AVERAGES
+    set-track RATE_HZ BANDWIDTH_HZ
+    """
+    from emulator.files import write_file
+    from emulator.links.opening import source_address
+    from emulator.runtime.commanding import EXPLANATIONS, Commander, check_two_way, command_from
+    from emulator.runtime.listener import Listener
+
+    order, address = command_from(name, arguments or []), source_address(link)
+    check_two_way(address)
+    seconds("--timeout", timeout)
+    with Listener([address], lambda _: None) as listener:
+        result = Commander(listener).execute(order, probe, timeout, listener.poll)
+    if result != "done":
+        why = EXPLANATIONS.get(result, "no reason is known")
+        raise RunError(f"`{order}` was refused ({result}): {why}")
+    write_file(None, f"{order}: done\n")

@@ -1,0 +1,52 @@
+import json
+from contextlib import closing
+from typing import Annotated, Any
+
+import typer
+
+from emulator.cli.common import seconds
+from emulator.errors import InputError
+
+# The key that a verb's one bare argument stands for.
+_FIRST_KEY = {"speed": "speed", "step": "seconds", "inject": "kind", "clear": "kind"}
+
+
+def control(
+    address: Annotated[
+        str, typer.Argument(metavar="ADDRESS", help="What `emulate --control` was given.")
+    ],
+    verb: Annotated[str, typer.Argument(metavar="VERB", help="What to do.")],
+    arguments: Annotated[
+        list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="The verb's keys.")
+    ] = None,
+    timeout: Annotated[float, typer.Option(metavar="S", help="How long to wait.")] = 10,
+) -> None:
+    """Use a running emulator's side door. Prints its status, or the rows asked for, as JSON.
+
+    \b
+    status | pause | resume | stop
+    speed X|max
+    step SECONDS
+    inject KIND [duration_s=S ...]
+    clear [KIND]
+    feed [altitude_km=X density_m3=X angle_deg=null ...]
+    truth [since=ROW] | faults [since=ROW]
+    """
+    from emulator.files import write_file
+    from emulator.profile.requests import read_request
+    from emulator.runtime.doors import ZmqKnocker, control_address
+
+    request: dict[str, Any] = {}
+    for word in arguments or ():
+        key, value = word.split("=", 1) if "=" in word else (_FIRST_KEY.get(verb), word)
+        if key is None or key in request:
+            raise InputError(f"{verb}: write {word[:40]!r} as key=value, and give each key once")
+        request[key] = None if value == "null" else value
+    request["verb"] = verb
+    read_request(request)
+    seconds("--timeout", timeout)
+    with closing(ZmqKnocker(control_address(address), timeout)) as door:
+        reply = door.ask(request)
+    if "error" in reply:
+        raise InputError(reply["error"])
+    write_file(None, "".join(f"{json.dumps(each)}\n" for each in reply.get("rows", [reply])))

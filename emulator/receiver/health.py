@@ -1,0 +1,89 @@
+"""Follows what one probe says of itself: its events, its alarms, and how its clock behaves."""
+
+from typing import NamedTuple
+
+from emulator.receiver.statistics import ProbeCounts
+from firmware_protocol import packets
+from firmware_protocol.telemetry import Report
+
+_LIMITED = [each for each in packets.body(packets.HOUSEKEEPING) if each.limits]
+_RANKS = ("green", "yellow", "red")
+_SEVERITIES = dict(zip(_RANKS, packets.SEVERITIES.values(), strict=True))
+# An alarm ends only once the value is back by this share of the green range, so that a value
+# that sits on a limit does not raise it again and again.
+_HYSTERESIS = 0.02
+# No oscillator is this far off, so a clock that seems to be has jumped.
+_MOST_DRIFT, _LEAST_JUMP_S = 0.02, 0.001
+_VALUE_LABELS = {"booted": packets.RESET_CAUSES, "mode_changed": packets.MODES}
+
+
+class Notice(NamedTuple):
+    """Something for an operator to know."""
+
+    time: float
+    probe: int
+    severity: str
+    name: str
+    """An event's, a housekeeping field's, or `clock`."""
+    text: str
+
+    def __str__(self) -> str:
+        return f"probe {self.probe}: {self.text}"
+
+
+class Health:
+    def __init__(self, counts: ProbeCounts) -> None:
+        self._counts = counts
+        self.levels = {each.name: "green" for each in _LIMITED}
+        self._clock: tuple[float, int, int] | None = None
+
+    def take(self, report: Report) -> list[Notice]:
+        if report.name == "event":
+            found = [self._event(report)]
+        elif report.name == "housekeeping":
+            found = [*self._alarms(report), *self._timekeeping(report)]
+        else:
+            found = []
+        return [Notice(report.time_ns / 1e9, report.probe, *each) for each in found]
+
+    def _event(self, report: Report) -> tuple[str, str, str]:
+        code, value = int(report.values["event"]), int(report.values["value"])
+        name = packets.EVENT["event"].labels.get(code, f"event_{code}")
+        self._counts.events[name] += 1
+        detail = _VALUE_LABELS.get(name, {}).get(value, value)
+        text = name.replace("_", " ") + (f" ({detail})".replace("_", " ") if detail else "")
+        return packets.SEVERITIES.get(int(report.values["severity"]), "warning"), name, text
+
+    def _alarms(self, report: Report) -> list[tuple[str, str, str]]:
+        found = []
+        for field in _LIMITED:
+            assert field.limits
+            value, before = report.values[field.name], _RANKS.index(self.levels[field.name])
+            slack = _HYSTERESIS * (field.limits.yellow_high - field.limits.yellow_low)
+            ranks = [_RANKS.index(field.limits.level(value + by)) for by in (0, slack, -slack)]
+            rank = max(ranks[0], min(before, max(ranks)))
+            if rank != before:
+                self.levels[field.name] = level = _RANKS[rank]
+                if rank > before:
+                    self._counts.alarms[field.name] += 1
+                state = f"{level} alarm" if rank else "back within limits"
+                found.append(
+                    (_SEVERITIES[level], field.name, f"{field.name} is {value:.4g}: {state}")
+                )
+        return found
+
+    def _timekeeping(self, report: Report) -> list[tuple[str, str, str]]:
+        """The time stamps are held against the uptime, which another timer keeps."""
+        values, before = report.values, self._clock
+        uptime_ns = 10**9 * int(values["uptime_s"]) + 1000 * int(values["uptime_us"])
+        self._clock = values["boot_count"], uptime_ns, report.time_ns
+        if before is None or before[0] != values["boot_count"] or uptime_ns < before[1]:
+            return []
+        elapsed_s = (uptime_ns - before[1]) / 1e9
+        gained_s = (report.time_ns - before[2]) / 1e9 - elapsed_s
+        if abs(gained_s) > max(_MOST_DRIFT * elapsed_s, _LEAST_JUMP_S):
+            self._counts.clock_jumps += 1
+            return [("warning", "clock", f"its clock has jumped by {gained_s:+.3f} s")]
+        if elapsed_s >= 0.9 and abs(ppm := round(1e6 * gained_s / elapsed_s)) > 2:
+            self._counts.clock_drift_ppm = max(self._counts.clock_drift_ppm, ppm, key=abs)
+        return []

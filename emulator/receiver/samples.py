@@ -1,0 +1,56 @@
+"""Density from the samples of track mode, each of which is the upper crossing."""
+
+import math
+
+import numpy as np
+
+from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
+from emulator.receiver.estimate import Estimate
+from emulator.receiver.fitting.model import Circuit
+from emulator.receiver.instrument import Instrument
+from firmware_protocol.telemetry import Track
+
+
+def read_track(
+    track: Track, instrument: Instrument | None, last_field_nt: float | None
+) -> list[Estimate]:
+    """Without a magnetometer, the field that the last sweeps gave stands in."""
+    field_nt, source = (
+        (last_field_nt, "sweep") if math.isnan(track.field_nt) else (track.field_nt, "magnetometer")
+    )
+    cyclotron_hz = None if field_nt is None else CYCLOTRON_HZ_PER_NT * field_nt
+    # A shunt resonates with the antenna where ε1 = −C_shunt/C_antenna, and not at ε1 = 0.
+    loading = 1.0
+    if instrument and instrument.shunt_pf:
+        circuit = Circuit(instrument.antenna, instrument.shunt_pf)
+        loading += circuit.shunt_pf * circuit.vacuum_shape / circuit.capacitance_pf
+    index = np.arange(len(track))
+    seconds, nanoseconds = np.divmod(track.time_ns + track.period_ns * index, 10**9)
+    columns = (
+        seconds + nanoseconds / 1e9,
+        (track.counter + index) % 2**32,
+        track.frequency_hz,
+        track.locked,
+    )
+    altitude_km = None if math.isnan(track.altitude_km) else track.altitude_km
+    estimates = []
+    for time, counter, hz, locked in zip(*(each.tolist() for each in columns), strict=True):
+        each = Estimate(
+            time,
+            track.probe,
+            counter,
+            altitude_km,
+            "unlocked",
+            "track",
+            boot_count=track.boot_count,
+        )
+        estimates.append(each)
+        if not locked:
+            continue
+        each.upper_hz, each.upper_track, each.status = hz, "locked", "upper_only"
+        if cyclotron_hz is not None and hz > cyclotron_hz:
+            plasma_hz2 = loading * (hz * hz - cyclotron_hz * cyclotron_hz)
+            each.status, each.density_m3 = "ok", plasma_hz2 / PLASMA_HZ2_PER_M3
+            each.field_nt, each.field_source, each.cyclotron_hz = field_nt, source, cyclotron_hz
+            each.upper_hybrid_hz = math.sqrt(plasma_hz2 + cyclotron_hz * cyclotron_hz)
+    return estimates

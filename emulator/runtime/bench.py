@@ -1,0 +1,85 @@
+"""What the side door does to a running emulator. The wire has no way to any of it."""
+
+import math
+from typing import Any
+
+from emulator.errors import InputError
+from emulator.flight.flight import Flight
+from emulator.profile.faults import Fault
+from emulator.profile.requests import Feed, read_request
+from emulator.runtime.emulation import Emulation
+from emulator.runtime.logbook import Logbook
+from emulator.runtime.stopping import Stop
+
+Reply = dict[str, Any]
+
+
+class Bench:
+    def __init__(self, emulation: Emulation, flight: Flight, logbook: Logbook, stop: Stop) -> None:
+        self._emulation, self._flight, self._logbook, self._stop = emulation, flight, logbook, stop
+        self._probe = emulation.downlink.probe
+
+    def answer(self, request: Any) -> Reply:
+        """Rows if they were asked for, an `error`, or else the status once it is done."""
+        try:
+            verb, keys = read_request(request)
+            if verb in ("truth", "faults"):
+                column = self._logbook.truth if verb == "truth" else self._logbook.faults
+                return {"rows": [row._asdict() for row in column.since(keys.since)]}
+            self._do(verb, keys)
+        except InputError as error:
+            return {"error": str(error)}
+        return self.status()
+
+    def status(self) -> Reply:
+        emulation, clock, state = self._emulation, self._emulation.clock, self._probe.state
+        now_ns, end_ns = emulation.now_ns(), emulation.downlink.end_ns
+        return {
+            "time_s": now_ns / 1e9,
+            "duration_s": end_ns / 1e9 if math.isfinite(end_ns) else None,
+            "speed": clock.speed if math.isfinite(clock.speed) else "max",
+            "paused": clock.paused,
+            "attached": all(each.attached for each in emulation.broadcast.outlets),
+            "mode": "booting" if state.booting else state.settings.mode,
+            "boot_count": state.boot_count,
+            "sweeps": emulation.sweeps,
+            "samples": emulation.samples,
+            "faults": [each.kind for each in self._probe.faults.current()],
+            "fed": dict(self._flight.fed),
+        }
+
+    def _do(self, verb: str, keys: Any) -> None:
+        emulation, clock = self._emulation, self._emulation.clock
+        now_ns = emulation.now_ns()
+        match verb:
+            case "pause":
+                emulation.step_to(now_ns, self._stop)
+            case "step":
+                emulation.step_to(now_ns + round(keys.seconds * 1e9), self._stop)
+            case "resume":
+                clock.resume()
+            case "speed":
+                emulation.set_speed(math.inf if keys.speed == "max" else keys.speed)
+            case "inject":
+                self._inject(keys, now_ns)
+            case "clear":
+                self._probe.faults.clear(keys.kind, now_ns)
+                emulation.settle()
+            case "feed":
+                self._feed(keys)
+            case "stop":
+                self._stop.request()
+
+    def _inject(self, fault: Fault, now_ns: int) -> None:
+        if not self._probe.faults.add(fault, now_ns):
+            raise InputError(
+                f"inject: the flight will not pass {fault.altitude_km:g} km on the way {fault.leg}"
+            )
+        self._emulation.settle()
+
+    def _feed(self, feed: Feed) -> None:
+        for name, value in feed.model_dump(exclude_unset=True).items():
+            if value is None:
+                self._flight.fed.pop(name, None)
+            else:
+                self._flight.fed[name] = value

@@ -1,0 +1,111 @@
+"""The ways to the bench: from another thread, and from another process over ZeroMQ."""
+
+import json
+import queue
+import socket
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from ipaddress import ip_address
+from typing import Any, Protocol
+
+import zmq
+
+from emulator.errors import InputError, RunError
+from emulator.links.address import Address, parse_address
+from emulator.links.sockets import resolve
+from emulator.links.zeromq import Socket, bind, connect, open_socket
+
+Answer = Callable[[Any], dict[str, Any]]
+
+_MOST_REPLY_BYTES = 2**26
+
+
+class Door(Protocol):
+    def serve(self, answer: Answer, wait_s: float) -> None:
+        """Answer one request, if one comes in that time."""
+
+
+class ThreadDoor:
+    def __init__(self) -> None:
+        self._requests: queue.SimpleQueue[tuple[Any, Future[dict[str, Any]]]] = queue.SimpleQueue()
+
+    def ask(self, request: Any) -> Future[dict[str, Any]]:
+        reply: Future[dict[str, Any]] = Future()
+        self._requests.put((request, reply))
+        return reply
+
+    def serve(self, answer: Answer, wait_s: float) -> None:
+        if wait_s or not self._requests.empty():
+            with suppress(queue.Empty):
+                request, reply = self._requests.get(timeout=wait_s)
+                reply.set_result(answer(request))
+
+
+def control_address(text: str) -> Address:
+    address = parse_address(text) if "://" in text else None
+    if address is None or address.kind != "zmq":
+        raise InputError(f"{text}: the side door is written like zmq://127.0.0.1:5560")
+    return address
+
+
+class ZmqDoor:
+    """One JSON object each way, on a REP socket. It has no password, so it is on loopback only."""
+
+    def __init__(self, address: Address) -> None:
+        family, host = resolve(address)
+        if not ip_address(
+            host.partition("%")[0] if family == socket.AF_INET6 else host
+        ).is_loopback:
+            raise InputError(
+                f"{address}: the side door has no password, so it listens on loopback only. "
+                "Use 127.0.0.1, and an SSH tunnel from elsewhere"
+            )
+        self._context: zmq.Context[Socket] = zmq.Context()
+        self._socket = open_socket(self._context, zmq.REP)
+        try:
+            bind(self._socket, address, address.port)
+        except BaseException:
+            self._context.destroy()
+            raise
+
+    def serve(self, answer: Answer, wait_s: float) -> None:
+        if self._socket.poll(round(1000 * wait_s)):
+            with suppress(zmq.Again):
+                message = self._socket.recv_multipart(zmq.NOBLOCK)[0]
+                try:
+                    request = json.loads(message)
+                except (ValueError, RecursionError):
+                    request = None
+                self._socket.send(json.dumps(answer(request)).encode())
+
+    def close(self) -> None:
+        self._context.destroy(linger=500)
+
+
+class ZmqKnocker:
+    """The other side of a ZmqDoor."""
+
+    def __init__(self, address: Address, timeout_s: float) -> None:
+        self._address, self._timeout_ms = address, round(1000 * timeout_s)
+        self._context: zmq.Context[Socket] = zmq.Context()
+        self._socket = open_socket(self._context, zmq.REQ)
+        self._socket.maxmsgsize = _MOST_REPLY_BYTES
+        # A request that timed out is neither delivered later, nor its reply taken for the next's.
+        self._socket.immediate = self._socket.req_relaxed = self._socket.req_correlate = 1
+        connect(self._socket, address, address.port)
+
+    def ask(self, request: dict[str, Any]) -> dict[str, Any]:
+        if self._socket.poll(self._timeout_ms, zmq.POLLOUT):
+            self._socket.send(json.dumps(request).encode(), zmq.NOBLOCK)
+            if self._socket.poll(self._timeout_ms):
+                with suppress(ValueError):
+                    if isinstance(reply := json.loads(self._socket.recv()), dict):
+                        return reply
+        raise RunError(
+            f"{self._address}: no answer in {self._timeout_ms / 1000:g} s. Is an emulator running "
+            f"with --control {self._address}?"
+        )
+
+    def close(self) -> None:
+        self._context.destroy(linger=0)

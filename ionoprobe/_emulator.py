@@ -1,0 +1,181 @@
+"""Emulators to drive from Python: one in this process, or one in another."""
+
+import json
+import math
+import sys
+import tempfile
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from emulator.errors import InputError, RunError
+from emulator.links.sockets import free_port
+from emulator.profile.loading import load_profile
+from emulator.profile.requests import read_request
+from emulator.runtime.doors import ThreadDoor, ZmqKnocker, control_address
+from emulator.runtime.session import Session
+from emulator.runtime.stopping import Stop
+
+Status = dict[str, Any]
+
+
+class _SideDoor(ABC):
+    """Each method returns once it has taken effect; most return `status()`."""
+
+    @abstractmethod
+    def _ask(self, request: dict[str, Any]) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _do(self, verb: str, **keys: Any) -> dict[str, Any]:
+        # NumPy's numbers become plain ones, as JSON needs.
+        plain = {key: each.item() if hasattr(each, "item") else each for key, each in keys.items()}
+        reply = self._ask(plain | {"verb": verb})
+        if "error" in reply:
+            raise InputError(reply["error"])
+        return reply
+
+    def status(self) -> Status:
+        """Simulated time, speed, mode, the faults in force, and more."""
+        return self._do("status")
+
+    def pause(self) -> Status:
+        """Stop simulated time. Commands are still answered."""
+        return self._do("pause")
+
+    def resume(self) -> Status:
+        return self._do("resume")
+
+    def set_speed(self, speed: float | Literal["max"]) -> Status:
+        """Simulated seconds to a real one, while it is not paused."""
+        return self._do("speed", speed=speed)
+
+    def step(self, seconds: float) -> Status:
+        """Run this much simulated time as fast as it will go, and pause."""
+        return self._do("step", seconds=seconds)
+
+    def inject(self, kind: str, **keys: float | str) -> Status:
+        """Begin a fault, with the keys of a profile's `faults`. `start_s` counts from now."""
+        return self._do("inject", kind=kind, **keys)
+
+    def clear(self, kind: str | None = None) -> Status:
+        """End the faults of one kind, or all that have begun."""
+        return self._do("clear", kind=kind)
+
+    def feed(self, **values: float | None) -> Status:
+        """Set position, angle or plasma from now on. None returns a value to the profile."""
+        return self._do("feed", **values)
+
+    def truth(self, since: int = 0) -> list[dict[str, Any]]:
+        """The rows of a truth file, from row `since` on. The last 100,000 are kept."""
+        return list(self._do("truth", since=since)["rows"])
+
+    def faults(self, since: int = 0) -> list[dict[str, Any]]:
+        """The rows of the fault log, likewise."""
+        return list(self._do("faults", since=since)["rows"])
+
+    def wait_for_receiver(self, timeout_s: float = 10) -> None:
+        """Until something is reading the link. What is sent before that is dropped."""
+        deadline = time.monotonic() + timeout_s
+        while not self.status()["attached"]:
+            if time.monotonic() > deadline:
+                raise RunError(f"no receiver attached in {timeout_s:g} s")
+            time.sleep(0.005)
+
+
+class Control(_SideDoor):
+    """The side door of an `ionoprobe emulate --control ADDRESS` in another process."""
+
+    def __init__(self, address: str, *, timeout_s: float = 10) -> None:
+        self._door = ZmqKnocker(control_address(address), timeout_s)
+
+    def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
+        return self._door.ask(request)
+
+    def close(self) -> None:
+        """Leave the emulator running."""
+        self._door.close()
+
+
+class Emulator(_SideDoor):
+    """A probe in a thread of this process. It starts paused, at time 0.
+
+    `link` is a link as on the command line, or just `pty`, `zmq`, `tcp` or `udp` for a fresh
+    one on this machine. `settings` override the profile, as `--set` does.
+    """
+
+    link: str
+    """What a receiver opens: a virtual port's path, or an address."""
+
+    def __init__(
+        self,
+        profile: str | PathLike[str] = "paper-fig3",
+        *,
+        link: str = "zmq" if sys.platform == "win32" else "pty",
+        settings: Mapping[str, Any] | None = None,
+        duration_s: float | None = None,
+        uplink: bool = True,
+    ) -> None:
+        if duration_s is not None and not 0 < duration_s < math.inf:
+            raise InputError(f"duration_s is {duration_s:g}; it must be above 0")
+        words = [f"{key}={json.dumps(each, default=str)}" for key, each in (settings or {}).items()]
+        loaded = load_profile(Path(profile), words)
+        self._folder = tempfile.TemporaryDirectory(prefix="ionoprobe-")
+        if link == "pty":
+            link = f"pty://{self._folder.name}/probe"
+        elif link in ("zmq", "tcp", "udp"):
+            link = f"{link}://127.0.0.1:{free_port()}"
+        self.link = (
+            link.removeprefix("pty://").partition("?")[0] if link.startswith("pty:") else link
+        )
+        self._session = Session(
+            loaded, [link], lambda _: None, duration_s=duration_s, speed=1, uplink=uplink
+        )
+        self._door, self._stop = ThreadDoor(), Stop()
+        self._failure: Exception | None = None
+        self._thread = threading.Thread(target=self._run, name="ionoprobe emulator", daemon=True)
+        self._thread.start()
+        self.status()
+
+    def _run(self) -> None:
+        try:
+            self._session.run(self._stop, paused=True, door=self._door)
+        except Exception as error:  # raised again by whatever is asked next
+            self._failure = error
+        finally:
+            self._folder.cleanup()
+
+    def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
+        reply = self._door.ask(request)
+        while self._thread.is_alive():
+            try:
+                return reply.result(0.05)
+            except TimeoutError:
+                pass
+        if reply.done():
+            return reply.result()
+        if self._failure:
+            raise self._failure
+        if self._session.bench is None or read_request(request)[0] not in (
+            "truth",
+            "faults",
+            "status",
+        ):
+            raise RunError("the run is over; only its truth, faults and status can be asked for")
+        return self._session.bench.answer(request)
+
+    def close(self) -> None:
+        """End the run, and close the link."""
+        self._stop.request()
+        self._thread.join()
