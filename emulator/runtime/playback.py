@@ -99,7 +99,10 @@ class Playback:
     def _batches(self) -> Iterator[tuple[int, list[Cue]]]:
         for before in count() if self._passes is None else range(self._passes):
             for cues in self._reel.cues():
-                yield before, [cue for cue in cues if not (before and cue.is_lead)]
+                yield before, list(filter(self._recurs, cues)) if before else cues
+
+    def _recurs(self, cue: Cue) -> bool:
+        return not cue.is_lead and (cue.stamped is None or self._reel.splice.recurs(cue.stamped))
 
     def _rewritten(self, cue: Cue, passes_before: int) -> bytes:
         stamped, reel = cue.stamped, self._reel

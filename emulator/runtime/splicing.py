@@ -39,6 +39,8 @@ class Splice:
                 return
             boot = stamped.read("boot_count")
             self._probes[stamped.probe] = _Probe(boot, boot)
+        if not self.recurs(stamped):
+            return
         probe = self._probes[stamped.probe]
         boot = _boot(stamped, probe.last_boot)
         if boot != probe.last_boot:
@@ -53,6 +55,14 @@ class Splice:
         if (uptime_ns := stamped.uptime_ns) is not None:
             booted_ns = began_ns - uptime_ns
             probe.booted_ns = [*(probe.booted_ns[:1] or [booted_ns]), booted_ns]
+
+    def recurs(self, stamped: Stamped) -> bool:
+        """Whether later passes hold it. They start with no boot, so they must announce none."""
+        probe = self._probes.get(stamped.probe)
+        if probe is None or stamped.table is not packets.EVENT:
+            return True
+        booted = stamped.table["event"].labels.get(stamped.read("event")) == "booted"
+        return not booted or stamped.read("boot_count") != probe.first_boot
 
     def counters(self, stamped: Stamped, passes_before: int, period_ns: int) -> dict[str, int]:
         """The fields of a packet that change, with their new values."""

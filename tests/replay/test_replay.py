@@ -71,7 +71,7 @@ def replayed(cli, name, *options):
 def faults(cli):
     cli("receive out.bin --method crossings --stats stats.json --force")
     counts = json.loads(Path("stats.json").read_text())
-    plain = ("received_bytes", "other_packets", "probes")
+    plain = ("received_bytes", "other_packets", "probes", "events")
     return {name: count for name, count in counts.items() if count and name not in plain}
 
 
@@ -119,8 +119,7 @@ def test_one_pass_is_the_recording_byte_for_byte(cli, flight):
 @pytest.mark.parametrize("speed", [0.5, 1, 20])
 def test_a_packet_leaves_when_its_last_point_was_measured(schedule, flight, speed):
     def takes(packet):
-        dwell_ns, points = struct.unpack_from(">IH", packet, 28)
-        return dwell_ns * points / 1e9 if of(0x100, [packet]) else 0
+        return math.prod(struct.unpack_from(">IH", packet, 28)) / 1e9 if of(0x100, [packet]) else 0
 
     expected = [(stamp(each) + takes(each) - stamp(flight[0])) / speed for each in flight]
     assert schedule(flight, "--speed", speed)[0] == pytest.approx(expected, abs=1e-6)
@@ -179,6 +178,7 @@ def test_probes_with_different_clocks_play_together(schedule):
 def test_a_loop_is_one_continuous_flight(cli, flight):
     found = replayed(cli, "flight.bin", "--passes", 3)
     assert faults(cli) == {"sweeps": 180}
+    assert of(0x105, found) == of(0x105, flight)  # it booted once
     sweeps, reports = of(0x100, found), of(0x102, found)
     assert wire.counters(found) == [int.from_bytes(each[2:4]) % 2**14 for each in sweeps]
     assert wire.counters(found) == list(range(180))
