@@ -1,17 +1,20 @@
 import csv
 import os
 import select
+import signal
 import struct
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from firmware_protocol.decoder import decode
 from firmware_protocol.dictionaries import render
 from firmware_protocol.telecommand import parse_command
+from firmware_protocol.telemetry import Sweeps
 from tests import wire
-from tests.conftest import PATIENCE_S
+from tests.conftest import PATIENCE_S, wait_for
 from tests.firmware.harness import C99, ENVIRONMENT, SANITIZERS, WARNINGS, build
 
 SOURCE = Path(__file__).parents[2] / "tools/flight_computer/flight_computer.c"
@@ -48,6 +51,29 @@ def printed(sweeps):
         )
         for hz, db, deg in zip(sweeps.frequency_hz, *values, strict=True)
     ]
+
+
+def test_commands_the_emulator_over_the_virtual_port_and_reads_what_python_reads(
+    start, folder, fly
+):
+    emulator = start("emulate sounding-rocket --to flight.bin --to", f"pty://{folder}/probe")
+    wait_for((folder / "probe").exists, lambda: emulator.err)
+    computer = fly(folder / "probe", "5")
+    out, err = computer.communicate(timeout=PATIENCE_S)
+    assert computer.returncode == 0, err
+    emulator.end(signal.SIGINT)
+
+    recorded = wire.split_frames((folder / "flight.bin").read_bytes())
+    messages = [each.message for each in decode(recorded)]
+    ours = [each for each in messages if isinstance(each, Sweeps) and each.plan.points == 64]
+    assert np.allclose(ours[0].frequency_hz, np.geomspace(500e3, 10e6, 64))
+    rows = list(csv.reader(out.splitlines()))[1:]
+    expected = [row for each in ours for row in printed(each)]
+    assert rows == expected[expected.index(rows[0]) :][: 5 * 64]
+    assert len(rows) == 5 * 64
+    answers = dict.fromkeys(struct.unpack(">HBB", p[16:20]) for p in recorded if p[1] == 3)
+    assert list(answers) == [(0, 2, 0), (1, 3, 0), (2, 2, 0), (3, 2, 0)]
+    assert "event: mode_changed" in err
 
 
 class Probe:
