@@ -146,5 +146,9 @@ def _sweeps(block: Block, probe: int, plan: Plan) -> Sweeps:
 
 
 def _report(block: Block, probe: int) -> Report:
-    values = {field.name: float(block.values(field.name)[0]) for field in packets.body(block.table)}
+    values = {}
+    for field in packets.body(block.table):
+        value = float(block.values(field.name)[0])
+        # Rounding takes off what a decimal scale gains in binary: 27.839, not 27.839000000000002.
+        values[field.name] = value if field.scale == 1 else round(value, 9)
     return Report(block.table.name, probe, int(_time_ns(block)[0]), values)

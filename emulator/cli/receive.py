@@ -23,7 +23,10 @@ def receive(
     ],
     style: Annotated[
         Format | None,
-        typer.Option("--format", help="[default: table, live, on a terminal; otherwise jsonl]"),
+        typer.Option(
+            "--format",
+            help="Of the records.  [default: table, live, on a terminal; otherwise jsonl]",
+        ),
     ] = None,
     method: MethodOption = None,
     instrument: InstrumentOption = None,

@@ -67,7 +67,7 @@ class Acquisition:
         period_ns = self._state.settings.period_ns
         index = np.arange(self._begun, math.ceil((until_ns - self._origin_ns) / period_ns) + 1)
         began_ns = self._origin_ns + np.rint(index * period_ns).astype(np.int64)
-        return began_ns[: np.searchsorted(began_ns, until_ns)]
+        return np.asarray(began_ns[began_ns < until_ns])
 
     def _sweep(self, began_ns: Ints) -> Emission:
         state, calibration = self._state, self._profile.calibration
@@ -109,9 +109,15 @@ class Acquisition:
         first = Conditions(*(each[:1] for each in vars(there).values()))
         altitude_km, field_nt, _ = (float(each[0]) for each in self.sensors.read(first))
         track = Track(
-            *(self._profile.probe_id, state.clock.stamp(began_ns), state.boot_count),
-            *(int(counter[0]), settings.sample_period_ns, altitude_km, field_nt),
-            *(frequency_hz, locked),
+            probe=self._profile.probe_id,
+            time_ns=state.clock.stamp(began_ns),
+            boot_count=state.boot_count,
+            counter=int(counter[0]),
+            period_ns=settings.sample_period_ns,
+            altitude_km=altitude_km,
+            field_nt=field_nt,
+            frequency_hz=frequency_hz,
+            locked=locked,
         )
         emissions = [Emission(track, at_ns[:1], settings.takes_ns, Witness(at_ns, counter, there))]
         # A lock that flickers is reported once each way in a packet.

@@ -94,7 +94,7 @@ class Loop:
 
         def last_fall(phase: Floats) -> tuple[Ints, Bools]:
             falls = (phase[:, :-1] > 0) & (phase[:, 1:] <= 0)
-            return falls.shape[1] - 1 - falls[:, ::-1].argmax(axis=1), falls.any(axis=1)
+            return falls.shape[1] - 1 - falls[:, ::-1].argmax(axis=1), np.asarray(falls.any(axis=1))
 
         hz = hz_at(_SHARES, at_knots)
         z = self._meter.noiseless(hz, knot_s, at_knots, hardware)

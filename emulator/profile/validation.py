@@ -105,7 +105,7 @@ def _suggest(schema: type[BaseModel], path: KeyPath) -> str:
     if ":" in key:
         return "Put a space after the colon"
     homes = [dotted(each) for each in _key_paths(schema, ()) if each[-1] == key]
-    if homes:
+    if homes and not any(each.startswith(f"{key}_") for each in keys):
         return f"It belongs at {' or '.join(homes[:3])}; check the indentation"
     close = nearest(key, keys)
     return f"Did you mean '{close}'?" if close else f"The keys here are {', '.join(keys)}"

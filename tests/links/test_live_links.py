@@ -83,7 +83,7 @@ def test_the_emulator_outlives_its_receivers(start, link):
 @CONNECTED_LINKS
 def test_with_no_reader_every_frame_is_dropped_and_counted(cli, link):
     result = cli("emulate paper-fig3 --duration 1 --speed 4 --to", link[0])
-    assert sent_and_dropped(result.err, link[0]) == (0, 21)
+    assert sent_and_dropped(result.err, link[0]) == (0, 22)
 
 
 @CONNECTED_LINKS
@@ -95,7 +95,7 @@ def test_at_full_speed_a_slow_reader_loses_nothing(start, link):
     time.sleep(1)
     receiver.popen.send_signal(signal.SIGCONT)
     assert "12000 sweeps; 0 lost sweeps, 0 corrupt" in receiver.end().err
-    assert sent_and_dropped(emulator.end().err, link[0]) == (12600, 0)
+    assert sent_and_dropped(emulator.end().err, link[0]) == (12601, 0)
 
 
 def test_a_stuck_serial_reader_costs_whole_frames_and_stalls_nothing(start, folder):

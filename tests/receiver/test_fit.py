@@ -184,8 +184,7 @@ def test_a_backlog_gives_what_live_sweeps_give():
     live = Estimator("fit", case.instrument)
     for row, batched in enumerate(Estimator("fit", case.instrument).take(sweeps)):
         (alone,) = live.take(sweeps[row : row + 1])
-        assert alone.status == batched.status
-        assert alone.density_m3 == pytest.approx(batched.density_m3, rel=1e-7)
+        assert alone == batched
 
 
 def test_it_says_once_why_it_does_not_fit():

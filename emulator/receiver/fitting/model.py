@@ -80,10 +80,8 @@ def ln_passive(w: Complexes) -> Complexes:
 def bare_shape(circuit: Circuit, grid: Grid, parameters: Floats) -> tuple[Complexes, Complexes]:
     """The antenna's shape as (sweeps, points), and an array of slopes with its first four set."""
     f, column = grid.frequency_hz, parameters.T[:, :, None]
-    ln_density, sin2 = column[LN_DENSITY], column[SIN2] + np.zeros(len(f))
-    if parameters[:, DENSITY_DRIFT.start :].any():
-        ln_density = ln_density + (column[DENSITY_DRIFT] * grid.powers[:2, None]).sum(axis=0)
-        sin2 = np.clip(sin2 + (column[SIN2_DRIFT] * grid.powers[:, None]).sum(axis=0), 0, 1)
+    ln_density = column[LN_DENSITY] + (column[DENSITY_DRIFT] * grid.powers[:2, None]).sum(axis=0)
+    sin2 = np.clip(column[SIN2] + (column[SIN2_DRIFT] * grid.powers[:, None]).sum(axis=0), 0, 1)
     plasma_hz2 = -PLASMA_HZ2_PER_M3 * np.exp(ln_density)
     cyclotron_hz = CYCLOTRON_HZ_PER_NT * np.sqrt(column[FIELD2])
     # Eq. 7 times f, which keeps j ε in the right half-plane at a complex frequency too.

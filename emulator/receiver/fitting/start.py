@@ -50,7 +50,9 @@ class Smoother:
         parts = np.array([data.real, data.imag])
         before, here, after = parts[..., :-2], parts[..., 1:-1], parts[..., 2:]
         here[...] = np.clip(here, np.minimum(before, after), np.maximum(before, after))
-        return np.asarray(parts[0] @ self.even + 1j * (parts[1] @ self.odd))
+        # Sweep by sweep: one product for them all would round differently in each size of batch.
+        real, imaginary = parts[:, :, None]
+        return np.asarray(real @ self.even + 1j * (imaginary @ self.odd))[:, 0]
 
 
 @lru_cache(maxsize=8)
