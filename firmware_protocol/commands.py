@@ -72,6 +72,12 @@ _TABLES = (
         Field("rate_hz", "u16", "Samples a second", "Hz", allowed=(20, 10_000)),
         Field("bandwidth_hz", "u16", "At most half of that", "Hz", allowed=(1, 5000)),
     ),
+    _command(
+        "playback",
+        0x0A,
+        "Send what the recorder holds, between live packets, until it is empty or stopped.",
+        Field("action", "u8", "Whether to start or stop", labels={0: "stop", 1: "start"}),
+    ),
 )
 
 

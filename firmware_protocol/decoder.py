@@ -4,7 +4,7 @@ Runs of sweeps that share a probe and a plan are decoded together, so a backlog 
 more than its checksums. Every packet is accounted for: decoded, or skipped with a reason.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
@@ -16,7 +16,7 @@ from firmware_protocol import packets, space_packet
 from firmware_protocol.arrays import Floats, Ints
 from firmware_protocol.codec import Block
 from firmware_protocol.fields import Table
-from firmware_protocol.telemetry import Message, Plan, Report, Sweeps, Track
+from firmware_protocol.telemetry import Message, Plan, Playback, Report, Sweeps, Track
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Skipped:
 class Decoded:
     """A message, with what its packets' headers say of their place in the stream."""
 
-    message: Message
+    message: Message | Playback
     sequence_counts: Ints
 
 
@@ -51,9 +51,9 @@ def decode(received: Sequence[bytes]) -> Iterator[Decoded | Skipped]:
             yield Decoded(_sweeps(block, probe, plan), block.integers("sequence_count"))
             continue
         for packet in group:
-            is_track = table is packets.TRACK
-            block = Block.of(table, space_packet.points(packet) if is_track else 0, [packet])
-            message = _track(block, probe) if is_track else _report(block, probe)
+            points = space_packet.points(packet) if table.bits_per_point else 0
+            block = Block.of(table, points, [packet])
+            message = _READERS.get(table, _report)(block, probe)
             yield Decoded(message, block.integers("sequence_count"))
 
 
@@ -83,7 +83,7 @@ def _identify(packet: bytes) -> _Run | Skipped:
     points = space_packet.points(packet)
     if size != table.size(points) or not points:
         return Skipped("corrupt", f"{size} bytes cannot be a {table.name} of {points} points")
-    if table is packets.TRACK:
+    if table in _READERS:
         return table, packet[space_packet.PROBE_AT], None
     listed = packet[-2 - 4 * points : -2] if table is packets.LISTED_SWEEP else b""
     plan = _plan(packet[space_packet.PLAN_BYTES], listed)
@@ -147,8 +147,22 @@ def _sweeps(block: Block, probe: int, plan: Plan) -> Sweeps:
 
 def _report(block: Block, probe: int) -> Report:
     values = {}
-    for field in packets.body(block.table):
+    for field in (each for each in packets.body(block.table) if not each.per_point):
         value = float(block.values(field.name)[0])
         # Rounding takes off what a decimal scale gains in binary: 27.839, not 27.839000000000002.
         values[field.name] = value if field.scale == 1 else round(value, 9)
     return Report(block.table.name, probe, int(_time_ns(block)[0]), values)
+
+
+def _playback(block: Block, probe: int) -> Playback:
+    report = _report(block, probe)
+    return Playback(
+        probe, report.time_ns, report.values, block.packets()[0][-2 - block.points : -2]
+    )
+
+
+# The packets that have arrays, and yet are read one at a time.
+_READERS: dict[Table, Callable[[Block, int], Message | Playback]] = {
+    packets.TRACK: _track,
+    packets.PLAYBACK: _playback,
+}

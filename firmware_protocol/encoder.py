@@ -8,7 +8,7 @@ from firmware_protocol import packets, space_packet
 from firmware_protocol.arrays import Floats, Ints
 from firmware_protocol.codec import Block
 from firmware_protocol.fields import Table
-from firmware_protocol.telemetry import Message, Report, Sweeps, Track
+from firmware_protocol.telemetry import Message, Playback, Report, Sweeps, Track
 
 _BY_NAME = {table.name: table for table in packets.TELEMETRY.values()}
 _SPACING_CODES = {name: code for code, name in packets.SPACINGS.items()}
@@ -22,11 +22,13 @@ class Encoder:
     def __init__(self) -> None:
         self._counts: Counter[Table] = Counter()
 
-    def encode(self, message: Message) -> list[bytes]:
+    def encode(self, message: Message | Playback) -> list[bytes]:
         if isinstance(message, Sweeps):
             block = self._sweeps(message)
+        elif isinstance(message, Track):
+            block = self._track(message)
         else:
-            block = self._track(message) if isinstance(message, Track) else self._report(message)
+            block = self._report(message)
         return [space_packet.seal(packet) for packet in block.packets()]
 
     def retract(self, packet: bytes) -> None:
@@ -44,8 +46,14 @@ class Encoder:
         block.put("probe", probe)
         return block
 
-    def _report(self, report: Report) -> Block:
-        block = self._begin(_BY_NAME[report.name], 0, report.probe, np.array([report.time_ns]))
+    def _report(self, report: Report | Playback) -> Block:
+        time_ns = np.array([report.time_ns])
+        if isinstance(report, Report):
+            block = self._begin(_BY_NAME[report.name], 0, report.probe, time_ns)
+        else:
+            block = self._begin(packets.PLAYBACK, len(report.packet), report.probe, time_ns)
+            block.put("points", len(report.packet))
+            block.put("stored_packet", np.frombuffer(report.packet, dtype=np.uint8))
         for name, value in report.values.items():
             block.put(name, value)
         return block

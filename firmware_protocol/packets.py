@@ -217,6 +217,43 @@ EVENT = _telemetry(
     Field("value", "i32", "A number whose meaning depends on the event"),
 )
 
+_WAITING = (
+    Field("waiting_packets", "u32", "Packets in the recorder"),
+    Field("waiting_bytes", "u32", "Their size", "B"),
+)
+
+
+def _tallies(fate: str) -> tuple[Field, Field]:
+    return (
+        Field(f"sweeps_{fate}", "u32", f"Sweeps {fate} since power was applied", wraps=True),
+        Field(f"others_{fate}", "u32", f"Other packets {fate}", wraps=True),
+    )
+
+
+PLAYBACK = _telemetry(
+    "playback",
+    0x106,
+    "A packet that was stored out of contact. It is wrapped so that nothing takes it for live.",
+    *_WAITING,
+    *_tallies("played"),
+    Field("points", "u16", "N, the size of the stored packet in bytes"),
+    Field("stored_packet", "u8", "The packet as it would have been sent", per_point=True),
+)
+
+RECORDER = _telemetry(
+    "recorder",
+    0x107,
+    "The recorder's state: as a contact opens, with housekeeping, and as playback starts or ends.",
+    Field("state", "u8", "Whether it is playing back", labels={0: "idle", 1: "playing"}),
+    *_WAITING,
+    Field("fill_percent", "u16", "How full it is", "%", 0.01, limits=Limits(0, 0, 80, 95)),
+    *_tallies("stored"),
+    *_tallies("played"),
+    *_tallies("overwritten"),
+)
+
+MEASUREMENTS = SWEEP, LISTED_SWEEP, TRACK
+
 
 def code_of(labels: Mapping[int, str], label: str) -> int:
     return next(code for code, each in labels.items() if each == label)
@@ -228,7 +265,16 @@ def apid_of(table: Table) -> int:
 
 TELEMETRY = {
     apid_of(table): table
-    for table in (SWEEP, LISTED_SWEEP, HOUSEKEEPING, ACKNOWLEDGEMENT, TRACK, EVENT)
+    for table in (
+        SWEEP,
+        LISTED_SWEEP,
+        HOUSEKEEPING,
+        ACKNOWLEDGEMENT,
+        TRACK,
+        EVENT,
+        PLAYBACK,
+        RECORDER,
+    )
 }
 
 

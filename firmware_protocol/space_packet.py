@@ -52,8 +52,7 @@ def table(data: Buffer, start: int = 0) -> Table | None:
 
 def is_measurement(packet: Buffer) -> bool:
     """Whether it begins like a sweep or a track packet."""
-    known = table(packet) if len(packet) > 1 else None
-    return known is not None and known.bits_per_point > 0
+    return len(packet) > 1 and table(packet) in packets.MEASUREMENTS
 
 
 def format_version(packet: Buffer) -> int | None:

@@ -38,7 +38,7 @@ class Stamped(NamedTuple):
     @property
     def takes_ns(self) -> int:
         """From its time stamp to the end of its last point, when it leaves the probe."""
-        if not self.table.bits_per_point:
+        if self.table not in packets.MEASUREMENTS:
             return 0
         each = "sample_period_ns" if self.table is packets.TRACK else "dwell_ns"
         return self.read("points") * self.read(each)

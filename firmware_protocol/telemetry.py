@@ -74,12 +74,13 @@ class Sweeps:
     angle_deg: Floats
     clipped: Bools
     calibration_load: Bools
+    played_back: bool = False
 
     def __len__(self) -> int:
         return len(self.time_ns)
 
     def __getitem__(self, rows: slice | Ints | Bools) -> Self:
-        arrays = {each.name: getattr(self, each.name) for each in fields(self)[2:]}
+        arrays = {each.name: getattr(self, each.name) for each in fields(self)[2:-1]}
         return replace(self, **{name: array[rows] for name, array in arrays.items()})
 
     @property
@@ -110,6 +111,7 @@ class Track:
     field_nt: float
     frequency_hz: Floats
     locked: Bools
+    played_back: bool = False
 
     def __len__(self) -> int:
         return len(self.locked)
@@ -123,6 +125,17 @@ class Report:
     probe: int
     time_ns: int
     values: Mapping[str, float]
+    played_back: bool = False
+
+
+@dataclass(frozen=True)
+class Playback:
+    """A stored packet, and the other fields of the packet that wraps it."""
+
+    probe: int
+    time_ns: int
+    values: Mapping[str, float]
+    packet: bytes
 
 
 Message = Sweeps | Track | Report

@@ -27,6 +27,7 @@ def command(
     set-drive DRIVE_MV
     set-averaging AVERAGES
     set-track RATE_HZ BANDWIDTH_HZ
+    playback start|stop
     """
     from emulator.files import write_file
     from emulator.links.opening import source_address

@@ -89,7 +89,7 @@ class Receiving:
         with Live(view, console=console, screen=True, auto_refresh=False) as screen:
             for batch in batches:
                 for message, estimates in batch:
-                    if estimates:
+                    if estimates and not message.played_back:
                         view.add(message, estimates)
                 if time.monotonic() - drawn_at > _REDRAW_S:
                     view.idle_s = listener.idle_s

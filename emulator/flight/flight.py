@@ -8,6 +8,7 @@ import numpy as np
 
 from emulator.flight.attitude import boom_direction
 from emulator.flight.builtin import Air
+from emulator.flight.contacts import Contacts
 from emulator.flight.structures import Turbulence, structured_m3, wake_factor
 from emulator.flight.trajectory import Place, Trajectory, velocity_km_per_s
 from emulator.physics.collisions import ion_rate_per_s
@@ -52,6 +53,7 @@ class Flight:
     attitude: Attitude
     structures: Structures
     turbulence: Turbulence | None
+    contacts: Contacts | None
     notes: tuple[str, ...]
     """How the user's files were read, and which models fill in for them."""
     warnings: tuple[str, ...]

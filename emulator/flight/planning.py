@@ -1,5 +1,6 @@
 """Turns a profile into a flight. All that is slow, such as reading files, happens here."""
 
+from emulator.flight.contacts import plan_contacts
 from emulator.flight.flight import Flight
 from emulator.flight.iri import Progress
 from emulator.flight.media import plan_medium
@@ -27,6 +28,7 @@ def plan_flight(
         profile.attitude,
         profile.structures,
         Turbulence(rough, profile.seed, route.trajectory, route.moving_s) if rough else None,
+        plan_contacts(profile.passes, route, notes, warnings) if profile.passes else None,
         tuple(notes),
         tuple(warnings),
     )

@@ -56,3 +56,35 @@ def geodetic(x_km: Floats, y_km: Floats, z_km: Floats) -> tuple[Floats, Floats, 
         latitude = np.arctan2(z_km + _ECCENTRICITY2 * normal * np.sin(latitude), axial)
     altitude = axial * np.cos(latitude) + z_km * np.sin(latitude) - _EQUATOR_KM**2 / normal
     return np.degrees(latitude), np.degrees(np.arctan2(y_km, x_km)), altitude
+
+
+def elevation_deg(
+    site: tuple[float, float, float],
+    latitude_deg: Floats,
+    longitude_deg: Floats,
+    altitude_km: Floats,
+) -> Floats:
+    """Of places seen from a site's latitude, longitude and altitude, with no refraction."""
+    origin, up = _earth_fixed(*(np.array([each]) for each in site))
+    sight = _earth_fixed(*np.broadcast_arrays(latitude_deg, longitude_deg, [altitude_km]))[0]
+    sight = sight.reshape(3, -1) - origin
+    sine = (sight * up).sum(axis=0) / np.maximum(np.linalg.norm(sight, axis=0), 1e-9)
+    return np.asarray(np.degrees(np.arcsin(np.clip(sine, -1, 1))))
+
+
+def _earth_fixed(
+    latitude_deg: Floats, longitude_deg: Floats, altitude_km: Floats
+) -> tuple[Floats, Floats]:
+    """The position in km and the upward direction, each with x, y and z as its rows."""
+    latitude, longitude = np.radians(latitude_deg), np.radians(longitude_deg)
+    up = np.array(
+        [
+            np.cos(latitude) * np.cos(longitude),
+            np.cos(latitude) * np.sin(longitude),
+            np.sin(latitude),
+        ]
+    )
+    normal = _EQUATOR_KM / np.sqrt(1 - _ECCENTRICITY2 * up[2] ** 2)
+    position = (normal + altitude_km) * up
+    position[2] -= _ECCENTRICITY2 * normal * up[2]
+    return position, up

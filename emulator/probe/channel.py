@@ -4,9 +4,10 @@ import math
 from collections import deque
 from functools import partial
 
+from numpy.random import Generator
+
 from emulator.probe.faults import FaultNote, Faults, Spell
 from emulator.probe.outgoing import Damage, Outgoing
-from firmware_protocol import space_packet
 
 _KIND_BYTES = 2  # of the header: the APID
 
@@ -69,8 +70,7 @@ class Channel:
             return item._replace(damage=(*item.damage, damage))
 
         if fault.kind == "bit_errors":
-            flips = random.binomial(8 * len(item.packet), fault.rate)
-            return damaged(partial(_flip, random.random(flips).tolist())) if flips else None
+            return with_bit_errors(item, fault.rate, random)
         always = fault.kind in ("silence", "disconnect")
         if not always and (fault.kind == "delay" or random.random() >= fault.probability):
             return None
@@ -93,10 +93,16 @@ class Channel:
         return item._replace(packet=b"")
 
     def _note(self, spell: Spell, item: Outgoing) -> FaultNote:
-        table = space_packet.table(item.packet)
-        sweep = item.truths[0].sweep if item.truths else None
         time = (self._epoch_ns + item.leaves_ns) / 1e9
-        return FaultNote(time, spell.fault.kind, table.name if table else "packet", sweep)
+        return FaultNote.of_packet(time, spell.fault.kind, item.packet, item.truths)
+
+
+def with_bit_errors(item: Outgoing, rate: float, random: Generator) -> Outgoing | None:
+    """None if no bit is hit."""
+    flips = random.binomial(8 * len(item.packet), rate) if rate else 0
+    if not flips:
+        return None
+    return item._replace(damage=(*item.damage, partial(_flip, random.random(flips).tolist())))
 
 
 def _delay_ns(spell: Spell) -> int:

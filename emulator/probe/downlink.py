@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from emulator.probe.channel import Channel
-from emulator.probe.emissions import Cut, Emission, Noted, Output, Witness
+from emulator.probe.emissions import Cut, Emission, Noted, Output, Play, Witness
 from emulator.probe.outgoing import Outgoing, Truth
 from emulator.probe.probe import Probe
 from firmware_protocol.encoder import Encoder
@@ -40,7 +40,12 @@ class Downlink:
     def next_ns(self) -> float:
         """When there is next something to do; infinite once the run is over."""
         waiting_ns = self._waiting[0].leaves_ns if self._waiting else math.inf
-        return min(self._next_begins_ns, waiting_ns, self._channel.next_ns)
+        return min(self._next_begins_ns, waiting_ns, self._recorder_ns, self._channel.next_ns)
+
+    @property
+    def _recorder_ns(self) -> float:
+        next_ns = self.probe.recorder.next_ns if self.probe.recorder else math.inf
+        return next_ns if next_ns < self.end_ns else math.inf
 
     def step(self, now_ns: float, ahead_ns: float = 1) -> list[Outgoing]:
         """A bounded part of what has left by `now_ns`. Call again while `next_ns` is no later.
@@ -64,8 +69,20 @@ class Downlink:
         begins_ns = self._next_begins_ns
         limit_ns = min(now_ns, begins_ns)
         while self._waiting and self._waiting[0].leaves_ns <= limit_ns:
-            self._channel.put(heapq.heappop(self._waiting))
+            item = heapq.heappop(self._waiting)
+            if recorder := self.probe.recorder:
+                self._play(item.leaves_ns)
+            for each in recorder.put(item) if recorder else (item,):
+                self._channel.put(each)
+        self._play(limit_ns)
         return self._channel.take(limit_ns, last=math.isinf(begins_ns) and not self._waiting)
+
+    def _play(self, until_ns: float) -> None:
+        while (recorder := self.probe.recorder) and self._recorder_ns <= min(
+            until_ns, self.end_ns
+        ) < math.inf:
+            for each in recorder.act():
+                self._channel.put(each)
 
     def queue(self, outputs: Iterable[Output]) -> None:
         for each in outputs:
@@ -74,6 +91,9 @@ class Downlink:
             elif isinstance(each, Noted):
                 item = Outgoing(each.at_ns, each.at_ns, next(self._order), notes=(each.note,))
                 heapq.heappush(self._waiting, item)
+            elif isinstance(each, Play):
+                item = Outgoing(each.at_ns, each.at_ns, next(self._order))
+                heapq.heappush(self._waiting, item._replace(play_bytes_per_s=each.bytes_per_s))
             else:
                 self._cut(each)
 

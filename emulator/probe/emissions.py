@@ -40,4 +40,11 @@ class Noted(NamedTuple):
     note: FaultNote
 
 
-Output = Emission | Cut | Noted
+class Play(NamedTuple):
+    """A playback command, and the most that the line can carry; 0 to stop."""
+
+    at_ns: int
+    bytes_per_s: float
+
+
+Output = Emission | Cut | Noted | Play

@@ -1,8 +1,9 @@
 """The timeline of faults: the profile's, and those that are injected as the run goes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from emulator.flight.flight import Flight
 from emulator.flight.randomness import stream
 from emulator.profile.faults import INSTANT, LINK_FAULTS, MOST_FAULTS, Fault
 from emulator.profile.schema import Profile
+from firmware_protocol import space_packet
 
 _SURVEY_POINTS = 20_001
 # An altitude that an endless flight does not pass in this time it never will.
@@ -24,6 +26,13 @@ class FaultNote(NamedTuple):
     fault: str
     what: str
     sweep: int | None = None
+
+    @classmethod
+    def of_packet(cls, time: float, fault: str, packet: bytes, truths: Sequence[Any]) -> Self:
+        table = space_packet.table(packet)
+        return cls(
+            time, fault, table.name if table else "packet", truths[0].sweep if truths else None
+        )
 
 
 @dataclass(eq=False)

@@ -37,3 +37,5 @@ class Outgoing(NamedTuple):
     notes: tuple[FaultNote, ...] = ()
     damage: tuple[Damage, ...] = ()
     """Done to the packet's frame, which differs from link to link."""
+    play_bytes_per_s: float | None = None
+    """Tells the recorder to play back, with the link used up to this rate; 0 stops it."""

@@ -13,10 +13,11 @@ import numpy as np
 
 from emulator.flight.flight import Flight
 from emulator.probe.acquisition import Acquisition
-from emulator.probe.emissions import Cut, Emission, Noted, Output
+from emulator.probe.emissions import Cut, Emission, Noted, Output, Play
 from emulator.probe.faults import FaultNote, Faults
 from emulator.probe.hardware import LEAST_BUS_V, LOW_BUS_V, RESTART_C, SHUTDOWN_C, Hardware
 from emulator.probe.housekeeping import Housekeeper
+from emulator.probe.recorder import Recorder
 from emulator.probe.settings import Settings
 from emulator.probe.state import State
 from emulator.probe.throughput import HOUSEKEEPING_PERIOD_NS
@@ -42,7 +43,12 @@ _DEAFENING = ("ignored_commands", "silence", "disconnect")
 class Probe:
     def __init__(self, profile: Profile, flight: Flight) -> None:
         self._profile, self.epoch_ns = profile, posix_ns(flight.start_time)
-        self.faults = Faults(profile, flight)
+        self.faults, self._contacts = Faults(profile, flight), flight.contacts
+        self.recorder = None
+        if profile.passes and flight.contacts:
+            self.recorder = Recorder(
+                profile.passes, flight.contacts, profile.seed, profile.probe_id, self.epoch_ns
+            )
         self.state = state = State(
             *(profile.probe_id, Settings.at_boot(profile), Hardware.at_power_on(profile)),
             *(Timekeeper(self.epoch_ns), round(profile.boot.power_on_s * 1e9)),
@@ -80,7 +86,8 @@ class Probe:
     def receive(self, packet: bytes) -> list[Output]:
         """Act on what has come up the link, now. A packet may be damaged in any way."""
         self._catch_up()
-        if not any(map(self.faults.current, _DEAFENING)):
+        in_contact = not self._contacts or self._contacts.is_open(self.now_ns)
+        if in_contact and not any(map(self.faults.current, _DEAFENING)):
             self._hear(packet)
         return self._taken()
 
@@ -237,6 +244,8 @@ class Probe:
         state, name = self.state, command.table.name
         if name == "deploy" and state.hardware.deploy_s <= self.now_ns / 1e9:
             return "not_applicable"
+        if name == "playback" and not self.recorder:
+            return "not_applicable"
         if name not in _CHANGES:
             return "done"
         if (settings := self._asked_for(command)) is None:
@@ -255,6 +264,8 @@ class Probe:
         state, name, values = self.state, command.table.name, command.values
         if name == "reset":
             self._reboot("commanded")
+        elif name == "playback":
+            self._out.append(Play(self.now_ns, self.line_bytes_per_s if values["action"] else 0))
         elif name == "deploy":
             state.hardware = replace(state.hardware, deploy_s=self.now_ns / 1e9)
             self._plan_deployment()

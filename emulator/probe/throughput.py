@@ -5,13 +5,13 @@ from firmware_protocol.framing import FRAMES
 from firmware_protocol.telemetry import Plan
 
 HOUSEKEEPING_PERIOD_NS = 10**9
-_OVERHEAD_BYTES = len(FRAMES.wrap(b""))
-_HOUSEKEEPING_PER_S = (packets.HOUSEKEEPING.size() + _OVERHEAD_BYTES) * 1e9 / HOUSEKEEPING_PERIOD_NS
+OVERHEAD_BYTES = len(FRAMES.wrap(b""))
+_HOUSEKEEPING_PER_S = (packets.HOUSEKEEPING.size() + OVERHEAD_BYTES) * 1e9 / HOUSEKEEPING_PERIOD_NS
 
 
 def sweep_frame_bytes(plan: Plan) -> int:
     table = packets.LISTED_SWEEP if plan.listed_hz else packets.SWEEP
-    return table.size(plan.points) + _OVERHEAD_BYTES
+    return table.size(plan.points) + OVERHEAD_BYTES
 
 
 def stream_bytes_per_s(plan: Plan, rate_hz: float) -> float:
@@ -19,4 +19,4 @@ def stream_bytes_per_s(plan: Plan, rate_hz: float) -> float:
 
 
 def track_bytes_per_s(samples: int, packets_per_s: float) -> float:
-    return packets_per_s * (packets.TRACK.size(samples) + _OVERHEAD_BYTES) + _HOUSEKEEPING_PER_S
+    return packets_per_s * (packets.TRACK.size(samples) + OVERHEAD_BYTES) + _HOUSEKEEPING_PER_S

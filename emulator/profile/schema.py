@@ -15,6 +15,7 @@ from emulator.profile.instrument import (
     Sweep,
 )
 from emulator.profile.operations import Boot, TimedCommand, TrackLoop
+from emulator.profile.passes import Passes
 from emulator.profile.plasma import Plasma
 from emulator.profile.section import Section, UtcTime, ValueAt, Whole
 from emulator.profile.structures import Structures
@@ -53,6 +54,7 @@ class Profile(Section):
     boot: Boot = Field(default_factory=Boot)
     track: TrackLoop = Field(default_factory=TrackLoop)
     commands: tuple[TimedCommand, ...] = Field((), max_length=10_000)
+    passes: Passes | None = None
     faults: tuple[Fault, ...] = Field((), max_length=MOST_FAULTS)
 
     @model_validator(mode="after")

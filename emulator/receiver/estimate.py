@@ -41,5 +41,7 @@ class Estimate:
     upper_track: str = "searching"
     clipped: bool = False
     boot_count: int = 0
+    played_back: bool = False
+    """It came from the probe's recorder, and is not live."""
     fitted: Callable[[Floats], Complexes] | None = field(default=None, repr=False, compare=False)
     """The fitted impedance at any frequencies. It is no part of the record."""

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,6 +23,16 @@ from firmware_protocol.telemetry import Message, Sweeps, Track, impedance_of
 _BATCH_POINTS = 32768
 
 
+@dataclass
+class _Lane:
+    """What is remembered of one probe's live data, or of the older data that it plays back."""
+
+    described: Instrument | None = None
+    tracker: Tracker = field(default_factory=Tracker)
+    restlessness: Restlessness = field(default_factory=Restlessness)
+    field_nt: float | None = None
+
+
 class Estimator:
     """With no `method` it fits once it knows the antenna, and uses the crossings until then."""
 
@@ -33,18 +43,16 @@ class Estimator:
         calibration: Calibration | None = None,
     ) -> None:
         self._fits, self._stated, self._calibration = method != "crossings", instrument, calibration
-        self._described: dict[int, Instrument | None] = {}
-        self._trackers: defaultdict[int, Tracker] = defaultdict(Tracker)
-        self._restlessness: defaultdict[int, Restlessness] = defaultdict(Restlessness)
-        self._field_nt: dict[int, float] = {}
+        self._lanes: defaultdict[tuple[int, bool], _Lane] = defaultdict(_Lane)
         self._explained: set[tuple[int, str]] = set()
         self.say: Callable[[str], None] = lambda _: None
         """Told, once for each probe, why it does not fit."""
         self.hurried = 0
 
-    def instrument(self, probe: int) -> Instrument | None:
+    def instrument(self, probe: int, played_back: bool = False) -> Instrument | None:
         """All that is known of a probe: from the user, its housekeeping and its calibration."""
-        described, stated = self._described.get(probe), self._stated
+        described = self._lanes[probe, played_back].described or self._lanes[probe, False].described
+        stated = self._stated
         known = described.overridden_by(stated) if described and stated else described or stated
         shunt_pf = self._calibration.shunt_capacitance_pf if self._calibration else None
         return replace(known, shunt_pf=shunt_pf) if known and shunt_pf is not None else known
@@ -54,20 +62,22 @@ class Estimator:
 
         `hurry` skips the fit.
         """
+        lane, estimates = self._lanes[message.probe, message.played_back], []
+        instrument = self.instrument(message.probe, message.played_back)
         if isinstance(message, Sweeps):
-            estimates = self._estimate(message, hurry)
+            estimates = self._estimate(message, lane, instrument, hurry)
             for each, stuck in zip(estimates, has_stuck_bit(message).tolist(), strict=True):
                 if stuck:
                     each.status = "stuck_bit"
                 elif each.field_nt and each.status == "ok":
-                    self._field_nt[each.probe] = each.field_nt
-            return estimates
-        if isinstance(message, Track):
-            probe = message.probe
-            return read_track(message, self.instrument(probe), self._field_nt.get(probe))
-        if message.name == "housekeeping":
-            self._described[message.probe] = Instrument.from_housekeeping(message.values)
-        return []
+                    lane.field_nt = each.field_nt
+        elif isinstance(message, Track):
+            estimates = read_track(message, instrument, lane.field_nt)
+        elif message.name == "housekeeping":
+            lane.described = Instrument.from_housekeeping(message.values)
+        for each in estimates if message.played_back else ():
+            each.played_back = True
+        return estimates
 
     def curve(self, estimate: Estimate, frequency_hz: Floats) -> Complexes | None:
         """The fitted impedance, as the instrument would read it."""
@@ -79,11 +89,14 @@ class Estimator:
             gain_db, errors.phase_at_deg(frequency_hz)
         )
 
-    def _estimate(self, sweeps: Sweeps, hurry: bool) -> list[Estimate]:
+    def _estimate(
+        self, sweeps: Sweeps, lane: _Lane, instrument: Instrument | None, hurry: bool
+    ) -> list[Estimate]:
         if self._calibration:
             sweeps = self._calibration.corrected(sweeps)
-        instrument = self.instrument(sweeps.probe)
-        estimates = self._by_crossings(sweeps, instrument.shunt_pf if instrument else 0)
+        estimates = self._by_crossings(
+            sweeps, lane.tracker, instrument.shunt_pf if instrument else 0
+        )
         if not self._fits:
             return estimates
         obstacle = None
@@ -98,14 +111,14 @@ class Estimator:
             size = max(_BATCH_POINTS // sweeps.plan.points, 1)
             for first in range(0, len(sweeps), size):
                 rows = slice(first, first + size)
-                fit(sweeps[rows], instrument, estimates[rows], self._restlessness[sweeps.probe])
+                fit(sweeps[rows], instrument, estimates[rows], lane.restlessness)
         if obstacle and (sweeps.probe, obstacle) not in self._explained:
             self._explained.add((sweeps.probe, obstacle))
             self.say(f"probe {sweeps.probe}: using the crossings {obstacle}")
         return estimates
 
-    def _by_crossings(self, sweeps: Sweeps, shunt_pf: float) -> list[Estimate]:
-        tracker, measured = self._trackers[sweeps.probe], bands_of(sweeps)
+    def _by_crossings(self, sweeps: Sweeps, tracker: Tracker, shunt_pf: float) -> list[Estimate]:
+        measured = bands_of(sweeps)
         bare = bands_of(sweeps, shunt_pf) if shunt_pf else None
         estimates, swept_hz = [], sweeps.plan.ascending[0].tolist()
         columns = (
@@ -113,7 +126,7 @@ class Estimator:
             *(sweeps.clipped, sweeps.boot_count, sweeps.calibration_load),
         )
         rows = zip(*(each.tolist() for each in columns), strict=True)
-        for row, (time, counter, altitude, field, clipped, boot, on_load) in enumerate(rows):
+        for row, (time, counter, altitude, field_nt, clipped, boot, on_load) in enumerate(rows):
             altitude = None if math.isnan(altitude) else altitude
             estimate = Estimate(time, sweeps.probe, counter, altitude, "calibration_load")
             estimate.clipped, estimate.boot_count = clipped, boot
@@ -125,7 +138,7 @@ class Estimator:
                     upper_hz = band.upper_hz
                     if bare is not None and upper_hz:
                         upper_hz = bare[row][0].upper_hz if bare[row] else None
-                    read_crossings(estimate, band.lower_hz, upper_hz, field, swept_hz)
+                    read_crossings(estimate, band.lower_hz, upper_hz, field_nt, swept_hz)
             estimate.lower_track, estimate.upper_track = tracker.lower.state, tracker.upper.state
             estimates.append(estimate)
         return estimates

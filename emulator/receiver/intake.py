@@ -8,11 +8,12 @@ import numpy as np
 
 from emulator.receiver.health import Health, Notice
 from emulator.receiver.sequence import Sequencer
-from emulator.receiver.statistics import LinkStatistics
+from emulator.receiver.statistics import LinkStatistics, ProbeCounts
+from emulator.receiver.storage import Storage
 from firmware_protocol.decoder import Decoded, Skipped, decode
 from firmware_protocol.deframer import Deframer, Found, Rejected
 from firmware_protocol.framing import Framing
-from firmware_protocol.telemetry import Message, Report, Sweeps
+from firmware_protocol.telemetry import Message, Playback, Report, Sweeps, Track
 
 
 class Stream:
@@ -41,18 +42,27 @@ class Stream:
         return packets
 
 
-class Intake:
-    """Turns the packets of any number of links into messages, without duplicates."""
+class _Probe:
+    def __init__(self, counts: ProbeCounts) -> None:
+        self.counts, self.sequencer = counts, Sequencer(counts)
+        self.health, self.storage = Health(counts), Storage(counts)
 
-    def __init__(self, most_sweeps: int | None = None) -> None:
+
+class Intake:
+    """Turns the packets of any number of links into messages, without duplicates.
+
+    What a recorder plays back comes out unwrapped, and marked as played back.
+    """
+
+    def __init__(self, most_records: int | None = None) -> None:
+        """It stops after that many sweeps and track samples."""
         self.statistics = LinkStatistics()
         self.newer_version: str | None = None
         """Set once a packet from a later release has been skipped: what to tell the user."""
-        self.health: dict[int, Health] = {}
         self.notices: deque[Notice] = deque(maxlen=1000)
         """The latest events and alarms, for whoever shows them to take."""
-        self._sequencers: dict[int, Sequencer] = {}
-        self._wanted = float("inf") if most_sweeps is None else most_sweeps
+        self._probes: dict[int, _Probe] = {}
+        self._wanted = float("inf") if most_records is None else most_records
 
     @property
     def satisfied(self) -> bool:
@@ -60,8 +70,8 @@ class Intake:
 
     def interrupt(self) -> None:
         """What comes next may be from a sender that has started again."""
-        for sequencer in self._sequencers.values():
-            sequencer.interrupt()
+        for probe in self._probes.values():
+            probe.sequencer.interrupt()
 
     def accept(self, packets: Sequence[bytes]) -> Iterator[Message]:
         for item in decode(packets):
@@ -70,7 +80,7 @@ class Intake:
             if isinstance(item, Skipped):
                 self._skip(item)
             elif (message := self._admit(item)) is not None:
-                yield message
+                yield self._ration(message)
 
     def _skip(self, skipped: Skipped) -> None:
         statistics = self.statistics
@@ -83,36 +93,60 @@ class Intake:
 
     def _admit(self, decoded: Decoded) -> Message | None:
         message = decoded.message
-        if message.probe not in self._sequencers:
-            self._sequencers[message.probe] = Sequencer(self.statistics.probes[message.probe])
-            self.health[message.probe] = Health(self.statistics.probes[message.probe])
-        sequencer = self._sequencers[message.probe]
+        if message.probe not in self._probes:
+            self._probes[message.probe] = _Probe(self.statistics.probes[message.probe])
+        probe = self._probes[message.probe]
         if isinstance(message, Sweeps):
-            return self._admit_sweeps(message, sequencer)
-        if isinstance(message, Report):
-            name, boot = message.name, int(message.values.get("boot_count", 0))
-        else:
+            return self._admit_sweeps(message, probe)
+        if isinstance(message, Track):
             name, boot = "track", message.boot_count
-        fresh = sequencer.admit_other(name, boot, int(decoded.sequence_counts[0]), message.time_ns)
-        if not fresh:
+        else:
+            name = message.name if isinstance(message, Report) else "playback"
+            boot = int(message.values.get("boot_count", 0))
+        count, lost = int(decoded.sequence_counts[0]), probe.counts.lost_other_packets
+        if not probe.sequencer.admit_other(name, boot, count, message.time_ns):
             return None
+        if isinstance(message, Playback):
+            probe.counts.lost_other_packets = lost  # the recorder's status will say what they held
+            return self._unwrap(message, probe)
+        if name == "recorder" and isinstance(message, Report):
+            probe.storage.status(message.values)
+        else:
+            probe.storage.others.gap(probe.counts.lost_other_packets - lost, settles=False)
         if isinstance(message, Report):
-            self.notices += self.health[message.probe].take(message)
+            self.notices += probe.health.take(message)
+        return message
+
+    def _admit_sweeps(self, sweeps: Sweeps, probe: _Probe) -> Sweeps | None:
+        stamps = (sweeps.boot_count.tolist(), sweeps.counter.tolist(), sweeps.time_ns.tolist())
+        kept: list[int] = []
+        lost = probe.counts.lost_sweeps
+        for row, stamp in enumerate(zip(*stamps, strict=True)):
+            if len(kept) < self._wanted and probe.sequencer.admit_sweep(*stamp):
+                kept.append(row)
+        probe.storage.sweeps.gap(probe.counts.lost_sweeps - lost, settles=True)
+        if len(kept) == len(sweeps):
+            return sweeps
+        return sweeps[np.array(kept)] if kept else None
+
+    def _unwrap(self, playback: Playback, probe: _Probe) -> Message | None:
+        (item,) = decode([playback.packet])
+        if isinstance(item, Decoded) and not isinstance(item.message, Playback):
+            is_sweep = isinstance(item.message, Sweeps)
+            probe.counts.played_back_sweeps += is_sweep
+            (probe.storage.sweeps if is_sweep else probe.storage.others).played += 1
+            return replace(item.message, played_back=True)
+        self._skip(item if isinstance(item, Skipped) else Skipped("corrupt", "wrapped twice"))
+        return None
+
+    def _ration(self, message: Message) -> Message:
+        if isinstance(message, Report):
             return message
         kept = int(min(len(message), self._wanted))
         self._wanted -= kept
+        if isinstance(message, Sweeps):
+            return message
         self.statistics.probes[message.probe].track_samples += kept
         return replace(
             message, frequency_hz=message.frequency_hz[:kept], locked=message.locked[:kept]
         )
-
-    def _admit_sweeps(self, sweeps: Sweeps, sequencer: Sequencer) -> Sweeps | None:
-        stamps = (sweeps.boot_count.tolist(), sweeps.counter.tolist(), sweeps.time_ns.tolist())
-        kept = []
-        for row, stamp in enumerate(zip(*stamps, strict=True)):
-            if not self.satisfied and sequencer.admit_sweep(*stamp):
-                kept.append(row)
-                self._wanted -= 1
-        if len(kept) == len(sweeps):
-            return sweeps
-        return sweeps[np.array(kept)] if kept else None

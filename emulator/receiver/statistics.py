@@ -21,6 +21,12 @@ class ProbeCounts:
     other_packets: int = 0
     lost_other_packets: int = 0
     track_samples: int = 0
+    played_back_sweeps: int = 0
+    """These are not among `sweeps`, which are live."""
+    stored_sweeps: int = 0
+    """Still in the probe's recorder, when it last said."""
+    overwritten_sweeps: int = 0
+    """Lost because the recorder was full."""
     clock_jumps: int = 0
     clock_drift_ppm: int = 0
     """The greatest that was seen."""

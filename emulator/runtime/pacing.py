@@ -73,7 +73,7 @@ class Pacer:
     def period_ns(self) -> int:
         """The time after which all could start again without missing a beat."""
         rhythms = [each for lane in self._lanes.values() for each in lane.rhythms.items()]
-        measuring = [rhythm for table, rhythm in rhythms if table.bits_per_point]
+        measuring = [rhythm for table, rhythm in rhythms if table in packets.MEASUREMENTS]
         spans = [
             each.last_ns - each.first_ns + (each.interval_ns or _USUAL_INTERVAL_NS)
             for each in measuring or [rhythm for _, rhythm in rhythms]
@@ -95,7 +95,7 @@ class Pacer:
         lane = self._lanes.get(stamped.probe) or self._join(stamped, takes_ns)
         began_ns, at_once_ns = stamped.time_ns - lane.clock_ns, self.head_ns - takes_ns
         step_ns = began_ns - at_once_ns
-        if not stamped.table.bits_per_point and stamped.table is not packets.HOUSEKEEPING:
+        if stamped.table not in (*packets.MEASUREMENTS, packets.HOUSEKEEPING):
             # Events and answers keep no rhythm, so they cannot tell a jump from a silence.
             return began_ns if abs(step_ns) <= _SLACK_NS else at_once_ns
         count, uptime_ns = stamped.read("sequence_count"), stamped.uptime_ns

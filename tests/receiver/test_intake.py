@@ -84,6 +84,6 @@ def test_what_is_not_a_sweep_is_counted_and_skipped():
 
 
 def test_no_more_sweeps_are_counted_than_were_asked_for():
-    intake = Intake(most_sweeps=3)
+    intake = Intake(3)
     assert take(intake, [wire.sweep(each) for each in (0, 1, 2, 9)]) == [0, 1, 2]
     assert (intake.statistics.total.sweeps, faults(intake)) == (3, {})
