@@ -1,0 +1,54 @@
+"""The console's routes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from aiohttp import web
+
+from emulator.console.extension import Extension
+from emulator.console.guards import add_headers, guard
+
+_STATIC = Path(__file__).with_name("static")
+MOST_REQUEST_BYTES = 4096
+# Windows takes these from its registry, where a script may be listed as plain text.
+_TYPES = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
+
+
+def application(extension: Extension, operator_token: str, private_token: str) -> web.Application:
+    app = web.Application(
+        middlewares=[guard([operator_token, private_token])], client_max_size=MOST_REQUEST_BYTES
+    )
+    app.on_response_prepare.append(add_headers)
+    files = _folder("static", _STATIC)
+    if extension.panel:
+        files += _folder("extension", extension.panel.folder)
+    page = _file("/", _STATIC / "index.html")
+    _mount(app, operator_token, [page, *files, *extension.routes()])
+    _mount(app, private_token, [*files, *extension.private_routes()])
+    return app
+
+
+def _mount(app: web.Application, token: str, routes: Sequence[web.RouteDef]) -> None:
+    app.add_routes(
+        web.route(each.method, f"/{token}{each.path}", each.handler, **each.kwargs)
+        for each in routes
+    )
+
+
+def _folder(name: str, folder: Path) -> list[web.RouteDef]:
+    paths = (each for each in folder.iterdir() if each.suffix in _TYPES)
+    return [_file(f"/{name}/{each.name}", each) for each in paths]
+
+
+def _file(route: str, path: Path) -> web.RouteDef:
+    async def send(_: web.Request) -> web.Response:
+        return web.Response(
+            body=path.read_bytes(), content_type=_TYPES[path.suffix], charset="utf-8"
+        )
+
+    return web.get(route, send)
