@@ -32,6 +32,7 @@ COMMANDS = (
     "inspect",
     "score",
     "dictionary",
+    "yamcs",
     "profiles",
     "check",
     "model",

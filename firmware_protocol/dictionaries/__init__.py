@@ -4,6 +4,8 @@ from importlib import import_module
 
 # Each module has `render() -> str`, and is imported only when it is asked for.
 FORMATS = {
+    "xtce": "XTCE 1.2, as Yamcs reads",
+    "cosmos": "OpenC3 COSMOS definitions",
     "c": "a C99 header",
     "markdown": "the wire format reference",
 }

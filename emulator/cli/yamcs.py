@@ -1,0 +1,66 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import Duration, Force, Settings, say, seconds
+from emulator.errors import InputError
+
+
+def yamcs(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="For Yamcs's configuration, log and archive.")
+    ],
+    run: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PROFILE",
+            help="Also run Yamcs, and an emulator that flies this profile from the present.",
+        ),
+    ] = None,
+    port: Annotated[
+        int, typer.Option(metavar="N", min=1, max=65535, help="Of Yamcs's web page, on loopback.")
+    ] = 8090,
+    link: Annotated[
+        str, typer.Option(metavar="tcp://HOST:PORT", help="Where Yamcs finds the probe.")
+    ] = "tcp://127.0.0.1:10015",
+    duration: Duration = None,
+    settings: Settings = None,
+    control: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ADDRESS", help="Open the emulator's side door: zmq://127.0.0.1:5560."
+        ),
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Write a ready Yamcs configuration and, with --run, run Yamcs beside an emulator."""
+    from emulator.links.address import parse_address
+    from emulator.profile.loading import load_profile
+    from emulator.runtime.doors import control_address
+    from emulator.yamcs.configuration import write_configuration
+    from emulator.yamcs.rehearsal import check_ports, rehearse
+    from emulator.yamcs.server import launcher
+
+    address = parse_address(link)
+    if address.kind != "tcp":
+        raise InputError(f"--link is {link!r}; Yamcs needs one like tcp://127.0.0.1:10015")
+    if run is None:
+        if settings or control or duration is not None:
+            raise InputError(
+                "--duration, --set and --control are the emulator's; add --run PROFILE"
+            )
+        write_configuration(folder, address, port, force)
+        say(f"wrote {folder}, for a probe at {link}. To start both, add: --run sounding-rocket")
+        return
+    if port == address.port:
+        raise InputError(f"--port and --link both have port {port}; give each its own")
+    settings = ["start_time=now", *(settings or ())]
+    load_profile(run, settings)
+    emulate = ["--to", link, "--wait", *(f"--set={each}" for each in settings)]
+    emulate += [f"--duration={duration}"] if seconds("--duration", duration) else []
+    emulate += [f"--control={control_address(control)}"] if control else []
+    command = launcher()
+    check_ports(address, port)
+    write_configuration(folder, address, port, force)
+    rehearse(command, folder, port, [*emulate, "--", run], say)

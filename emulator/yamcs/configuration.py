@@ -1,0 +1,38 @@
+"""The folder from which Yamcs runs."""
+
+import json
+from pathlib import Path
+
+from emulator.errors import InputError
+from emulator.files import check_outputs, write_file, writing
+from emulator.links.address import Address
+from firmware_protocol.dictionaries import render
+from firmware_protocol.dictionaries.templates import fill
+
+HOST, INSTANCE, LINK = "127.0.0.1", "ionoprobe", "probe"
+
+
+def write_configuration(folder: Path, link: Address, port: int, force: bool) -> None:
+    """A file that is already as it should be is left alone, and needs no `force`."""
+    here = __name__.rpartition(".")[0]
+    texts = {
+        "etc/yamcs.yaml": fill(here, "yamcs.yaml.in", host=HOST, port=port, instance=INSTANCE),
+        f"etc/yamcs.{INSTANCE}.yaml": fill(
+            here, "instance.yaml.in", link=LINK, host=json.dumps(link.where), port=link.port
+        ),
+        "etc/processor.yaml": fill(here, "processor.yaml.in"),
+        "mdb/ionoprobe.xml": render("xtce"),
+    }
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file; give a folder's name")
+    with writing(folder):
+        files = {folder / name: text.encode() for name, text in texts.items()}
+        changed = {
+            path: data
+            for path, data in files.items()
+            if not (path.is_file() and path.read_bytes() == data)
+        }
+        check_outputs((path for path in changed if path.exists()), force)
+        for path, data in changed.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_file(path, data)

@@ -1,0 +1,50 @@
+"""Yamcs and an emulator, side by side."""
+
+import os
+import socket
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from emulator.links.address import Address
+from emulator.links.sockets import binding, resolve
+from emulator.runtime.child import emulator_process
+from emulator.runtime.stopping import stop_on_signals
+from emulator.yamcs.configuration import HOST
+from emulator.yamcs.server import yamcs_process
+
+
+def check_ports(link: Address, port: int) -> None:
+    """Or we might take another Yamcs for ours, and ours another program for the probe."""
+    page = Address("--port", "tcp", HOST, port)
+    for address in (page, link):
+        family, host = resolve(address)
+        with binding(address, address.port), socket.socket(family) as trial:
+            # On Windows this option would share the port; elsewhere it passes over a last run's.
+            trial.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name != "nt")
+            trial.bind((host, address.port))
+
+
+def rehearse(
+    launcher: Sequence[str],
+    folder: Path,
+    port: int,
+    emulate: Sequence[str],
+    say: Callable[[str], None],
+) -> None:
+    """Until Ctrl-C. The probe boots last, so that its clock starts at the present."""
+    say("starting Yamcs")
+    with stop_on_signals() as stop, yamcs_process(launcher, folder, port) as server:
+        if not server.wait_until_ready(stop):
+            return
+        with emulator_process(emulate) as child:
+            if child.wait_until_sending(say, stop):
+                server.connect()
+                say(f"Yamcs is at http://{HOST}:{port}  (Ctrl-C ends it and the emulator)")
+                while server.runs_on(stop) and not child.has_ended():
+                    pass
+        if child.failure:
+            raise child.failure
+        if not stop.requested:
+            say("the flight is over; Yamcs stays up with its archive until Ctrl-C")
+        while server.runs_on(stop):
+            pass
