@@ -6,10 +6,12 @@ from pathlib import Path
 from emulator.errors import InputError
 from emulator.files import check_outputs, write_file, writing
 from emulator.links.address import Address
+from firmware_protocol import packets
 from firmware_protocol.dictionaries import render
 from firmware_protocol.dictionaries.templates import fill
 
 HOST, INSTANCE, LINK = "127.0.0.1", "ionoprobe", "probe"
+_LONGEST = packets.PLAYBACK.size(max(t.size(packets.MOST_POINTS) for t in packets.MEASUREMENTS))
 
 
 def write_configuration(folder: Path, link: Address, port: int, force: bool) -> None:
@@ -18,7 +20,12 @@ def write_configuration(folder: Path, link: Address, port: int, force: bool) -> 
     texts = {
         "etc/yamcs.yaml": fill(here, "yamcs.yaml.in", host=HOST, port=port, instance=INSTANCE),
         f"etc/yamcs.{INSTANCE}.yaml": fill(
-            here, "instance.yaml.in", link=LINK, host=json.dumps(link.where), port=link.port
+            here,
+            "instance.yaml.in",
+            link=LINK,
+            host=json.dumps(link.where),
+            port=link.port,
+            longest=_LONGEST,
         ),
         "etc/processor.yaml": fill(here, "processor.yaml.in"),
         "mdb/ionoprobe.xml": render("xtce"),

@@ -32,7 +32,8 @@ def packet_of(table, points, seed=0, **values):
 
 def packets_of(table):
     """The sizes go down as well as up, since some readers keep the last packet's layout."""
-    return [packet_of(table, n, seed) for seed, n in enumerate((256, 2, 4096, 3, 3, 1, 77, 5))]
+    most = packets.LISTED_SWEEP.size(4096) if table is packets.PLAYBACK else 4096
+    return [packet_of(table, n, seed) for seed, n in enumerate((256, 2, most, 3, 3, 1, 77, 5))]
 
 
 def ours(packet):
@@ -63,9 +64,15 @@ def command_of(table):
     return Command(table, raw), {n: table[n].labels.get(value, value) for n, value in raw.items()}
 
 
-def around_limits(field):
-    """Each limit and the counts on either side of it, with the level that each must have."""
-    levels = ("red yellow yellow", "yellow green green", "green green yellow", "yellow yellow red")
-    for limit, three in zip(field.limits, levels, strict=True):
-        for step, level in zip((-1, 0, 1), three.split(), strict=True):
-            yield limit + step * field.scale, level
+def around_limits():
+    """Packets with a field on a limit or a count to one side, and the level that it must have."""
+    for table in packets.TELEMETRY.values():
+        for field in (each for each in table.fields if each.limits):
+            edges = [int(field.to_raw(limit)) for limit in field.limits]
+            red_low, yellow_low, yellow_high, red_high = edges
+            for raw in sorted({edge + step for edge in edges for step in (-1, 0, 1)}):
+                if raw >= field.raw_range[0]:
+                    past = (not yellow_low <= raw <= yellow_high) + (not red_low <= raw <= red_high)
+                    value = {field.name: field.from_raw(np.array(raw))}
+                    packet = packet_of(table, 1, abs(raw), **value)
+                    yield table, field.name, packet, ("green", "yellow", "red")[past]

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from firmware_protocol import commands, packets, space_packet
+from firmware_protocol import commands, space_packet
 from firmware_protocol.dictionaries import render
 from ionoprobe import Emulator
 from tests.ground.samples import (
@@ -14,7 +14,6 @@ from tests.ground.samples import (
     every_command,
     every_packet,
     ours,
-    packet_of,
     packets_of,
     same,
 )
@@ -70,12 +69,10 @@ def test_it_reads_what_we_do(config, table):
 
 
 def test_alarms_begin_one_count_past_each_limit(config):
-    table = packets.HOUSEKEEPING
-    for field in (each for each in table.fields if each.limits):
-        for value, level in around_limits(field):
-            packet = identified(config, packet_of(table, 0, **{field.name: value}))
-            packet.check_limits()
-            assert packet.get_item(field.name).limits.state.lower().startswith(level), value
+    for _, name, data, level in around_limits():
+        packet = identified(config, data)
+        packet.check_limits()
+        assert packet.get_item(name).limits.state.lower().startswith(level), ours(data)[name]
 
 
 @every_command

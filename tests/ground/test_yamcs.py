@@ -19,6 +19,7 @@ from emulator.yamcs.server import launcher, yamcs_process
 from firmware_protocol import commands, packets
 from firmware_protocol.decoder import decode
 from ionoprobe import Control
+from tests import wire
 from tests.conftest import PATIENCE_S, wait_for
 from tests.ground.samples import around_limits, command_of, ours, packet_of, packets_of, same
 
@@ -172,18 +173,20 @@ def reads_every_packet(processor, line):
         for packet in packets_of(table)[:3]:
             deliver(packet)
             expected = ours(packet)
+            if table is packets.PLAYBACK:
+                expected["stored_packet_bytes"] = bytes(map(int, expected.pop("stored_packet")))
             values = processor.get_parameter_values(names_in_yamcs(table, expected))
             assert dict(zip(expected, (v.eng_value for v in values), strict=True)) == same(expected)
-    table, levels = (
-        packets.HOUSEKEEPING,
-        {"IN_LIMITS": "green", "WARNING": "yellow", "CRITICAL": "red"},
-    )
-    watched = {field.name: list(around_limits(field)) for field in table.fields if field.limits}
-    for seed, cases in enumerate(zip(*watched.values(), strict=True)):
-        values, expected = zip(*cases, strict=True)
-        deliver(packet_of(table, 0, seed, **dict(zip(watched, values, strict=True))))
-        read = processor.get_parameter_values(names_in_yamcs(table, watched))
-        assert tuple(levels[each.monitoring_result] for each in read) == expected, values
+    levels = {"IN_LIMITS": "green", "WARNING": "yellow", "CRITICAL": "red"}
+    for table, name, packet, level in around_limits():
+        deliver(packet)
+        value = latest(processor, f"{table.name}_{name}")
+        assert levels[value.monitoring_result] == level, value
+    # A damaged packet yields no values.
+    deliver(wire.sweep(1))
+    line.sendall(wire.sweep(2)[:-3] + bytes(3))
+    deliver(packet_of(packets.EVENT, 0))
+    assert latest(processor, "sweep_sweep_counter").eng_value == 1
 
 
 def builds_every_command(client, line):

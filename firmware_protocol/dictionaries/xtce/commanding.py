@@ -40,9 +40,13 @@ def commanding(tables: Iterable[Table]) -> Element:
         )
         command = tag(
             "MetaCommand",
-            tag("LongDescription", f"{table.doc} {_SENDER}"),
             tag("ArgumentList", *arguments),
-            tag("CommandContainer", tag("EntryList", *entries), name=f"{table.name}_command"),
+            tag(
+                "CommandContainer",
+                tag("EntryList", *entries),
+                name=f"{table.name}_command",
+                shortDescription=_SENDER,
+            ),
             caution if table.caution else None,
             _verifiers(table),
             name=table.name,

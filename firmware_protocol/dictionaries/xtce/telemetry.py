@@ -72,7 +72,8 @@ def arrays(tables: Iterable[Table]) -> Element:
     system = _System()
     for table in tables:
         placed = [(offset, field) for offset, field in table.placed() if field.per_point]
-        if placed:
+        # Plain bytes gain nothing by it, and can be more than the 10,000 elements Yamcs allows.
+        if any(field.type != "u8" or field.unit or field.labels for _, field in placed):
             names = [_array(system, table, field) for _, field in placed]
             base = tag("BaseContainer", containerRef=f"../{table.name}")
             container = system.contain(f"{table.name}_arrays", table.doc, names, base)
