@@ -5,7 +5,7 @@ The cost is a few NumPy calls a field, however many packets there are.
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,12 +14,21 @@ from firmware_protocol.arrays import Floats, Ints
 from firmware_protocol.fields import Field, Table
 
 
+class _Place(NamedTuple):
+    span: slice
+    """The bytes that hold a field."""
+    dtype: str
+    """Set if NumPy can view those bytes as the field's values, and they are all its own."""
+    bits: Ints | None
+    """Otherwise which of their bits, as (elements, bits), the most significant first."""
+
+
 class Block:
     """Packets that share a table and a number of points: one row of bytes each."""
 
     def __init__(self, table: Table, points: int, rows: NDArray[np.uint8]) -> None:
         self.table, self.points, self.rows = table, points, rows
-        self._offsets = _offsets(table, points)
+        self._places = _places(table, points)
 
     @classmethod
     def blank(cls, table: Table, points: int, count: int) -> Self:
@@ -37,53 +46,62 @@ class Block:
         return [data[start : start + size] for start in range(0, len(data), size)]
 
     def integers(self, name: str) -> Ints:
-        """A field's raw values: (packets,), or (packets, points) for an array."""
-        return self._get(name).astype(np.int64)
+        return self.raw(name).astype(np.int64)
 
     def values(self, name: str) -> Floats:
         """A field's values in its unit."""
-        return self.table[name].from_raw(self._get(name))
+        return self.table[name].from_raw(self.raw(name))
 
     def put(self, name: str, value: ArrayLike) -> None:
         """Set a field from values in its unit, which broadcast over the packets."""
-        field = self.table[name]
-        raw = field.to_raw(value)
+        self.put_raw(name, self.table[name].to_raw(value))
+
+    def put_raw(self, name: str, raw: NDArray[Any]) -> None:
+        """An integer keeps as many of its lowest bits as the field has."""
+        field, (span, dtype, bits) = self.table[name], self._places[name]
         if not field.per_point:
             raw = raw[..., None]
-        span, bits = self._span(field)
+        if field.kind == "f":
+            most = np.finfo(f"f{field.bits // 8}").max
+            raw = np.clip(raw, -most, most).astype(most.dtype)
         if bits is None:
-            span.view(_dtype(field))[...] = raw
+            self.rows[:, span].view(dtype)[...] = raw
             return
-        digits = (raw[..., None] >> np.arange(field.bits - 1, -1, -1)) & 1
-        unpacked = np.unpackbits(span, axis=1)
-        unpacked[:, bits] = digits.reshape(*digits.shape[:-2], -1)
-        span[...] = np.packbits(unpacked, axis=1)
+        whole = raw.view(f"i{field.bits // 8}") if field.kind == "f" else raw
+        unpacked = np.unpackbits(self.rows[:, span], axis=1)
+        unpacked[:, bits] = whole.astype(np.int64)[..., None] >> np.arange(field.bits)[::-1] & 1
+        self.rows[:, span] = np.packbits(unpacked, axis=1)
 
-    def _get(self, name: str) -> NDArray[Any]:
-        field = self.table[name]
-        span, bits = self._span(field)
+    def raw(self, name: str) -> NDArray[Any]:
+        """A field's raw values: (packets,), or (packets, points) for an array."""
+        field, (span, dtype, bits) = self.table[name], self._places[name]
         if bits is None:
-            raw = span.view(_dtype(field))
+            raw = self.rows[:, span].view(dtype)
         else:
-            digits = np.unpackbits(span, axis=1)[:, bits].reshape(len(span), -1, field.bits)
-            raw = digits @ (1 << np.arange(field.bits - 1, -1, -1))
+            weights = 1 << np.arange(field.bits)[::-1]
+            weights[0] = weights[0] if field.kind == "u" or field.bits == 64 else -weights[0]
+            raw = np.unpackbits(self.rows[:, span], axis=1)[:, bits] @ weights
+            if field.kind == "f":
+                raw = raw.astype(f"i{field.bits // 8}").view(f"f{field.bits // 8}")
         return raw if field.per_point else raw[:, 0]
 
-    def _span(self, field: Field) -> tuple[NDArray[np.uint8], slice | None]:
-        """The bytes that hold a field, and which of their bits unless NumPy has its type."""
-        first, skip = divmod(self._offsets[field.name], 8)
-        end = skip + field.bits * (self.points if field.per_point else 1)
-        whole = skip == 0 and field.bits in (8, 16, 32, 64)
-        return self.rows[:, first : first + (end + 7) // 8], None if whole else slice(skip, end)
 
-
-def _dtype(field: Field) -> str:
-    return f">{field.kind}{field.bits // 8}"
+def _place(table: Table, field: Field, offset: int, points: int) -> _Place:
+    count = points if field.per_point else 1
+    stride = table.bits_per_point if field.per_point and table.interleaved else field.bits
+    first, skip = divmod(offset, 8)
+    span = slice(first, first + (skip + max((count - 1) * stride + field.bits, 0) + 7) // 8)
+    if not skip and stride == field.bits and field.bits in (8, 16, 32, 64):
+        order = ">" if field.byte_order == "big" else "<"
+        return _Place(span, f"{order}{field.kind}{field.bits // 8}", None)
+    bits = skip + stride * np.arange(count)[:, None] + np.arange(field.bits)
+    # A little-endian field fills each byte from its least significant bit.
+    return _Place(span, "", bits if field.byte_order == "big" else bits[:, ::-1] ^ 7)
 
 
 @lru_cache(maxsize=64)
-def _offsets(table: Table, points: int) -> dict[str, int]:
-    return {field.name: offset for offset, field in table.placed(points)}
+def _places(table: Table, points: int) -> dict[str, _Place]:
+    return {each.name: _place(table, each, offset, points) for offset, each in table.placed(points)}
 
 
 @lru_cache(maxsize=64)
@@ -91,5 +109,6 @@ def _constants(table: Table, points: int) -> NDArray[np.uint8]:
     block = Block(table, points, np.zeros((1, table.size(points)), dtype=np.uint8))
     for field in table.fields:
         if field.constant is not None:
-            block.put(field.name, field.constant)
+            # As a signed number with the same bits, which the widest constants need.
+            block.put_raw(field.name, np.array((field.constant + 2**63) % 2**64 - 2**63))
     return block.rows

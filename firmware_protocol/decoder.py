@@ -128,7 +128,8 @@ def _track(block: Block, probe: int) -> Track:
 
 
 def _sweeps(block: Block, probe: int, plan: Plan) -> Sweeps:
-    flags = block.integers("flags")
+    flags, phase_deg = block.integers("flags"), block.values("phase_deg")
+    phase_deg[flags & packets.NO_PHASE != 0] = np.nan
     return Sweeps(
         probe=probe,
         plan=plan,
@@ -136,7 +137,7 @@ def _sweeps(block: Block, probe: int, plan: Plan) -> Sweeps:
         counter=block.integers("sweep_counter"),
         boot_count=block.integers("boot_count"),
         magnitude_db=block.values("magnitude_db"),
-        phase_deg=block.values("phase_deg"),
+        phase_deg=phase_deg,
         altitude_km=_if_valid(block, "altitude_m") / 1000,
         field_nt=_if_valid(block, "field_nt"),
         angle_deg=_if_valid(block, "angle_deg"),

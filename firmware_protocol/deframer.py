@@ -2,8 +2,8 @@
 
 The rules:
 
-- A frame is good if it passes its check. After a bad one the search resumes at its second
-  byte, so damage costs only the frames it touches.
+- A frame is good if it passes its check. After a bad one the search resumes within
+  it, so damage costs only the frames it touches.
 - A length is *corroborated* if the rest of the header implies the same length. Any other
   length is given up as soon as a good corroborated frame lies inside it, so a corrupt length
   field holds back no frame behind it.
@@ -23,6 +23,8 @@ class Found(NamedTuple):
 
     offset: int
     packet: bytes
+    size: int
+    """Of the frame."""
 
 
 class Rejected(NamedTuple):
@@ -39,7 +41,7 @@ class Deframer:
         self._base = 0  # the stream offset of the buffer's first byte
         self._ahead = 0  # no good corroborated frame starts between the head and here
         self._due: int | None = 0  # where the last good frame ended
-        self._framed_bytes = 0
+        self._bad_end = self._framed_bytes = 0
 
     @property
     def skipped_bytes(self) -> int:
@@ -70,7 +72,8 @@ class Deframer:
         while match := framing.start.search(data, position):
             position = match.start()
             end, corroborated = framing.claim(data, position) or (len(data) + 1, False)
-            if (quiet or not corroborated) and self._holds_good_frame(position, end, quiet):
+            doubted = (quiet or not corroborated) and not framing.delimited
+            if doubted and self._holds_good_frame(position, end, quiet):
                 fault = "cut short" if corroborated else "its length runs over a good frame"
             elif end > len(data):
                 if not final:
@@ -79,13 +82,14 @@ class Deframer:
             elif (packet := framing.unwrap(data, position, end)) is None:
                 fault = "wrong checksum"
             else:
-                events.append(Found(base + position, packet))
+                events.append(Found(base + position, packet, end - position))
                 self._framed_bytes += end - position
                 position, self._due = end, base + end
                 continue
-            if framing.marked or corroborated or base + position == self._due:
+            again = framing.delimited and base + end == self._bad_end
+            if not again and (framing.marked or corroborated or base + position == self._due):
                 events.append(Rejected(base + position, fault))
-            position += 1
+            position, self._bad_end = framing.resume(data, position, end), base + end
         else:
             # Keep what may be the first bytes of a start pattern.
             position = max(position, len(data) - (0 if final else framing.start_bytes - 1))

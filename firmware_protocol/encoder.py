@@ -85,12 +85,15 @@ class Encoder:
         block.put("sweep_counter", sweeps.counter)
         block.put("boot_count", sweeps.boot_count)
         block.put("magnitude_db", sweeps.magnitude_db)
-        block.put("phase_deg", sweeps.phase_deg)
+        no_phase = np.isnan(sweeps.phase_deg[:, 0])
+        block.put(
+            "phase_deg", np.nan_to_num(sweeps.phase_deg) if no_phase.any() else sweeps.phase_deg
+        )
         saturated = (sweeps.magnitude_db.min(axis=1) < _LEAST_DB) | (
             sweeps.magnitude_db.max(axis=1) > _MOST_DB
         )
         flags = packets.CLIPPED * (sweeps.clipped | saturated)
-        flags |= packets.CALIBRATION_LOAD * sweeps.calibration_load
+        flags |= packets.CALIBRATION_LOAD * sweeps.calibration_load | packets.NO_PHASE * no_phase
         values = {"altitude_m": 1000 * sweeps.altitude_km, "field_nt": sweeps.field_nt}
         block.put("flags", flags | _put_ancillary(block, values | {"angle_deg": sweeps.angle_deg}))
         return block

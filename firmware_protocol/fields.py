@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from firmware_protocol.arrays import Floats
 
+ByteOrder = Literal["big", "little"]
+
 
 class Limits(NamedTuple):
     """Alarm limits, in the field's unit. A value on a limit is still within it."""
@@ -52,6 +54,9 @@ class Field:
     allowed: tuple[int, int] | None = None
     """The least and greatest value of a command's argument, if not all that its type holds."""
 
+    byte_order: ByteOrder = "big"
+    """A little-endian field also fills each byte from its least significant bit."""
+
     @cached_property
     def kind(self) -> str:
         return self.type[0]
@@ -62,9 +67,9 @@ class Field:
 
     @cached_property
     def raw_range(self) -> tuple[int, int]:
-        """The least and greatest raw values of an integer field."""
+        """The least and greatest raw values of an integer field, within NumPy's int64."""
         least = -(1 << (self.bits - 1)) if self.kind == "i" else 0
-        return least, least + (1 << self.bits) - 1
+        return least, min(least + (1 << self.bits), 1 << 63) - 1
 
     def to_raw(self, value: ArrayLike) -> NDArray[Any]:
         """The nearest raw value that the field can hold."""
@@ -75,8 +80,10 @@ class Field:
             return raw
         least, most = self.raw_range
         if raw.dtype.kind == "f":
-            raw = np.rint(raw)
-        if self.wraps:
+            raw = np.rint(
+                np.clip(raw, -(2.0**62), 2.0**62) if self.bits > 32 or self.wraps else raw
+            )
+        if self.wraps and self.bits < 63:
             return ((raw.astype(np.int64) - least) & (most - least)) + least
         return np.asarray(np.minimum(np.maximum(raw, np.int64(least)), np.int64(most)), np.int64)
 
@@ -90,13 +97,15 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A run of fields with no gaps between them."""
+    """A run of fields with no gaps, but that what follows the arrays begins on a byte's edge."""
 
     name: str
     doc: str
     fields: tuple[Field, ...]
     caution: str = ""
     """Of a command that should be confirmed before it is sent: why."""
+    interleaved: bool = False
+    """Whether its arrays go point by point, and not one after another."""
 
     def __getitem__(self, name: str) -> Field:
         return self._by_name[name]
@@ -118,8 +127,12 @@ class Table:
         return (self.fixed_bits + points * self.bits_per_point + 7) // 8
 
     def placed(self, points: int = 0) -> Iterator[tuple[int, Field]]:
-        """Each field with its offset in bits."""
-        offset = 0
+        """Each field with its offset in bits; an array's is that of its first element."""
+        offset, arrays_end = 0, None
         for each in self.fields:
+            if each.per_point and arrays_end is None:
+                arrays_end = offset + (points * self.bits_per_point + 7) // 8 * 8
+            elif not each.per_point and arrays_end is not None:
+                offset, arrays_end = arrays_end, None
             yield offset, each
-            offset += each.bits * (points if each.per_point else 1)
+            offset += each.bits * (points if each.per_point and not self.interleaved else 1)

@@ -18,6 +18,8 @@ class Framing(Protocol):
     """How many bytes that pattern needs to see."""
     marked: bool
     """A match is so unlikely by chance that a bad frame there counts as a corrupt one."""
+    delimited: bool
+    """A frame's end is marked, so candidates that share an end are one damaged frame."""
 
     def wrap(self, packet: bytes) -> bytes:
         """The frame that carries `packet`."""
@@ -31,6 +33,9 @@ class Framing(Protocol):
     def unwrap(self, data: bytearray, start: int, end: int) -> bytes | None:
         """The packet in a complete frame, or None if the frame fails its check."""
 
+    def resume(self, data: bytearray, start: int, end: int) -> int:
+        """Where to look next after a bad frame."""
+
 
 def _claim_packet(data: bytearray, start: int) -> tuple[int, bool] | None:
     available = len(data) - start
@@ -42,7 +47,14 @@ def _claim_packet(data: bytearray, start: int) -> tuple[int, bool] | None:
     return start + size, space_packet.is_as_declared(data, start, size)
 
 
-class Frames:
+class _Native:
+    delimited = False
+
+    def resume(self, data: bytearray, start: int, end: int) -> int:
+        return start + 1
+
+
+class Frames(_Native):
     """Sync word, packet, CRC-32 of the packet. Serial lines and recordings carry these."""
 
     # A CCSDS header starts with three zero bits. So does the sync word, which is not one.
@@ -62,7 +74,7 @@ class Frames:
         return packet if crc32(packet) == int.from_bytes(data[end - 4 : end]) else None
 
 
-class BarePackets:
+class BarePackets(_Native):
     """Packets end to end, as in TCP streams and `.ccsds` files. Only their CRC-16 marks them."""
 
     start = re.compile(rb"[\x00-\x1f].[\xc0-\xff]", re.DOTALL)

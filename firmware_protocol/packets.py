@@ -51,6 +51,7 @@ EVENTS = {
     15: ("supply_restored", "info", "the bus in mV"),
 }
 CLIPPED, CALIBRATION_LOAD, ALTITUDE_VALID, FIELD_VALID, ANGLE_VALID = 0x01, 0x02, 0x04, 0x08, 0x10
+NO_PHASE = 0x20
 VALID_FLAGS = {"altitude_m": ALTITUDE_VALID, "field_nt": FIELD_VALID, "angle_deg": ANGLE_VALID}
 
 CRC = Field("crc", "u16", "CRC-16/CCITT-FALSE of all the bytes before it")
@@ -102,6 +103,7 @@ _SWEEP_BODY = (
             ALTITUDE_VALID: "altitude_valid",
             FIELD_VALID: "field_valid",
             ANGLE_VALID: "angle_valid",
+            NO_PHASE: "no_phase",
         },
     ),
     _ALTITUDE,

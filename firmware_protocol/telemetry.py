@@ -58,7 +58,8 @@ class Sweeps:
     """Consecutive sweeps of one probe on one plan.
 
     `magnitude_db` and `phase_deg` have the shape (sweeps, points); the other arrays have one
-    element a sweep. The vehicle's altitude, field and angle are NaN where it had none.
+    element a sweep. The vehicle's altitude, field and angle are NaN where it had none, and
+    so is the phase of an instrument that measures none.
     """
 
     probe: int
@@ -91,6 +92,10 @@ class Sweeps:
     @property
     def frequency_hz(self) -> Floats:
         return self.plan.frequency_hz
+
+    @property
+    def lacks_phase(self) -> bool:
+        return bool(np.isnan(self.phase_deg[:, 0]).any())
 
     @cached_property
     def impedance_ohm(self) -> Complexes:

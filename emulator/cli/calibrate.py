@@ -6,6 +6,7 @@ import typer
 
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import InstrumentOption, read_instrument, within
+from emulator.cli.wired import WireOption, read_wire
 from emulator.errors import InputError
 
 
@@ -35,6 +36,7 @@ def calibrate(
         float | None,
         typer.Option(metavar="C", help="A capacitance in series with the antenna, even in vacuum."),
     ] = None,
+    wire: WireOption = None,
     force: Force = False,
 ) -> None:
     """Measure the gain, phase, delay and shunt capacitance, for use with --calibration."""
@@ -52,7 +54,7 @@ def calibrate(
         within("--series-pf", series_pf, 0.01, 1e9),
         None if vacuum is None else _window(vacuum),
     )
-    source, calibrator = Recording(recording), Calibrator(bench)
+    source, calibrator = Recording(recording, read_wire(wire)), Calibrator(bench)
     check_outputs([output], force, [source.path])
     try:
         with progress_bar("calibrating", source.size or 0) as show:

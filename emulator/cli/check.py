@@ -3,11 +3,24 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.common import Duration, Force, ProfileArgument, Settings, say, seconds
+from emulator.cli.common import Duration, Force, Settings, say, seconds
+from emulator.cli.wired import check_wire
+from emulator.errors import InputError
 
 
 def check(
-    profile: ProfileArgument,
+    profile: Annotated[
+        str,
+        typer.Argument(
+            metavar="PROFILE", help="A profile or a frame format: a file, or a bundled name."
+        ),
+    ],
+    capture: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[CAPTURE]", help="Bytes from a real probe, to hold against a format."
+        ),
+    ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="Draw a preview of the flight.")
     ] = None,
@@ -15,14 +28,26 @@ def check(
     settings: Settings = None,
     force: Force = False,
 ) -> None:
-    """Validate a profile, and summarise its flight."""
+    """Validate a profile and summarise its flight, or a frame format and show its bytes."""
     from emulator.files import check_outputs, write_file
     from emulator.flight.planning import plan_flight
     from emulator.products.preview import plot_preview
     from emulator.products.progress import working_out
     from emulator.products.survey import Survey
     from emulator.profile.loading import load_profile
+    from emulator.profile.wires import names_a_wire
 
+    if names_a_wire(profile):
+        if plot or duration or settings:
+            raise InputError(
+                f"{profile}: is a frame format; --plot, --duration and --set are for profiles"
+            )
+        check_wire(profile, capture)
+        return
+    if capture:
+        raise InputError(
+            f"{profile}: is not a frame format, so {capture} cannot be held against it"
+        )
     check_outputs([plot], force)
     loaded = load_profile(profile, settings or ())
     survey = Survey(loaded, plan_flight(loaded, seconds("--duration", duration), working_out))

@@ -1,5 +1,7 @@
 """The options that say how sweeps become densities."""
 
+import math
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,6 +13,7 @@ from emulator.errors import InputError
 if TYPE_CHECKING:
     from emulator.receiver.estimator import Estimator
     from emulator.receiver.instrument import Calibration, Instrument
+    from firmware_protocol.custom.wire import Wire
 
 
 class Method(StrEnum):
@@ -66,9 +69,18 @@ def read_instrument_and_calibration(
 
 
 def make_estimator(
-    method: Method | None, instrument: str | None, calibration: Path | None
+    method: Method | None,
+    instrument: str | None,
+    calibration: Path | None,
+    wire: "Wire | None" = None,
 ) -> "Estimator":
     from emulator.receiver.estimator import Estimator
 
-    known = read_instrument_and_calibration(instrument, calibration)
-    return Estimator(method and method.value, *known)
+    stated, corrections = read_instrument_and_calibration(instrument, calibration)
+    if stated and wire:  # it has no housekeeping to say how coarse its samples are
+        from firmware_protocol.custom.samples import current_limits_siemens
+
+        rounding, full_scale = current_limits_siemens(wire)
+        floor = math.hypot(stated.floor_siemens, rounding)
+        stated = replace(stated, floor_siemens=floor, full_scale_siemens=full_scale)
+    return Estimator(method and method.value, stated, corrections)

@@ -8,6 +8,7 @@ import typer
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
+from emulator.cli.wired import WireOption, read_wire
 from emulator.errors import InputError, import_extra
 
 # The endings of the files that can hold each kind of content, the first choice first.
@@ -45,6 +46,7 @@ def export(
     method: MethodOption = None,
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
+    wire: WireOption = None,
     force: Force = False,
 ) -> None:
     """Turn a recording into CSV, CDF, Touchstone or bare packets, in time order."""
@@ -74,7 +76,8 @@ def export(
     elif attributes:
         raise InputError("--attribute applies only to a .cdf file")
     about, selection = dict(map(_attribute, attributes or ())), Selection(probe, start, end, sweep)
-    estimator, source = make_estimator(method, instrument, calibration), Recording(recording)
+    source = Recording(recording, read_wire(wire))
+    estimator = make_estimator(method, instrument, calibration, source.wire)
     estimator.say = say
     check_outputs([path], force, [source.path, calibration])
     writers: dict[tuple[str, str], Callable[[exports.Job], str]] = {

@@ -4,6 +4,7 @@ import typer
 
 from emulator.cli.common import Format, say
 from emulator.cli.recorded import RecordingArgument
+from emulator.cli.wired import WireOption, read_wire
 from emulator.errors import InputError
 
 
@@ -26,6 +27,7 @@ def inspect(
     count: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Stop after listing this many.")
     ] = None,
+    wire: WireOption = None,
 ) -> None:
     """List a recording packet by packet, with offsets and the reason for each rejection."""
     import sys
@@ -41,7 +43,7 @@ def inspect(
     if full and style is Format.csv:
         raise InputError("--full does not fit in CSV's columns; use --format jsonl")
     wanted = {*(kinds or ()), *(listing.FAULTS if rejected else ())} or set(listing.KINDS)
-    source, left, ours = Recording(recording), count or sys.maxsize, False
+    source, left, ours = Recording(recording, read_wire(wire)), count or sys.maxsize, False
     seen: Counter[str] = Counter()
     with (
         OutputFile(None) as output,

@@ -6,6 +6,7 @@ import typer
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
+from emulator.cli.wired import WireOption, read_wire
 from emulator.errors import InputError
 
 
@@ -22,6 +23,7 @@ def plot(
     method: MethodOption = None,
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
+    wire: WireOption = None,
     force: Force = False,
 ) -> None:
     """Draw a quick-look sheet: spectrogram, density profile, one sweep and link health."""
@@ -35,10 +37,10 @@ def plot(
     from emulator.products.summaries import link_summary
     from emulator.runtime.recording import Recording
 
-    selection, source = Selection(probe, start, end), Recording(recording)
+    selection, source = Selection(probe, start, end), Recording(recording, read_wire(wire))
     check_outputs([output], force, [source.path, calibration])
     figure = sheet.blank_sheet(output)
-    estimator = make_estimator(method, instrument, calibration)
+    estimator = make_estimator(method, instrument, calibration, source.wire)
     estimator.say = say
     digest = Digest(selection, estimator, sweep)
     with progress_bar("reading", source.size) as show:

@@ -20,11 +20,11 @@ def profiles(
     ] = False,
     force: Force = False,
 ) -> None:
-    """List the bundled profiles, or print or copy one to start from."""
+    """List the bundled profiles and frame formats, or print or copy one to start from."""
     from emulator.files import check_outputs, write_file
     from emulator.profile.library import bundled, headline
 
-    every = bundled()
+    every = bundled() | bundled("wires")
     if schema:
         from emulator.profile.json_schema import json_schema
 
@@ -32,6 +32,8 @@ def profiles(
     elif name is None:
         width = 2 + max(map(len, every))
         for each, path in every.items():
+            if each == next(iter(bundled("wires"))):
+                say("\nframe formats, for --wire")
             lines = textwrap.wrap(headline(path), 98 - width)
             write_file(None, f"{each:{width}}" + f"\n{'':{width}}".join(lines) + "\n")
     elif name not in every:

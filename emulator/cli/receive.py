@@ -11,6 +11,7 @@ from emulator.cli.estimating import (
     MethodOption,
     make_estimator,
 )
+from emulator.cli.wired import WireOption, read_wire
 
 
 def receive(
@@ -43,16 +44,19 @@ def receive(
     stats: Annotated[
         Path | None, typer.Option(metavar="FILE.json", help="Write the link's statistics.")
     ] = None,
+    wire: WireOption = None,
     force: Force = False,
 ) -> None:
     """Decode a stream of sweeps, track the resonances, and give a record for each sweep."""
     from emulator.cli.receiving import Receiving
     from emulator.runtime.stopping import stop_on_signals
 
+    frames = read_wire(wire)
     receiving = Receiving(
         links,
         style or (Format.table if sys.stdout.isatty() else Format.jsonl),
-        estimator=make_estimator(method, instrument, calibration),
+        estimator=make_estimator(method, instrument, calibration, frames),
+        wire=frames,
         count=count,
         idle_timeout_s=seconds("--idle-timeout", idle_timeout),
         record=record,

@@ -16,7 +16,9 @@ from emulator.products.summaries import counted, link_summary
 from emulator.receiver.estimator import Estimator
 from emulator.runtime.listener import Listener
 from emulator.runtime.reception import Batch, estimate_batches
+from emulator.runtime.recording import no_sweep_in
 from emulator.runtime.stopping import Stop
+from firmware_protocol.custom.wire import Wire
 
 _REDRAW_S = 0.1
 
@@ -27,6 +29,7 @@ class Receiving:
     style: Format
     _: KW_ONLY
     estimator: Estimator = field(default_factory=Estimator)
+    wire: Wire | None = None
     title: str = ""
     count: int | None = None
     idle_timeout_s: float | None = None
@@ -41,7 +44,11 @@ class Receiving:
         check_outputs([self.record, self.stats], self.force, [each.path for each in addresses])
         self._say: Callable[[str], None] = say
         listener = Listener(
-            addresses, lambda text: self._say(text), most_sweeps=self.count, record=self.record
+            addresses,
+            lambda text: self._say(text),
+            most_sweeps=self.count,
+            record=self.record,
+            wire=self.wire,
         )
         self.estimator.say = lambda text: self._say(text)
         recorded = all(each.path and each.path.is_file() for each in addresses)
@@ -60,7 +67,7 @@ class Receiving:
                 counts = listener.statistics.as_dict() | {"unfitted_sweeps": hurried}
                 write_file(self.stats, json.dumps(counts, indent=2) + "\n")
         if not listener.statistics.probes and not stop.requested:
-            raise _nothing_heard(listener, " and ".join(self.links))
+            raise _nothing_heard(listener, " and ".join(self.links), self.wire)
 
     def _batches(self, listener: Listener, stop: Stop) -> Iterator[Batch]:
         for batch in estimate_batches(listener, self.estimator, stop, self.idle_timeout_s):
@@ -98,12 +105,14 @@ class Receiving:
         console.print(view)
 
 
-def _nothing_heard(listener: Listener, name: str) -> Exception:
+def _nothing_heard(listener: Listener, name: str, wire: Wire | None) -> Exception:
     statistics, live = listener.statistics, any(each.address.is_live for each in listener.links)
     if listener.intake.newer_version:
         cause = listener.intake.newer_version
     elif not statistics.received_bytes:
         cause = "nothing arrived. Is the emulator sending there?" if live else "it is empty"
+    elif wire:
+        cause = no_sweep_in(wire, statistics.received_bytes)
     else:
         advice = "Check the baud rate" if live else "Bare packets need a name ending in .ccsds"
         cause = f"{statistics.received_bytes} bytes, but none of this probe's packets. {advice}"

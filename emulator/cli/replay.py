@@ -4,6 +4,7 @@ import typer
 
 from emulator.cli.common import Force, Speed, parse_speed, say, seconds
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
+from emulator.cli.wired import WireOption, read_wire
 from emulator.errors import InputError
 
 
@@ -32,6 +33,7 @@ def replay(
     wait: Annotated[
         bool, typer.Option("--wait", help="Start the clock once every link has a receiver.")
     ] = False,
+    wire: WireOption = None,
     force: Force = False,
 ) -> None:
     """Send a recording to one link or several, with its original timing."""
@@ -45,7 +47,9 @@ def replay(
     seconds("--max-gap", max_gap)
     if max_gap < 1:
         raise InputError(f"--max-gap is {max_gap:g}; it must be at least 1. To hurry, use --speed")
-    reel = Reel(Recording(recording), selection, start is None, round(max_gap * 1e9))
+    reel = Reel(
+        Recording(recording, read_wire(wire)), selection, start is None, round(max_gap * 1e9)
+    )
     passes = passes or (None if loop else 1)
     playback = Playback(reel, to, say, speed=pace, passes=passes, restamp=restamp, force=force)
     with stop_on_signals() as stop:

@@ -6,12 +6,12 @@ from pathlib import Path
 from emulator.errors import InputError, nearest
 
 
-def bundled() -> dict[str, Path]:
-    """Each bundled profile's file, by name."""
+def bundled(kind: str = "") -> dict[str, Path]:
+    """Each bundled profile's file by name, or each file in the folder of another kind."""
     here = Path(__file__).parent
     # A wheel carries them in this package; a checkout keeps them at its top level.
     folder = here / "bundled" if (here / "bundled").is_dir() else here.parents[1] / "profiles"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return {path.stem: path for path in sorted((folder / kind).glob("*.yaml"))}
 
 
 def headline(path: Path) -> str:

@@ -43,11 +43,16 @@ def validate(schema: type[S], document: Document, folder: Path) -> S:
         path = tuple(part for part in error["loc"] if part != "[key]")
         cause = error.get("ctx", {}).get("error")
         if isinstance(cause, ValueAt):
-            path = (*path, *cause.key.split("."))
+            raise blame(document, path, cause) from failure
         key = f"{dotted(path)}: " if path else ""
         raise InputError(
             f"{document.origin(path)}: {key}{_explain(schema, path, error)}"
         ) from failure
+
+
+def blame(document: Document, section: KeyPath, fault: ValueAt) -> InputError:
+    path = (*section, *(int(part) if part.isdecimal() else part for part in fault.key.split(".")))
+    return InputError(f"{document.origin(path)}: {dotted(path)}: {fault}")
 
 
 def dotted(path: KeyPath) -> str:

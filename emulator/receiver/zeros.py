@@ -10,6 +10,7 @@ from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
 from emulator.receiver.bands import Band, find_bands
 from emulator.receiver.crossings import find_crossings
 from emulator.receiver.estimate import Estimate
+from emulator.receiver.extremes import extreme_bands
 from firmware_protocol.telemetry import Sweeps
 
 # Angle and collisions pull the lower crossing a few per cent below f_c. When it is further
@@ -24,6 +25,8 @@ def bands_of(sweeps: Sweeps, shunt_pf: float = 0) -> list[list[Band]]:
     # A listed plan may come in any order, and may repeat a frequency.
     frequency_hz, order = sweeps.plan.ascending
     magnitude_db, phase_deg = sweeps.magnitude_db[:, order], sweeps.phase_deg[:, order]
+    if sweeps.lacks_phase:
+        return [extreme_bands(frequency_hz, each) for each in magnitude_db]
     if shunt_pf:
         z = with_shunt(sweeps.impedance_ohm[:, order], frequency_hz, -shunt_pf)
         magnitude_db, phase_deg = 20 * np.log10(np.abs(z)), np.degrees(np.angle(z))

@@ -13,9 +13,12 @@ from emulator.links.address import Address
 from emulator.links.interface import POLL_S, Signal, Source
 from emulator.links.opening import framing_of, open_source
 from emulator.receiver.intake import Intake, Stream
+from emulator.receiver.translation import TranslatedStream
 from emulator.runtime.inbox import Arrival, Inbox
 from emulator.runtime.rhythm import Rhythm
 from firmware_protocol import space_packet
+from firmware_protocol.custom.framings import framing_for
+from firmware_protocol.custom.wire import Wire
 from firmware_protocol.telemetry import Message
 
 # After this much silence a frame that was cut short is not going to be finished.
@@ -42,10 +45,11 @@ class Listener:
         *,
         most_sweeps: int | None = None,
         record: Path | None = None,
+        wire: Wire | None = None,
     ) -> None:
         self.intake = Intake(most_sweeps)
         self.statistics = self.intake.statistics
-        self._say = say
+        self._say, self._wire = say, wire
         self._packet_at_s = time.monotonic()
         self.waiting_since_s = math.inf
         """When the oldest live data of the last poll arrived. A recording can wait for ever."""
@@ -53,6 +57,7 @@ class Listener:
         with ExitStack() as opened:
             for address in addresses:
                 stream = Stream(framing_of(address), self.statistics)
+                stream = TranslatedStream(wire, self.statistics) if wire else stream
                 self.links.append(
                     Link(address, open_source(address), stream, Rhythm(self.statistics))
                 )
@@ -61,10 +66,9 @@ class Listener:
             opened.pop_all()
         self._record_framing = framing_of(Address("", "file", str(record)))
         # One stream is recorded as it came, damage and all. Anything else is framed afresh.
-        self._record_raw = (
-            len(addresses) == 1
-            and not addresses[0].is_datagrams
-            and framing_of(addresses[0]) is self._record_framing
+        self._record_raw = len(addresses) == 1 and (
+            bool(wire)
+            or (not addresses[0].is_datagrams and framing_of(addresses[0]) is self._record_framing)
         )
         self._inbox = Inbox([link.source for link in self.links])
 
@@ -129,7 +133,7 @@ class Listener:
             return link.stream.finish()
         link.heard_at_s = arrival.at_s
         self.statistics.received_bytes += sum(map(len, what))
-        if link.address.is_datagrams:
+        if link.address.is_datagrams and not self._wire:
             return what
         data = b"".join(what)
         if self._recording and self._record_raw:
@@ -140,7 +144,11 @@ class Listener:
         if not packets:
             return []
         if self._recording and not self._record_raw:
-            self._recording.write(b"".join(map(self._record_framing.wrap, packets)))
+            framing, theirs = self._record_framing, packets
+            if self._wire:
+                framing = framing_for(self._wire)
+                theirs = [each for packet in packets for each in getattr(packet, "originals", ())]
+            self._recording.write(b"".join(map(framing.wrap, theirs)))
         warned = self.intake.newer_version
         messages = list(self.intake.accept(packets))
         if self.intake.newer_version and not warned:

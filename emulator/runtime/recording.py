@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from itertools import groupby
+from itertools import groupby, repeat
+from operator import attrgetter
 from typing import NamedTuple
 
 from emulator.errors import InputError, RunError, reason
@@ -12,6 +13,9 @@ from emulator.links.opening import framing_of, open_source
 from emulator.receiver.intake import Intake
 from emulator.runtime.inbox import Inbox
 from firmware_protocol import space_packet
+from firmware_protocol.custom.framings import framing_for
+from firmware_protocol.custom.reader import Reader
+from firmware_protocol.custom.wire import Wire
 from firmware_protocol.decoder import Skipped, decode
 from firmware_protocol.deframer import Deframer, Found, Rejected
 from firmware_protocol.fields import Table
@@ -40,7 +44,7 @@ class Piece(NamedTuple):
 class Recording:
     """A file, or `-` for standard input. Only `packets_between` can read it twice."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, wire: Wire | None = None) -> None:
         self._address = parse_address(name)
         if self._address.is_live:
             raise InputError(
@@ -48,14 +52,14 @@ class Recording:
                 f"`ionoprobe receive {name} --record FILE`"
             )
         self.name, self.path = name, self._address.path
-        self._source, self._framing = open_source(self._address), framing_of(self._address)
-        self._deframer, self._intake = Deframer(self._framing), Intake()
+        self.wire, self._source = wire, open_source(self._address)
+        self._deframer, self._intake = self._new_deframer(), Intake()
         self.size = self.path.stat().st_size if self.path and self.path.is_file() else None
         self.statistics = self._intake.statistics
 
     def messages(self, progress: Progress) -> Iterator[Message]:
         """What `receive` would deliver, in the same order. `statistics` keeps step with it."""
-        for events in self._events(progress):
+        for events in map(self._translator(), self._events(progress)):
             for good, run in groupby(events, lambda event: isinstance(event, Found)):
                 if good:
                     yield from self._intake.accept([e.packet for e in run if isinstance(e, Found)])
@@ -73,18 +77,20 @@ class Recording:
             return [Piece(position, end - position, kind, why)] if end > position else []
 
         for events in self._events(progress):
-            verdicts = _verdicts([each.packet for each in events if isinstance(each, Found)])
+            packets = [each.packet for each in events if isinstance(each, Found)]
+            verdicts = repeat(self.wire.table) if self.wire else _verdicts(packets)
             pieces = []
             for event in events:
                 pieces += passed_over(event.offset)
                 if isinstance(event, Rejected):
                     position, fault = event.offset, event.reason
                     continue
-                size, verdict = len(self._framing.wrap(event.packet)), next(verdicts)
+                size, verdict = event.size, next(verdicts)
                 if isinstance(verdict, Skipped):
                     piece = Piece(event.offset, size, verdict.kind, verdict.reason, event.packet)
                 else:
-                    piece = Piece(event.offset, size, verdict.name, "", event.packet, verdict)
+                    kind = "sweep" if self.wire else verdict.name
+                    piece = Piece(event.offset, size, kind, "", event.packet, verdict)
                 pieces.append(piece)
                 position, fault = event.offset + size, ""
             yield pieces
@@ -92,14 +98,24 @@ class Recording:
 
     def packets(self, progress: Progress) -> Iterator[list[Found]]:
         """The good frames, undecoded. While a pipe is silent, an empty list comes now and then."""
-        for events in self._events(progress):
+        for events in map(self._translator(), self._events(progress)):
             found = [each for each in events if isinstance(each, Found)]
             self.statistics.corrupt_frames += len(events) - len(found)
             yield found
 
     def packets_between(self, first: int, last: int) -> Iterator[list[Found]]:
         """Read a file again, from the frame at one offset to the frame at another."""
-        deframer, data = Deframer(self._framing), b"more"
+        if self.wire:  # a sweep's counter and time depend on all that came before
+            again = Recording(self.name, self.wire).packets(lambda _: None)
+            for found in again:
+                yield [
+                    each._replace(offset=each.offset - first)
+                    for each in found
+                    if first <= each.offset <= last
+                ]
+                if found and found[-1].offset >= last:
+                    return
+        deframer, data = self._new_deframer(), b"more"
         try:
             with open(self.name, "rb") as file:
                 file.seek(first)
@@ -117,11 +133,38 @@ class Recording:
     def not_ours(self) -> InputError:
         """What to raise for a recording in which nothing decodes."""
         size = self.statistics.received_bytes
+        if self.wire and size:
+            return InputError(f"{self.name}: {no_sweep_in(self.wire, size)}")
         cause = self._intake.newer_version or (
             f"{size} bytes, but none of this probe's packets. A file of bare packets needs a "
             "name ending in .ccsds, and a file of frames any other"
         )
         return InputError(f"{self.name}: {cause if size else 'it is empty'}")
+
+    def _new_deframer(self) -> Deframer:
+        return Deframer(framing_for(self.wire) if self.wire else framing_of(self._address))
+
+    def _translator(self) -> Callable[[list[Found | Rejected]], list[Found | Rejected]]:
+        """From a user's frames to native packets, each at the last frame that it was made of."""
+        reader = Reader(self.wire) if self.wire else None
+
+        def translate(events: list[Found | Rejected]) -> list[Found | Rejected]:
+            if reader is None:
+                return events
+            found = [each for each in events if isinstance(each, Found)]
+            translated: list[Found | Rejected] = [
+                each for each in events if isinstance(each, Rejected)
+            ]
+            for index, packet in reader.read([each.packet for each in found]):
+                frame = found[index]
+                translated.append(
+                    frame._replace(packet=packet)
+                    if packet
+                    else Rejected(frame.offset, "impossible values")
+                )
+            return sorted(translated, key=attrgetter("offset"))
+
+        return translate
 
     def _events(self, progress: Progress) -> Iterator[list[Found | Rejected]]:
         for data in self._chunks():
@@ -149,6 +192,13 @@ class Recording:
                     if isinstance(arrival.what, Signal):
                         return
                     yield b"".join(arrival.what)
+
+
+def no_sweep_in(wire: Wire, size: int) -> str:
+    return (
+        f"{size} bytes, but no sweep in the format {wire.name}. `ionoprobe check DESCRIPTION "
+        "CAPTURE` shows the first field that disagrees"
+    )
 
 
 def _verdicts(packets: list[bytes]) -> Iterator[Table | Skipped]:

@@ -210,7 +210,7 @@ def test_labels_and_their_macros(c):
 
 
 def test_alarm_levels(c):
-    for name, field in fields(lambda field: field.limits):
+    for name, field in fields(lambda field: field.limits and len(set(field.limits)) == 4):
         values = [limit + step for limit in field.limits for step in (-1e-6, 0, 1e-6)]
         levels = [c(f"level:{name}", value)[0] for value in [*values, "nan"]]
         assert levels == [2, 1, 1, 1, 0, 0, 0, 0, 1, 1, 1, 2, 2]

@@ -60,7 +60,7 @@ def test_reasons_and_offsets():
     assert run(FRAMES, [stream])[0] == [
         Rejected(0, "wrong checksum"),
         Rejected(size, "its length runs over a good frame"),
-        Found(2 * size, SWEEPS[0]),
+        Found(2 * size, SWEEPS[0], size),
         Rejected(3 * size, "cut short"),
     ]
 

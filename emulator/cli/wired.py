@@ -1,0 +1,65 @@
+"""The option that selects a user's own frame format, and `check` for such a format."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emulator.cli.common import say
+from emulator.errors import InputError, RunError, reason
+
+if TYPE_CHECKING:
+    from firmware_protocol.custom.wire import Wire
+
+WireOption = Annotated[
+    str | None,
+    typer.Option(metavar="FILE|NAME", help="Your own frame format, in place of the native one."),
+]
+
+_CAPTURE_BYTES = 2**22
+
+
+def read_wire(name: str | None) -> "Wire | None":
+    if name is None:
+        return None
+    from emulator.profile.wires import load_wire
+
+    return load_wire(name).wire
+
+
+def check_wire(name: str, capture: Path | None) -> None:
+    from emulator.files import write_file
+    from emulator.products import wire_report
+    from emulator.products.summaries import link_summary
+    from emulator.profile.wires import load_wire
+    from emulator.receiver.intake import Intake
+    from emulator.receiver.translation import TranslatedStream
+    from firmware_protocol.custom.diagnosis import diagnose
+
+    wire = load_wire(name).wire
+    write_file(None, f"{name} is a valid frame format\n{wire_report.summary(wire)}")
+    if wire.check is None:
+        say("warning: with no check, damage within a frame cannot be seen")
+    if not wire.bound.keys() & {"sweep_counter", "frame_counter"}:
+        say("warning: with no counter, a lost sweep cannot be seen")
+    if capture is None:
+        return
+    try:
+        with capture.open("rb") as file:
+            data = file.read(_CAPTURE_BYTES)
+    except OSError as error:
+        raise InputError(f"{capture}: cannot read it: {reason(error)}") from error
+    if not data:
+        raise InputError(f"{capture}: it is empty")
+    if found := diagnose(wire, data):
+        write_file(None, f"\n{wire_report.disagreement_text(wire, found)}")
+        what = f"'{found.field.name}' " if found.field else ""
+        raise RunError(f"{capture} disagrees with {name}: {what}{found.why}")
+    intake = Intake()
+    stream = TranslatedStream(wire, intake.statistics)
+    if not list(intake.accept(stream.feed(data) + stream.pause())):
+        raise RunError(
+            f"{capture}: its frames agree with {name}, but make no whole, possible sweep"
+        )
+    start = f"the first {len(data)} bytes of " * (len(data) == _CAPTURE_BYTES)
+    write_file(None, f"\n{start}{capture} agrees: {link_summary(intake.statistics)}\n")

@@ -1,0 +1,140 @@
+"""A user's frame format for people to read: its byte map, and a frame annotated field by field."""
+
+import numpy as np
+
+from emulator.physics.antenna import impedance
+from firmware_protocol.codec import Block
+from firmware_protocol.custom.diagnosis import Disagreement
+from firmware_protocol.custom.framings import framing_for
+from firmware_protocol.custom.wire import Wire
+from firmware_protocol.custom.writer import Writer
+from firmware_protocol.encoder import Encoder
+from firmware_protocol.fields import Field
+from firmware_protocol.telemetry import Plan, Sweeps
+
+_FRAMINGS = {
+    "sync": "a sync word",
+    "cobs": "COBS, with a zero after each frame",
+    "slip": "SLIP",
+    "ccsds": "bare CCSDS packets",
+}
+_EXAMPLE_TIME_NS = 1_592_758_800 * 10**9
+_SHOWN_POINTS, _SHOWN_BYTES = 2, 8
+
+
+def example_packets(wire: Wire) -> list[bytes]:
+    """One sweep of the paper's Fig. 3 case, on the format's own plan as far as it has one."""
+    fixed = wire.plan
+    listed = fixed.listed_hz
+    points = fixed.points or 256
+    start_hz, stop_hz = fixed.start_hz or 100_000, fixed.stop_hz or 20_000_000
+    if fixed.spacing == "listed" and not listed:
+        listed = tuple(np.geomspace(start_hz, stop_hz, points).round().astype(int).tolist())
+    ends = (listed[0], listed[-1]) if listed else (start_hz, stop_hz)
+    plan = Plan(*ends, points, fixed.spacing, fixed.dwell_ns or 100_000, listed)
+    z, one = (
+        impedance(plan.frequency_hz, 1.00049e11, 51442.3, 314159)[None],
+        np.ones(1, dtype=np.int64),
+    )
+    sweep = Sweeps(
+        *(0, plan, one * max(_EXAMPLE_TIME_NS, wire.epoch_ns), one, 0 * one),
+        magnitude_db=20 * np.log10(np.abs(z)),
+        phase_deg=np.degrees(np.angle(z)),
+        altitude_km=np.array([100.0]),
+        field_nt=np.array([51442.3]),
+        angle_deg=np.zeros(1),
+        clipped=one < 0,
+        calibration_load=one < 0,
+    )
+    return Writer(wire).write(Encoder().encode(sweep)[0])
+
+
+def summary(wire: Wire) -> str:
+    packets = example_packets(wire)
+    size, samples = len(packets[0]), wire.samples_in(len(packets[0])) or 0
+    covered = range(size)[wire.covered]
+    frames = f"{len(packets)} frames" if len(packets) > 1 else "one frame"
+    varies = (
+        "" if wire.fixed_samples else f"; the size follows the number of points, here {samples}"
+    )
+    check = f"{wire.check}, of bytes {covered[0]} to {covered[-1]}" if wire.check else "none"
+    lines = [
+        f"  framing  {_FRAMINGS[wire.kind]}",
+        f"  sweep    {frames} of {size} bytes{varies}",
+        f"  check    {check}",
+        "",
+        "byte map",
+        *_columns([("byte", "type", "field", "holds"), *_map(wire, samples)]),
+        "",
+        "example frame, of the paper's Fig. 3 case",
+        *annotated(wire, packets[0]),
+    ]
+    if wire.kind in ("cobs", "slip"):
+        lines.append(
+            f"  as sent, it begins {framing_for(wire).wrap(packets[0])[:24].hex(' ').upper()}"
+        )
+    return "\n".join(lines) + "\n"
+
+
+def disagreement_text(wire: Wire, found: Disagreement) -> str:
+    if not found.packet.startswith(wire.start) or len(found.packet) < wire.header_bytes:
+        return f"the capture begins {found.packet[:32].hex(' ').upper()}\n"
+    lines = annotated(wire, found.packet, found.field)
+    return "\n".join([f"the capture's frame at byte {found.offset}", *lines]) + "\n"
+
+
+def annotated(wire: Wire, packet: bytes, blamed: Field | None = None) -> list[str]:
+    """Only the header, if the packet's size is not one that the format can have."""
+    table, samples = wire.table, wire.samples_in(len(packet)) or 0
+    block = Block.of(
+        table, samples, [packet[: table.size(samples)].ljust(table.size(samples), b"\0")]
+    )
+    rows = []
+    for offset, field in table.placed(samples):
+        if not samples and offset >= 8 * wire.header_bytes:
+            break
+        stride = table.bits_per_point if table.interleaved else field.bits
+        raws, values = block.raw(field.name).ravel(), block.values(field.name).ravel()
+        for point in range(min(_SHOWN_POINTS, samples) if field.per_point else 1):
+            at = offset + point * stride
+            held = packet[at // 8 : (at + field.bits + 7) // 8][:_SHOWN_BYTES].hex(" ").upper()
+            name = f"{field.name}[{point}]" if field.per_point else field.name
+            raw = f"{raws[point]:.7g}" if field.kind == "f" else str(raws[point])
+            scaled = field.scale != 1 or field.offset
+            meaning = f"{raw} = {values[point]:.10g}" if scaled else raw
+            meaning = "" if field.constant is not None or name.startswith("padding") else meaning
+            mark = "  <-- disagrees" * (field is blamed and not point)
+            rows.append((at, (_position(at), held, name, f"{meaning} {field.unit}".strip() + mark)))
+    return _columns([("byte", "hex", "field", "value"), *(row for _, row in sorted(rows))])
+
+
+def _map(wire: Wire, samples: int) -> list[tuple[str, ...]]:
+    bindings = {each.name: binding for binding, fields in wire.bound.items() for each in fields}
+    rows: list[tuple[str, ...]] = []
+    for offset, field in wire.table.placed(samples):
+        holds = bindings.get(field.name, "")
+        if field.constant is not None:
+            holds = f"always 0x{field.constant % 2**field.bits:X}"
+        elif field.scale != 1 or field.offset:
+            scale = f" x {field.scale:.10g}" * (field.scale != 1)
+            holds += (
+                f" = raw{scale}"
+                + f" {'+-'[field.offset < 0]} {abs(field.offset):.10g}" * bool(field.offset)
+            )
+        kind = field.type + " le" * (field.byte_order == "little" and field.bits > 8)
+        if field.per_point:
+            kind += f" x {samples}"
+            holds += (
+                f", every {wire.table.bits_per_point} bits" * wire.table.interleaved * bool(holds)
+            )
+        rows.append((_position(offset), kind, field.name, holds))
+    return rows
+
+
+def _position(bits: int) -> str:
+    return f"{bits // 8}" + f" bit {bits % 8}" * bool(bits % 8)
+
+
+def _columns(rows: list[tuple[str, ...]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]

@@ -1,0 +1,19 @@
+"""A link's bytes in a user's own frame format."""
+
+from emulator.receiver.intake import Stream
+from emulator.receiver.statistics import LinkStatistics
+from firmware_protocol.custom.framings import framing_for
+from firmware_protocol.custom.reader import Reader
+from firmware_protocol.custom.wire import Wire
+from firmware_protocol.deframer import Found, Rejected
+
+
+class TranslatedStream(Stream):
+    """Gives native packets, one for each whole sweep."""
+
+    def __init__(self, wire: Wire, statistics: LinkStatistics) -> None:
+        super().__init__(framing_for(wire), statistics)
+        self._reader = Reader(wire)
+
+    def _tally(self, events: list[Found | Rejected]) -> list[bytes]:
+        return [packet for _, packet in self._reader.read(super()._tally(events))]

@@ -1,0 +1,127 @@
+"""Fits a flight to a user's frame format, and refuses one that the format cannot carry."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from emulator.errors import InputError
+from emulator.flight.flight import Flight
+from emulator.probe.hardware import Hardware
+from emulator.probe.settings import Settings
+from emulator.probe.terminals import terminal_impedance
+from emulator.profile.document import Document
+from emulator.profile.instrument import Sweep
+from emulator.profile.schema import Profile
+from emulator.profile.validation import validate
+from emulator.profile.wires import Described, vet_points
+from firmware_protocol.custom.framings import most_stuffed_bytes
+from firmware_protocol.custom.samples import quantities, span_of
+from firmware_protocol.custom.wire import ANCILLARY
+from firmware_protocol.custom.writer import plan_values
+from firmware_protocol.telemetry import Plan
+
+_SURVEY_SWEEPS = 65
+# Some clipping at a resonance is what real instruments do. More than this is a wrong scale.
+_MOST_CLIPPED = 0.25
+
+
+def with_its_plan(profile: Profile, described: Described, say: Callable[[str], None]) -> Profile:
+    """What the description fixes of the sweep stands in for the profile's."""
+    wire, fixed, old = described.wire, described.wire.plan, profile.sweep
+    keys = old.model_dump(exclude_unset=True, exclude_none=True)
+    if fixed.listed_hz:
+        keys = {key: keys[key] for key in keys.keys() & {"rate_hz", "dwell_us"}}
+        keys["frequencies_hz"] = fixed.listed_hz
+    elif fixed.spacing != "listed" or (fixed.points and fixed.points != old.plan().points):
+        keys.pop("frequencies_hz", None)
+        given = {"start_hz": fixed.start_hz, "stop_hz": fixed.stop_hz, "points": fixed.points}
+        keys |= {key: value for key, value in given.items() if value}
+        keys["spacing"] = "log" if fixed.spacing == "listed" else fixed.spacing
+    keys |= {"rate_hz": fixed.rate_hz} if fixed.rate_hz else {}
+    keys |= {"dwell_us": fixed.dwell_ns / 1000} if fixed.dwell_ns else {}
+    name = f"the profile's sweep, with what {described.document.name} fixes"
+    new = validate(Sweep, Document(name, keys), Path())
+    if (new.plan(), new.rate_hz) != (old.plan(), old.rate_hz):
+        say(f"the sweep is as {wire.name} fixes it, and not as the profile has it")
+    if profile.passes or profile.boot.mode == "track":
+        say(f"warning: {wire.name} carries only live sweeps: no track samples, and no playback")
+    return profile.model_copy(update={"sweep": new})
+
+
+def vet_flight(
+    profile: Profile, flight: Flight, described: Described, say: Callable[[str], None]
+) -> None:
+    wire, plan = described.wire, profile.sweep.plan()
+    _vet_plan(described, plan)
+    span_s = flight.duration_s if math.isfinite(flight.duration_s) else 3600
+    time_s = np.linspace(0, span_s, _SURVEY_SWEEPS)[:, None]
+    there = flight.at(time_s)
+    for binding, (name, sensor) in zip(ANCILLARY, profile.sensors, strict=True):
+        field, values = wire.field(binding), getattr(there, binding)
+        if sensor.present:
+            described.must_hold(binding, values.min(), values.max(), "the flight's")
+        elif field and field.kind != "f" and binding not in wire.missing:
+            raise described.error(
+                described.keys[field.name],
+                f"sensors.{name} is absent. Add `missing:`, the raw value that says so",
+            )
+    described.must_hold("probe_id", profile.probe_id, profile.probe_id, "the profile's")
+    since_s = flight.start_time.timestamp() - wire.epoch_ns / 1e9
+    described.must_hold("time_s", since_s, since_s + span_s, "from the epoch, the flight's")
+    z = terminal_impedance(profile, Hardware.at_power_on(profile), plan.frequency_hz, time_s, there)
+    polar = 20 * np.log10(np.abs(z)), np.degrees(np.angle(z))
+    for binding, values in quantities(wire, plan.frequency_hz, *polar).items():
+        (field,) = wire.bound[binding]
+        low, high = span_of(field)
+        slack = abs(field.scale) / 2
+        share = 0 if field.wraps else np.mean((values < low - slack) | (values > high + slack))
+        if share > (0 if binding == "frequency_hz" else _MOST_CLIPPED):
+            described.must_hold(binding, values.min(), values.max(), "the flight's")
+        elif share > 0.001:
+            say(f"warning: {wire.name}: '{field.name}' will clip at {share:.1%} of the points")
+
+
+def line_load(described: Described) -> Callable[[Settings], float | None]:
+    """The bytes a second that some settings need, or None if the format cannot carry them."""
+    wire, fixed = described.wire, described.wire.plan
+
+    def bytes_per_s(settings: Settings) -> float | None:
+        plan, rate_hz = settings.plan, 1e9 / settings.sweep_period_ns
+        pairs = zip(
+            (fixed.start_hz, fixed.stop_hz, fixed.points, fixed.listed_hz, fixed.spacing),
+            (plan.start_hz, plan.stop_hz, plan.points, plan.listed_hz, plan.spacing),
+            strict=True,
+        )
+        differs = any(want and want != "listed" and want != got for want, got in pairs)
+        timed = wire.bound.keys() & {"time_s", "elapsed_s"} or math.isclose(
+            rate_hz, fixed.rate_hz or 0
+        )
+        if differs or not timed or settings.mode == "track":
+            return None
+        try:
+            _vet_plan(described, plan)
+        except InputError:
+            return None
+        return rate_hz * sum(
+            most_stuffed_bytes(wire, size) for size in wire.frame_sizes(plan.points)
+        )
+
+    return bytes_per_s
+
+
+def _vet_plan(described: Described, plan: Plan) -> None:
+    vet_points(described, plan.points, "the sweep's")
+    for binding, value in plan_values(plan).items():
+        described.must_hold(binding, value, value, "the sweep's")
+        field = described.wire.field(binding)
+        if field and binding.endswith("_hz") and not plan.listed_hz:
+            held = float(field.from_raw(field.to_raw(np.array(float(value)))))
+            error_hz = abs(held - value) * (plan.points - 1 if binding == "step_hz" else 1)
+            if error_hz > max(1, 1e-5 * (plan.stop_hz if binding == "step_hz" else value)):
+                raise described.error(
+                    described.keys[field.name],
+                    f"'{field.name}' would round the sweep's {binding} of {value:.10g} to "
+                    f"{held:.10g}. Choose a sweep that it holds exactly",
+                )

@@ -1,0 +1,1 @@
+"""Users' own frame formats, on the same tables, codec and deframer as the native one."""

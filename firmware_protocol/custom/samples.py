@@ -1,0 +1,80 @@
+"""Between impedances and the quantities that a user's samples hold."""
+
+import math
+
+import numpy as np
+
+from firmware_protocol.arrays import Floats
+from firmware_protocol.custom.wire import Wire
+from firmware_protocol.fields import Field
+from firmware_protocol.telemetry import impedance_of
+
+
+def span_of(field: Field) -> tuple[float, float]:
+    """The least and greatest values that a field holds."""
+    if field.kind == "f":
+        return -math.inf, math.inf
+    low, high = sorted(raw * field.scale + field.offset for raw in field.raw_range)
+    return low, high
+
+
+def quantities(wire: Wire, f: Floats, magnitude_db: Floats, phase_deg: Floats) -> dict[str, Floats]:
+    """Each sample binding's values, as (sweeps, points), at the frequencies `f`."""
+    z = impedance_of(magnitude_db, phase_deg)
+    formulas = {
+        "magnitude_ohm": lambda: np.abs(z),
+        "magnitude_db": lambda: magnitude_db,
+        "phase_deg": lambda: _within(wire.bound["phase_deg"][0], phase_deg),
+        "resistance_ohm": lambda: z.real,
+        "reactance_ohm": lambda: z.imag,
+        "current_i_ua": lambda: (1000 * wire.drive_mv / z).real,
+        "current_q_ua": lambda: (1000 * wire.drive_mv / z).imag,
+        "capacitance_pf": lambda: 1e12 / (math.tau * f * 10 ** (magnitude_db / 20)),
+        "frequency_hz": lambda: np.broadcast_to(f, z.shape),
+    }
+    return {name: formula() for name, formula in formulas.items() if name in wire.bound}  # type: ignore[no-untyped-call]
+
+
+def _within(field: Field, phase_deg: Floats) -> Floats:
+    """The turn of the phase that is nearest to the middle of the field's range."""
+    middle = 0 if field.kind == "f" else sum(span_of(field)) / 2
+    return np.asarray(middle + (phase_deg - middle + 180) % 360 - 180)
+
+
+def polar(wire: Wire, values: dict[str, Floats], frequency_hz: Floats) -> tuple[Floats, Floats]:
+    """Magnitude in dB and phase in degrees. The phase is NaN for a capacitance alone."""
+
+    def decibels(size: Floats, binding: str) -> Floats:
+        # A reading of zero means less than half a step.
+        field = wire.bound[binding][0]
+        least = 1e-30 if field.kind == "f" else abs(field.scale) / 2
+        return np.asarray(20 * np.log10(np.maximum(size, least)))
+
+    if "capacitance_pf" in values:
+        of_one_pf = 20 * np.log10(1e12 / (math.tau * frequency_hz))
+        magnitude_db = of_one_pf - decibels(values["capacitance_pf"], "capacitance_pf")
+        return magnitude_db, np.full_like(magnitude_db, np.nan)
+    if "magnitude_db" in values:
+        return values["magnitude_db"], values["phase_deg"]
+    if "magnitude_ohm" in values:
+        return decibels(values["magnitude_ohm"], "magnitude_ohm"), values["phase_deg"]
+    is_current = "current_i_ua" in values
+    names = ("current_i_ua", "current_q_ua") if is_current else ("resistance_ohm", "reactance_ohm")
+    real, imaginary = (values[name] for name in names)
+    size_db = decibels(np.hypot(real, imaginary), names[0])
+    phase_deg = np.degrees(np.arctan2(imaginary, real))
+    if is_current:
+        return 20 * math.log10(1000 * wire.drive_mv) - size_db, -phase_deg
+    return size_db, phase_deg
+
+
+def current_limits_siemens(wire: Wire) -> tuple[float, float]:
+    """The rounding noise on each part of 1/Z, and where it clips; zeros unless it is I and Q."""
+    fields = [
+        each for name in ("current_i_ua", "current_q_ua") for each in wire.bound.get(name, ())
+    ]
+    if not fields or any(each.kind == "f" for each in fields):
+        return 0, 0
+    step_ua = max(abs(each.scale) for each in fields)
+    reach_ua = min(max(map(abs, span_of(each))) for each in fields)
+    return 1e-3 * step_ua / math.sqrt(12) / wire.drive_mv, 1e-3 * reach_ua / wire.drive_mv
