@@ -6,6 +6,7 @@ import sys
 import tempfile
 import threading
 import time
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from os import PathLike
@@ -21,6 +22,8 @@ from emulator.runtime.session import Session
 from emulator.runtime.stopping import Stop
 
 Status = dict[str, Any]
+
+_AFTERWARDS = ("truth", "faults", "status")
 
 
 class _SideDoor(ABC):
@@ -112,7 +115,7 @@ class Emulator(_SideDoor):
     """A probe in a thread of this process. It starts paused, at time 0.
 
     `link` is a link as on the command line, or just `pty`, `zmq`, `tcp` or `udp` for a fresh
-    one on this machine. `settings` override the profile, as `--set` does.
+    one on this machine (`pty?baud=N` too). `settings` override the profile, as `--set` does.
     """
 
     link: str
@@ -132,16 +135,23 @@ class Emulator(_SideDoor):
         words = [f"{key}={json.dumps(each, default=str)}" for key, each in (settings or {}).items()]
         loaded = load_profile(Path(profile), words)
         self._folder = tempfile.TemporaryDirectory(prefix="ionoprobe-")
-        if link == "pty":
-            link = f"pty://{self._folder.name}/probe"
+        if link.partition("?")[0] == "pty":
+            link = f"pty://{self._folder.name}/probe{link.removeprefix('pty')}"
         elif link in ("zmq", "tcp", "udp"):
             link = f"{link}://127.0.0.1:{free_port()}"
         self.link = (
             link.removeprefix("pty://").partition("?")[0] if link.startswith("pty:") else link
         )
-        self._session = Session(
-            loaded, [link], lambda _: None, duration_s=duration_s, speed=1, uplink=uplink
-        )
+        try:
+            self._session = Session(
+                loaded, [link], _warn, duration_s=duration_s, speed=1, uplink=uplink
+            )
+        except InputError as error:
+            self._folder.cleanup()
+            # Its advice must name the link as the user can write it.
+            raise InputError(
+                str(error).replace(f"pty://{self._folder.name}/probe", "pty")
+            ) from None
         self._door, self._stop = ThreadDoor(), Stop()
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._run, name="ionoprobe emulator", daemon=True)
@@ -165,17 +175,31 @@ class Emulator(_SideDoor):
                 pass
         if reply.done():
             return reply.result()
-        if self._failure:
-            raise self._failure
-        if self._session.bench is None or read_request(request)[0] not in (
-            "truth",
-            "faults",
-            "status",
-        ):
+        self._raise_failure()
+        if self._session.bench is None or read_request(request)[0] not in _AFTERWARDS:
             raise RunError("the run is over; only its truth, faults and status can be asked for")
         return self._session.bench.answer(request)
 
+    def wait_for_end(self, timeout_s: float = 10) -> Status:
+        """Until the run has come to its end, and the link is closed."""
+        self._thread.join(timeout_s)
+        if self._thread.is_alive():
+            raise RunError(f"the run has not ended in {timeout_s:g} s. Is it paused, or endless?")
+        return self.status()
+
     def close(self) -> None:
-        """End the run, and close the link."""
+        """End the run, and close the link. Raises what went wrong, if nothing else has."""
         self._stop.request()
         self._thread.join()
+        self._raise_failure()
+
+    def _raise_failure(self) -> None:
+        failure, self._failure = self._failure, None
+        if failure:
+            raise failure
+
+
+def _warn(line: str) -> None:
+    """Of all that the command line would say, a test needs only the warnings."""
+    if line.startswith("warning: "):
+        warnings.warn(line.removeprefix("warning: "), stacklevel=4)

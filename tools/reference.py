@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from emulator.cli import app
-from emulator.profile.schema import Profile
+from emulator.profile.json_schema import plain_schema
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 Schema = dict[str, Any]
@@ -41,17 +41,7 @@ Data goes to standard output, and all else to standard error. No file is overwri
 """
 _TYPES = {"integer": "whole number", "boolean": "true or false", "string": "text", "object": "map"}
 _FORMATS = {"date-time": "time", "path": "path"}
-# pydantic leaves a bound under its own name when a validator comes before it.
-_BOUNDS = {
-    "minimum": "≥",
-    "ge": "≥",
-    "exclusiveMinimum": ">",
-    "gt": ">",
-    "maximum": "≤",
-    "le": "≤",
-    "exclusiveMaximum": "<",
-    "lt": "<",
-}
+_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 
 def pages() -> dict[str, str]:
@@ -59,7 +49,7 @@ def pages() -> dict[str, str]:
 
 
 def profile_page() -> str:
-    schema = Profile.model_json_schema()
+    schema = plain_schema()
     sections: dict[str, list[list[str]]] = {"Top level": []}
     intros = {}
     for name, row, inner in _keys(schema, schema["$defs"], ""):

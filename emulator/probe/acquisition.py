@@ -12,14 +12,18 @@ from emulator.probe.sensors import Sensors
 from emulator.probe.state import State
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Ints
-from firmware_protocol.telemetry import Sweeps, Track
+from firmware_protocol.telemetry import Report, Sweeps, Track
 
 
 class Acquisition:
     def __init__(self, profile: Profile, flight: Flight, state: State) -> None:
         self._profile, self._flight, self._state = profile, flight, state
         self.meter, self.sensors = Meter(profile, flight), Sensors(profile)
-        self._loop, self._locked = Loop(profile, self.meter), False
+        self._loop = Loop(profile, self.meter)
+        self._locked = self._locked_before = False
+        self._news: list[Report] = []
+        """The last packet's changes of lock. They go out as the next one begins, since no event
+        may take a sequence count while it can still be abandoned."""
         self._origin_ns = self._begun = 0
         self._sweeps = self._samples = 0
 
@@ -39,11 +43,13 @@ class Acquisition:
             tracking = settings.mode == "track"
             self._samples -= tracking * settings.packet_samples
             self._sweeps -= not tracking
+            self._locked, self._news = self._locked_before, []
         self._origin_ns, self._begun = now_ns, 0
 
     def retune(self) -> None:
         self._loop.release()
-        self._locked = False
+        self._news = []
+        self._locked = self._locked_before = False
 
     def boot(self, now_ns: int) -> None:
         self._origin_ns, self._begun, self._sweeps, self._samples = now_ns, 0, 0, 0
@@ -119,12 +125,13 @@ class Acquisition:
             frequency_hz=frequency_hz,
             locked=locked,
         )
-        emissions = [Emission(track, at_ns[:1], settings.takes_ns, Witness(at_ns, counter, there))]
+        emissions = [Emission(event, at_ns[:1]) for event in self._news]
+        witness, self._news = Witness(at_ns, counter, there), []
+        emissions.append(Emission(track, at_ns[:1], settings.takes_ns, witness))
         # A lock that flickers is reported once each way in a packet.
         changes = np.flatnonzero(np.diff(locked, prepend=self._locked)).tolist()
         for at in changes[: 2 - len(changes) % 2]:
             name = "lock_acquired" if locked[at] else "lock_lost"
-            event = state.event(name, int(at_ns[at]), frequency_hz[at] / 1000)
-            emissions.append(Emission(event, at_ns[:1], settings.takes_ns))
-        self._locked = bool(locked[-1])
+            self._news.append(state.event(name, int(at_ns[at]), frequency_hz[at] / 1000))
+        self._locked_before, self._locked = self._locked, bool(locked[-1])
         return emissions

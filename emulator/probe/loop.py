@@ -24,6 +24,8 @@ from firmware_protocol.arrays import Bools, Floats, Ints
 PULL = 0.02
 # Saturated for this many of the loop's time constants, it gives up and searches.
 _PATIENCE = 8.0
+# The indicator comes on this many time constants after that, when the loop has settled.
+_SETTLING = 4.0
 _MOST_PHASE_NOISE_RAD = 0.4
 # The resonance's shape changes slowly, so it is found only this often. In between it follows
 # the density, at a fixed share: (f² − f_c²)/f_p².
@@ -44,7 +46,7 @@ class Loop:
     def __init__(self, profile: Profile, meter: Meter) -> None:
         self._meter, self._search_s = meter, profile.track.search_s
         self._noise = stream(profile.seed, "loop")
-        self._hz = self._saturated = 0.0
+        self._hz = self._saturated = self._steady = 0.0
         self._following = False
 
     def release(self) -> None:
@@ -62,7 +64,7 @@ class Loop:
         gain = -math.expm1(-step)
         ramp = (low_hz / high_hz) ** (1 / (self._search_s * settings.track_rate_hz))
         hz, following, saturated = self._hz, self._following, self._saturated
-        frequency_hz, locked = [], []
+        steady, frequency_hz, locked = self._steady, [], []
         for upper, lower, kick in zip(
             upper_hz.tolist(), lower_hz.tolist(), noise.tolist(), strict=True
         ):
@@ -78,8 +80,10 @@ class Loop:
                 hz = hz * ramp if low_hz <= hz * ramp <= high_hz else high_hz
                 following, saturated = lower < hz <= upper <= high_hz, 0
             frequency_hz.append(hz)
-            locked.append(following and abs(error) <= PULL and hz <= high_hz)
+            steady = steady + step if abs(error) <= PULL and hz <= high_hz else 0
+            locked.append(steady > _SETTLING)
         self._hz, self._following, self._saturated = hz, following, saturated
+        self._steady = steady
         return np.array(frequency_hz), np.array(locked)
 
     def _resonance(self, time_s: Floats, there: Conditions, hardware: Hardware) -> _Resonance:

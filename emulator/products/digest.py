@@ -107,6 +107,9 @@ class Digest:
         self._selection, self.estimator, self._wanted = selection, estimator, sweep
         self.columns, self.outcomes = TimeBins(Column.merge), TimeBins(Outcome.merge)
         self.corrupt_frames: TimeBins[int] = TimeBins(add)
+        self.lost_sweeps: TimeBins[int] = TimeBins(add)
+        self.clock_jumped = False
+        """Time order is then not the counters', and only the receiver's count of loss holds."""
         self.methods: Counter[str] = Counter()
         self._good: History[Example] = History(16)
         self._others: History[Example] = History(16)
@@ -114,15 +117,21 @@ class Digest:
     def read(self, messages: Iterable[Message], statistics: LinkStatistics) -> None:
         """`statistics` keeps step with `messages`. A corrupt frame is dated by what follows it."""
         selection, corrupt, time = self._selection, 0, 0.0
+        lost: Counter[int] = Counter()
         for message in messages:
             time = int(np.min(message.time_ns)) / 10**9
             if fresh := statistics.corrupt_frames - corrupt:
                 self.corrupt_frames.add(time, fresh)
                 corrupt += fresh
+            counts = statistics.probes[message.probe]
             for selected in selection.messages([message]):
                 if estimates := selection.estimates(selected, self.estimator):
                     selection.probe = selected.probe
                     self._add(selected, estimates)
+                    if fresh := counts.lost_sweeps - lost[message.probe]:
+                        self.lost_sweeps.add(estimates[0].time, fresh)
+            lost[message.probe] = counts.lost_sweeps
+            self.clock_jumped |= message.probe == selection.probe and counts.clock_jumps > 0
             time = int(np.max(message.time_ns)) / 10**9
         self.corrupt_frames.add(time, statistics.corrupt_frames - corrupt)
 

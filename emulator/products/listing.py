@@ -19,7 +19,7 @@ FAULTS = ("corrupt", "noise", "unknown", "newer")
 KINDS = (*(table.name for table in packets.TELEMETRY.values()), "idle", *FAULTS)
 
 _COLUMNS = ("offset", "bytes", "kind", "time", "probe", "sequence_count", "reason")
-_LINE = "{:>11} {:>6}  {:13} {:23} {:>5} {:>5}  {}"
+_LINE = "{:>11} {:>6}  {:15} {:23} {:>5} {:>5}  {}"
 _BRIEF_FIELDS, _BRIEF_POINTS, _SHOWN_BYTES = 3, 4, 32
 
 

@@ -69,6 +69,8 @@ class LiveView:
     def _health(self) -> Text:
         link, total = self._statistics, self._statistics.total
         text = _line(f"link  {total.sweeps:,} sweeps")
+        if total.track_samples:
+            text.append(f"  {total.track_samples:,} samples")
         for name, count, always in (
             ("lost", total.lost_sweeps, True),
             ("corrupt", link.corrupt_frames, True),

@@ -1,6 +1,7 @@
 """Pairs each row of a truth file with its estimate, whatever order either file is in."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, pairwise
@@ -73,6 +74,8 @@ class Pairing:
         waiting = ((key + shift, row) for key, row in estimates)
         head = next(waiting, None)
         self.unmatched = estimates.count
+        # Whether each pair's counters agree. A user's own may count differently throughout.
+        alike: Counter[bool] = Counter()
         ordered = chain(counting("scoring", truths, truths.count), [(math.inf, first[1])])
         for (key, truth), (next_key, following) in pairwise(ordered):
             if key == next_key:
@@ -87,7 +90,14 @@ class Pairing:
                     best, nearest = head[1], distance
                 head = next(waiting, None)
             self.unmatched -= best is not None
+            if best and None not in (best.sweep, truth.sweep):
+                alike[best.sweep == truth.sweep] += 1
             yield truth, best
+        if alike[True] and alike[False]:
+            self.estimates.notes.append(
+                f"warning: {alike[False]} rows have the time of one sweep in the truth and the "
+                "counter of another. If the probe's clock was set or wrong, use --match sweep"
+            )
 
     def _no_match(self, truth_from: float, estimates_from: float) -> InputError:
         advice = (

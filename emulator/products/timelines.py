@@ -135,8 +135,12 @@ class Timeline:
         frames_s = np.array(frames.starts()) - self._origin
         # A stretch starts a little before the time that was put in it.
         within = (frames_s > first - (last - first) / 1000) & (frames_s <= last)
+        missing = self._first_s, missing_sweeps(self._columns)
+        if self._digest.clock_jumped:
+            lost = self._digest.lost_sweeps
+            missing = np.array(lost.starts()) - self._origin, lost.in_order()
         faults = {
-            "missing sweeps": (self._first_s, missing_sweeps(self._columns), "C3", "-"),
+            "missing sweeps": (*missing, "C3", "-"),
             "corrupt frames": (frames_s[within], np.array(frames.in_order())[within], "C0", "--"),
         }
         most = 1

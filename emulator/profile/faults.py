@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from emulator.errors import nearest
 from emulator.profile.section import Section, ValueAt, Whole
@@ -39,7 +39,19 @@ MOST_FAULTS = 1000
 _SIZES = {key for defaults in KINDS.values() for key in defaults}
 
 
+def _describe_sizes(schema: dict[str, Any]) -> None:
+    """A field's own default is what other kinds hold. Users see that of the kinds that take it."""
+    for key in _SIZES:
+        kinds = [kind for kind, defaults in KINDS.items() if key in defaults]
+        (default,) = {KINDS[kind][key] for kind in kinds}
+        entry = schema["properties"][key]
+        entry["default"] = default
+        entry["description"] += f". For {', '.join(f'`{kind}`' for kind in kinds)}"
+
+
 class Fault(Section):
+    model_config = ConfigDict(json_schema_extra=_describe_sizes)
+
     kind: str = Field(
         description="One of those in hardware-in-the-loop.md", json_schema_extra={"enum": [*KINDS]}
     )

@@ -1,12 +1,25 @@
 """The profile's JSON Schema, for editors and other tools."""
 
 import json
+from typing import Any
 
 from emulator.profile.schema import Profile
 
+# pydantic leaves a bound under its own name when a validator comes before it.
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+
+
+def plain_schema() -> dict[str, Any]:
+    """Without the short ways to write a section."""
+    schema: dict[str, Any] = json.loads(
+        json.dumps(Profile.model_json_schema()),
+        object_pairs_hook=lambda pairs: {_BOUNDS.get(key, key): each for key, each in pairs},
+    )
+    return schema
+
 
 def json_schema() -> str:
-    schema = Profile.model_json_schema()
+    schema = plain_schema()
     sections = schema["$defs"]
     for name, section in sections.items():
         if section.get("maxProperties") == 1:  # a choice, which may be written as a bare name

@@ -54,7 +54,7 @@ class Feed(Section):
 
 
 class Rows(Section):
-    since: Whole = Field(0, ge=0)
+    since: Whole = Field(0, ge=0, le=10**15)
 
 
 class Bare(Section):

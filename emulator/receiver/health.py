@@ -15,6 +15,19 @@ _HYSTERESIS = 0.02
 # No oscillator is this far off, so a clock that seems to be has jumped.
 _MOST_DRIFT, _LEAST_JUMP_S = 0.02, 0.001
 _VALUE_LABELS = {"booted": packets.RESET_CAUSES, "mode_changed": packets.MODES}
+_VALUE_UNITS = {
+    "sweep_changed": "points",
+    "time_set": "s",
+    "drive_changed": "mV",
+    "averaging_changed": "readings",
+    "track_changed": "samples a second",
+    "lock_acquired": "kHz",
+    "lock_lost": "kHz",
+    "damaged_command": "so far",
+    "overheated": "degC",
+    "supply_low": "mV",
+    "supply_restored": "mV",
+}
 
 
 class Notice(NamedTuple):
@@ -51,6 +64,7 @@ class Health:
         name = packets.EVENT["event"].labels.get(code, f"event_{code}")
         self._counts.events[name] += 1
         detail = _VALUE_LABELS.get(name, {}).get(value, value)
+        detail = f"{value} {_VALUE_UNITS[name]}" if name in _VALUE_UNITS else detail
         text = name.replace("_", " ") + (f" ({detail})".replace("_", " ") if detail else "")
         return packets.SEVERITIES.get(int(report.values["severity"]), "warning"), name, text
 

@@ -4,11 +4,16 @@ import math
 
 import numpy as np
 
+from emulator.physics.antenna import impedance
+from emulator.physics.circuit import with_shunt
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
 from emulator.receiver.estimate import Estimate
-from emulator.receiver.fitting.model import Circuit
 from emulator.receiver.instrument import Instrument
 from firmware_protocol.telemetry import Track
+
+# A track packet has no angle, so the middle of its range stands in.
+_ANGLE_DEG = 45
+_MOST_LOADING, _SEARCH_POINTS = 1000, 32
 
 
 def read_track(
@@ -19,11 +24,9 @@ def read_track(
         (last_field_nt, "sweep") if math.isnan(track.field_nt) else (track.field_nt, "magnetometer")
     )
     cyclotron_hz = None if field_nt is None else CYCLOTRON_HZ_PER_NT * field_nt
-    # A shunt resonates with the antenna where ε1 = −C_shunt/C_antenna, and not at ε1 = 0.
     loading = 1.0
-    if instrument and instrument.shunt_pf:
-        circuit = Circuit(instrument.antenna, instrument.shunt_pf)
-        loading += circuit.shunt_pf * circuit.vacuum_shape / circuit.capacitance_pf
+    if instrument and instrument.shunt_pf and field_nt is not None and track.locked.any():
+        loading = _loading(instrument, float(np.median(track.frequency_hz[track.locked])), field_nt)
     index = np.arange(len(track))
     seconds, nanoseconds = np.divmod(track.time_ns + track.period_ns * index, 10**9)
     columns = (
@@ -54,3 +57,17 @@ def read_track(
             each.field_nt, each.field_source, each.cyclotron_hz = field_nt, source, cyclotron_hz
             each.upper_hybrid_hz = math.sqrt(plasma_hz2 + cyclotron_hz * cyclotron_hz)
     return estimates
+
+
+def _loading(instrument: Instrument, hz: float, field_nt: float) -> float:
+    """A shunt pulls the crossing below f_uh. How much denser is the plasma than it then seems?"""
+    seeming_m3 = (hz**2 - (CYCLOTRON_HZ_PER_NT * field_nt) ** 2) / PLASMA_HZ2_PER_M3
+    if not 0 < seeming_m3 < 1e17:
+        return 1
+    low, high = 1.0, float(_MOST_LOADING)
+    for _ in range(4):
+        loading = np.geomspace(low, high, _SEARCH_POINTS)
+        z = impedance(hz, loading * seeming_m3, field_nt, 0, _ANGLE_DEG, instrument.antenna)
+        first = max(int(np.argmax(with_shunt(z, np.array(hz), instrument.shunt_pf).imag > 0)), 1)
+        low, high = loading[first - 1 : first + 1].tolist()
+    return high

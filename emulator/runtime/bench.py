@@ -42,10 +42,15 @@ class Bench:
             "attached": all(each.attached for each in emulation.broadcast.outlets),
             "mode": "booting" if state.booting else state.settings.mode,
             "boot_count": state.boot_count,
+            "dropped": sum(each.dropped for each in emulation.broadcast.outlets),
             "sweeps": emulation.sweeps,
             "samples": emulation.samples,
             "faults": [each.kind for each in self._probe.faults.current()],
             "fed": dict(self._flight.fed),
+            "lateness_median_s": emulation.lateness.percentile_s(50),
+            "lateness_p99_s": emulation.lateness.percentile_s(99),
+            "lateness_worst_s": emulation.lateness.percentile_s(100) and emulation.lateness.worst_s,
+            "overruns": emulation.overruns,
         }
 
     def _do(self, verb: str, keys: Any) -> None:
@@ -53,7 +58,7 @@ class Bench:
         now_ns = emulation.now_ns()
         match verb:
             case "pause":
-                emulation.step_to(now_ns, self._stop)
+                emulation.pause()
             case "step":
                 emulation.step_to(now_ns + round(keys.seconds * 1e9), self._stop)
             case "resume":

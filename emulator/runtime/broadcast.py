@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Self
@@ -20,6 +21,8 @@ _LINGER_S = 2.0
 _STOPPED_LINGER_S = 0.5
 # A command that has stopped arriving for this long was cut short.
 _QUIET_S = 0.5
+# A virtual port may notice a new reader only after its command, whose answer would be lost.
+_NOTICE_S = 0.25
 _MOST_HEARD = 4096
 _USUAL_BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600, 2 * 10**6, 3 * 10**6)
 
@@ -46,17 +49,23 @@ class Outlet:
         self.port: Port | None = None
         """None while the link is unplugged."""
         self.accepted = self.refused = self._discarded = 0
+        self.backlog: deque[bytes] = deque()
+        """Frames that the port had no room for, and that must not be dropped."""
         self.open(lossless)
         self.was_attached = self.attached
         # Other links keep packets apart by themselves.
         self._split = splitter(FRAMES) if address.baud else None
         self._heard_at_s: float | None = None
+        self._early: list[bytes] = []
+        self._early_since_s = 0.0
 
     def open(self, lossless: bool) -> None:
         self.port = self.port or open_port(self.address, lossless=lossless, uplink=self._uplink)
 
     def close(self, give_up: GiveUp) -> None:
         port, self.port = self.port, None
+        self.refused += len(self.backlog)
+        self.backlog.clear()
         if port:
             try:
                 port.close(give_up)
@@ -65,9 +74,18 @@ class Outlet:
 
     def service(self) -> list[bytes]:
         """The packets that have come up the link."""
+        while self.backlog and self.port and self.port.offer(self.backlog[0]):
+            self.backlog.popleft()
+            self.accepted += 1
         heard = self.port.service() if self.port else []
         if not self._uplink or not self._split:
             return heard * self._uplink
+        if heard and not self._early:
+            self._early_since_s = time.monotonic()
+        heard, self._early = self._early + heard, []
+        if heard and not self.attached and time.monotonic() - self._early_since_s < _NOTICE_S:
+            self._early = heard
+            return []
         if heard:
             self._heard_at_s = time.monotonic()
             return self._split(b"".join(heard))
@@ -90,7 +108,7 @@ class Outlet:
 
 
 class Broadcast:
-    """If `lossless`, sending waits for the slowest link. Otherwise it never waits."""
+    """If `lossless`, what a link has no room for is kept for it. Otherwise it is dropped."""
 
     def __init__(
         self,
@@ -123,18 +141,29 @@ class Broadcast:
 
     def set_lossless(self, lossless: bool) -> None:
         self._lossless = lossless
+        for outlet in self.outlets:
+            backlog, outlet.backlog = outlet.backlog, deque()
+            for frame in backlog:
+                self._offer(outlet, frame)
+
+    @property
+    def backed_up(self) -> bool:
+        """While it is, offer no more than must be."""
+        return any(each.backlog for each in self.outlets)
 
     @contextmanager
     def patient(self) -> Iterator[None]:
         """For a while, wait for a reader that is slow, though not for one absent or stuck."""
-        self._awaited = list(self.outlets)
+        self._awaited, lossless = list(self.outlets), self._lossless
         try:
+            self.set_lossless(False)
             yield
         finally:
-            self._awaited = []
+            self._awaited, self._lossless = [], lossless
 
     def plug(self, plugged: bool) -> None:
         """Close every live link as if its cable were pulled, or open it again."""
+        self._catch_up()
         for outlet in self.outlets:
             if plugged:
                 outlet.open(self._lossless)
@@ -155,6 +184,12 @@ class Broadcast:
         for packet in packets:
             self.offer(packet)
         self.service()
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        while self.backed_up and not self._stop.requested:
+            time.sleep(0.001)
+            self.service()
 
     def offer(self, packet: bytes, damage: Sequence[Callable[[bytes], bytes]] = ()) -> None:
         """Call `service` soon after."""
@@ -166,11 +201,13 @@ class Broadcast:
 
     def _offer(self, outlet: Outlet, frame: bytes) -> None:
         waited_s = 0.0
-        while not (outlet.port and outlet.port.offer(frame)):
+        while outlet.backlog or not (outlet.port and outlet.port.offer(frame)):
+            if self._lossless and outlet.port:
+                outlet.backlog.append(frame)
+                return
             if waited_s > _LINGER_S and outlet in self._awaited:
                 self._awaited.remove(outlet)
-            waits = self._lossless or (outlet in self._awaited and outlet.attached)
-            if not waits or not outlet.port or self._stop.requested:
+            if outlet not in self._awaited or not outlet.attached or self._stop.requested:
                 outlet.refused += 1
                 return
             time.sleep(0.001)

@@ -17,7 +17,7 @@ from emulator.runtime.stopping import Stop
 _TICK_S = 0.005
 # Sweeps that come faster than one in this much real time are computed in batches, this far
 # ahead. A command then waits as long, and is acknowledged when it takes effect.
-_AHEAD_S = 0.02
+_AHEAD_S = 0.004
 MOST_COMMANDS_PER_S = 500
 
 
@@ -47,15 +47,25 @@ class Emulation:
         self.lateness = Lateness()
         self._disconnects = 0
         self._second, self._commands = 0, 0
+        self._size_line()
 
     def run(self, stop: Stop, attend: Callable[[float], None]) -> None:
         """`attend` serves the side door, and waits at it for up to that many seconds."""
         downlink, clock = self.downlink, self.clock
-        while not stop.requested and math.isfinite(next_ns := downlink.next_ns):
+        while not stop.requested:
+            if self.broadcast.backed_up:
+                attend(0.001)
+                self.broadcast.service()
+                continue
+            # A probe with nothing left to send still takes commands until the run's end.
+            finished = math.isinf(next_ns := downlink.next_ns)
+            next_ns = downlink.end_ns if finished else next_ns
             wait_s = math.inf if clock.paused else clock.seconds_until(next_ns)
             if wait_s > 1.5 * _TICK_S:
                 attend(_TICK_S)
                 self.broadcast.service()
+            elif finished:
+                return
             else:
                 sleep_until(time.perf_counter() + wait_s)
                 ahead_ns = _AHEAD_S * 1e9 * clock.speed
@@ -64,13 +74,17 @@ class Emulation:
                 attend(0)
             self._obey()
 
+    def pause(self) -> None:
+        self.clock.pause(self.now_ns())
+        self._flush()
+
     def step_to(self, at_ns: int, stop: Stop) -> None:
-        """While paused: do all that begins before a time, and send all that has left by it."""
+        """Do all that begins before a time, send all that has left by it, and pause there."""
         at_ns = int(min(at_ns, self.downlink.end_ns))
+        self.clock.pause(at_ns)
         with self.broadcast.patient():
             while self.downlink.next_ns < at_ns and not stop.requested:
                 self._send(self.downlink.step(at_ns - 1))
-            self.clock.pause(at_ns)
             self._send(self.downlink.release(at_ns))
         if at_ns == self.downlink.end_ns:
             self.clock.resume()
@@ -86,6 +100,13 @@ class Emulation:
         check_speed(self._addresses, self.downlink.probe.state.settings, speed)
         self.clock.set_speed(speed, self.now_ns())
         self.broadcast.set_lossless(math.isinf(speed))
+        self._size_line()
+
+    def _size_line(self) -> None:
+        """Tell the probe what the slowest serial line carries in a simulated second."""
+        baud = min((each.baud for each in self._addresses if each.baud), default=math.inf)
+        pace = self.clock.speed if math.isfinite(self.clock.speed) else 1
+        self.downlink.probe.line_bytes_per_s = baud / BITS_PER_BYTE / pace
 
     def settle(self) -> None:
         """Make a change to the faults take effect, even while paused."""
@@ -104,9 +125,6 @@ class Emulation:
         heard = packets[: MOST_COMMANDS_PER_S - self._commands]
         self._commands += len(heard)
         self.unheard_commands += len(packets) - len(heard)
-        speed = self.clock.speed
-        baud = min((each.baud for each in self._addresses if each.baud), default=math.inf)
-        probe.line_bytes_per_s = baud / BITS_PER_BYTE / (speed if math.isfinite(speed) else 1)
         if self.now_ns() < self.downlink.end_ns:
             for packet in heard:
                 self.downlink.queue(probe.receive(packet))
