@@ -4,6 +4,8 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Duration, Format, Settings, Speed, parse_speed, say, seconds
+from emulator.cli.console import NoBrowser, Port
+from emulator.errors import InputError
 
 
 def demo(
@@ -13,6 +15,11 @@ def demo(
     duration: Duration = None,
     speed: Speed = "1",
     settings: Settings = None,
+    web: Annotated[
+        bool, typer.Option("--web", help="Show the operator's console in a browser instead.")
+    ] = False,
+    port: Port = 0,
+    no_browser: NoBrowser = False,
 ) -> None:
     """Run an emulator and a receiver, joined by ZeroMQ, in the live view. Ctrl-C ends it."""
     from emulator.cli.receiving import Receiving
@@ -21,12 +28,30 @@ def demo(
     from emulator.runtime.stopping import stop_on_signals
 
     parse_speed(speed)
+    if (port or no_browser) and not web:
+        raise InputError("--port and --no-browser are for the console; add --web")
     link = f"zmq://127.0.0.1:{free_port()}"
     arguments = ["--to", link, "--wait", "--speed", speed]
     arguments += [f"--set={each}" for each in settings or ()]
     arguments += [f"--duration={duration}"] if seconds("--duration", duration) else []
     with stop_on_signals() as stop, emulator_process([*arguments, "--", profile]) as child:
-        if child.wait_until_sending(say, stop):
+        sending = child.wait_until_sending(say, stop)
+        if sending and web:
+            from emulator.console.extension import Extension
+            from emulator.console.running import run_console
+
+            def is_over() -> bool:
+                if child.has_failed():
+                    stop.request()
+                return child.has_ended()
+
+            named = Extension()
+            named.title = profile
+            say("the console stays up after the flight; Ctrl-C ends it")
+            run_console(
+                link, stop, say, port=port, browser=not no_browser, extension=named, is_over=is_over
+            )
+        elif sending:
             title = f"{profile} over {link}" + "  (Ctrl-C ends)" * sys.stdout.isatty()
             Receiving([link], Format.table, title=title, is_over=child.has_ended).run(stop)
     if child.failure:

@@ -2,21 +2,25 @@
 
 import threading
 import webbrowser
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
+from emulator.console.api import Api
+from emulator.console.desk import Desk
+from emulator.console.dictionary import dictionary
 from emulator.console.extension import Addresses, Extension
+from emulator.console.feed import open_feed
 from emulator.console.guards import new_token
+from emulator.console.history import KEPT
 from emulator.console.hosting import HOST, hosting
 from emulator.console.server import application
-from emulator.links.opening import source_address
 from emulator.receiver.estimator import Estimator
-from emulator.runtime.listener import Listener
 from emulator.runtime.reception import estimate_batches
 from emulator.runtime.stopping import Stop
 
 
 def run_console(
-    link: str,
+    link: str | Sequence[str],
     stop: Stop,
     say: Callable[[str], None],
     *,
@@ -24,11 +28,13 @@ def run_console(
     browser: bool = False,
     read_only: bool = False,
     extension: Extension | None = None,
+    is_over: Callable[[], bool] = lambda: False,
 ) -> None:
     """Receive from a link and serve its console, until `stop` is requested. Any thread will do.
 
     It prints the operator's address on standard output, and opens it if `browser`. `Extension`
     tells how to add routes and a side panel, and to follow the operator and the estimates.
+    Once `is_over` says that the sender has ended, its silence raises no alarm.
 
     Under the operator's address, a script can do what the page does:
 
@@ -37,16 +43,37 @@ def run_console(
     - `POST acknowledge` takes `{"id": 3}`;
     - `POST command` takes `{"name": "set-mode", "arguments": ["track"], "probe": 255}`.
     """
-    extension = extension or Extension()
+    extension, estimator = extension or Extension(), Estimator()
+    links = [link] if isinstance(link, str) else link
     tokens = new_token(), new_token()
-    with (
-        Listener([source_address(link)], say) as listener,
-        hosting(application(extension, *tokens), port) as port,
-    ):
-        addresses = Addresses(*(f"http://{HOST}:{port}/{each}/" for each in tokens))
-        print(addresses.operator, flush=True)
-        extension.started(addresses)
-        if browser:  # some browsers do not return until they are closed
-            threading.Thread(target=webbrowser.open, args=[addresses.operator], daemon=True).start()
-        for batch in estimate_batches(listener, Estimator(), stop, None):
-            extension.estimated(batch)
+    with open_feed(links, say, is_over) as feed:
+        desk = Desk(feed, estimator)
+        api = Api(desk, feed.listener.tape, _setup(links, extension, feed.is_recording, read_only))
+        with hosting(application(api, extension, *tokens), port) as port:
+            addresses = Addresses(*(f"http://{HOST}:{port}/{each}/" for each in tokens))
+            print(addresses.operator, flush=True)
+            extension.started(addresses)
+            if browser:  # some browsers do not return until they are closed
+                opener = threading.Thread(target=webbrowser.open, args=addresses[:1], daemon=True)
+                opener.start()
+            for batch in estimate_batches(feed.listener, estimator, stop, None):
+                for action in desk.take(batch):
+                    extension.acted(action)
+                extension.estimated(batch)
+
+
+def _setup(
+    links: Sequence[str], extension: Extension, is_recording: bool, read_only: bool
+) -> dict[str, Any]:
+    no_commands, panel = None, extension.panel
+    if is_recording:
+        no_commands = "This is a recording, and takes no commands."
+    elif read_only:
+        no_commands = "This console is read-only, and sends no commands."
+    return dictionary() | {
+        "title": " and ".join(links) if extension.title is None else extension.title,
+        "recording": is_recording,
+        "no_commands": no_commands,
+        "kept": KEPT,
+        "panel": panel and {"module": panel.module, "stylesheet": panel.stylesheet},
+    }

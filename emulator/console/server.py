@@ -1,15 +1,15 @@
-"""The console's routes."""
+"""Which routes and files each token opens."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from aiohttp import web
 
+from emulator.console.api import MOST_REQUEST_BYTES, Api
 from emulator.console.extension import Extension
 from emulator.console.guards import add_headers, guard
 
 _STATIC = Path(__file__).with_name("static")
-MOST_REQUEST_BYTES = 4096
 # Windows takes these from its registry, where a script may be listed as plain text.
 _TYPES = {
     ".html": "text/html",
@@ -19,7 +19,9 @@ _TYPES = {
 }
 
 
-def application(extension: Extension, operator_token: str, private_token: str) -> web.Application:
+def application(
+    api: Api, extension: Extension, operator_token: str, private_token: str
+) -> web.Application:
     app = web.Application(
         middlewares=[guard([operator_token, private_token])], client_max_size=MOST_REQUEST_BYTES
     )
@@ -28,7 +30,7 @@ def application(extension: Extension, operator_token: str, private_token: str) -
     if extension.panel:
         files += _folder("extension", extension.panel.folder)
     page = _file("/", _STATIC / "index.html")
-    _mount(app, operator_token, [page, *files, *extension.routes()])
+    _mount(app, operator_token, [page, *files, *api.routes(), *extension.routes()])
     _mount(app, private_token, [*files, *extension.private_routes()])
     return app
 

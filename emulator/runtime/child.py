@@ -64,6 +64,9 @@ class Child:
     def has_ended(self) -> bool:
         return self._process.poll() is not None
 
+    def has_failed(self) -> bool:
+        return bool(self._process.poll())
+
     def end(self) -> None:
         code = self._process.poll()
         assert self._process.stdin

@@ -1,0 +1,78 @@
+"""Alarms that latch: each stays until it has been acknowledged and its cause has gone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import count
+
+Log = Callable[[int | None, str, str], None]
+"""Takes a probe, a severity and a text."""
+
+
+@dataclass
+class Alarm:
+    id: int
+    """New each time it is raised, so that nobody acknowledges what they have not seen."""
+    name: str
+    probe: int | None
+    severity: str
+    text: str
+    time: float | None
+    active: bool
+    momentary: bool
+    """It tells of an event, and so is never active."""
+    times: int
+    acknowledged: bool = False
+
+
+class Alarms:
+    def __init__(self, log: Log, clock: Callable[[int | None], float | None]) -> None:
+        self._log, self._clock = log, clock
+        self._alarms: dict[tuple[str, int | None], Alarm] = {}
+        self._ids = count(1)
+
+    def listed(self) -> list[Alarm]:
+        """The most pressing first."""
+        return sorted(
+            self._alarms.values(),
+            key=lambda each: (each.acknowledged, each.severity != "critical", -each.id),
+        )
+
+    def raise_(
+        self, name: str, probe: int | None, severity: str, text: str, *, momentary: bool = False
+    ) -> None:
+        """One that is active already is raised anew only if it has grown worse."""
+        before = self._alarms.get((name, probe))
+        if before and before.active and (before.severity, severity) != ("warning", "critical"):
+            # The worst that nobody has seen yet stays on show.
+            if before.acknowledged or before.severity == severity:
+                before.severity, before.text = severity, text
+            return
+        self._log(probe, severity, text)
+        if before and not before.acknowledged and before.severity == "critical":
+            severity, text = "critical", text if severity == "critical" else before.text
+        times = before.times + (not before.active) if before else 1
+        time = self._clock(probe)
+        self._alarms[name, probe] = Alarm(
+            next(self._ids), name, probe, severity, text, time, not momentary, momentary, times
+        )
+
+    def clear(self, name: str, probe: int | None, text: str) -> None:
+        alarm = self._alarms.get((name, probe))
+        if alarm and alarm.active:
+            alarm.active = False
+            self._log(probe, "info", text)
+            self._retire(alarm)
+
+    def acknowledge(self, id: int) -> Alarm | None:
+        """None if there is no such alarm waiting for it."""
+        for alarm in self._alarms.values():
+            if alarm.id == id and not alarm.acknowledged:
+                alarm.acknowledged = True
+                self._log(alarm.probe, "info", f"Acknowledged: {alarm.text}")
+                self._retire(alarm)
+                return alarm
+        return None
+
+    def _retire(self, alarm: Alarm) -> None:
+        if alarm.acknowledged and not alarm.active:
+            del self._alarms[alarm.name, alarm.probe]

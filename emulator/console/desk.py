@@ -1,0 +1,189 @@
+"""All that the console knows, shared between the receiver's thread and the server's."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from emulator.console.alarms import Alarms
+from emulator.console.extension import Acknowledged, Action, Commanded
+from emulator.console.feed import Feed
+from emulator.console.history import History, Sweep
+from emulator.console.plain import json_text
+from emulator.console.probes import SNAPSHOT_S, ProbeView
+from emulator.console.uplink import Uplink, outcome
+from emulator.console.watch import LinkWatch, ProbeWatch, sentence
+from emulator.receiver.estimate import Estimate
+from emulator.receiver.estimator import Estimator
+from emulator.receiver.health import Health
+from emulator.receiver.statistics import ProbeCounts
+from emulator.runtime.commanding import Commander
+from emulator.runtime.reception import Batch
+from firmware_protocol.commands import ANY_PROBE
+from firmware_protocol.telecommand import Command
+from firmware_protocol.telemetry import Message, Report
+
+_UPDATE_ENTRIES = 1000
+_RATE_S = 2.0
+
+
+class Desk:
+    """`take` is for the receiver's thread. No method waits for anything but the others."""
+
+    def __init__(
+        self, feed: Feed, estimator: Estimator, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._feed, self._estimator, self._clock = feed, estimator, clock
+        self._statistics = feed.listener.statistics
+        self._lock = threading.RLock()
+        self._history = History()
+        self._alarms = Alarms(self._log, self._time_of)
+        self._uplink = Uplink(Commander(feed.listener).send, self._commanded)
+        self._link_watch = LinkWatch(self._statistics, self._alarms, clock())
+        self._probes: dict[int, ProbeView] = {}
+        self._watches: dict[int, ProbeWatch] = {}
+        self._stored_times: dict[int, float] = {}
+        self._actions: list[Action] = []
+        self._totals: deque[tuple[float, int, int]] = deque()
+        self._connected, self._ended = 0, False
+        self._newer_version: str | None = None
+        estimator.say = lambda text: self._log(None, "info", sentence(text))
+
+    def take(self, batch: Batch) -> list[Action]:
+        """Returns what the operator has done since the last."""
+        with self._lock:
+            now_s = self._clock()
+            arrived_s = min(now_s, self._feed.listener.waiting_since_s)
+            for message, estimates in batch:
+                if message.played_back:
+                    self._take_stored(message, estimates)
+                else:
+                    self._view(message.probe, arrived_s).take(message, estimates, arrived_s)
+            self._uplink.service([each for each, _ in batch if not each.played_back], now_s)
+            self._take_snapshots(now_s)
+            self._follow_link(now_s, idle=not batch)
+            # What has arrived since this batch did is not yet known, so its time is the present.
+            self._link_watch.check(arrived_s, self._ended)
+            for watch in self._watches.values():
+                watch.check(arrived_s, self._ended)
+            notices = self._feed.listener.intake.notices
+            while notices:
+                notice = notices.popleft()
+                self._view(notice.probe, arrived_s)
+                self._watches[notice.probe].announce(notice)
+            actions, self._actions = self._actions, []
+            return actions
+
+    def acknowledge(self, id: int) -> bool:
+        with self._lock:
+            if alarm := self._alarms.acknowledge(id):
+                self._actions.append(Acknowledged(alarm.name, alarm.probe))
+            return alarm is not None
+
+    def command(self, command: Command, probe: int) -> int:
+        with self._lock:
+            return self._uplink.give(command, probe, self._clock())
+
+    def sweep(self, number: int) -> Sweep | None:
+        with self._lock:
+            return self._history.sweeps.get(number)
+
+    def state(self) -> dict[str, Any]:
+        with self._lock:
+            now_s = self._clock()
+            return {
+                "ended": self._ended,
+                "link": self._link_state(),
+                "probes": [self._probes[each].state(now_s) for each in sorted(self._probes)],
+                "alarms": [dict(vars(each)) for each in self._alarms.listed()],
+                "commands": self._uplink.state(),
+            }
+
+    def update(self, places: dict[str, int]) -> str:
+        """JSON of the state, and of each journal from a browser's place, which is moved on."""
+        parts, behind = [], False
+        with self._lock:
+            for name, journal in self._history.journals.items():
+                entries, places[name] = journal.read(places.get(name, 0), _UPDATE_ENTRIES)
+                parts.append(f'"{name}":[{",".join(entries)}]')
+                behind |= places[name] < journal.count
+            state = self.state() | {"behind": behind}
+        return f'{{"state":{json_text(state)},{",".join(parts)}}}'
+
+    def _view(self, probe: int, now_s: float) -> ProbeView:
+        if probe not in self._probes:
+            self._probes[probe] = ProbeView(probe, self._statistics.probes[probe], now_s)
+            self._watches[probe] = ProbeWatch(self._probes[probe], self._alarms, self._log)
+        return self._probes[probe]
+
+    def _take_stored(self, message: Message, estimates: list[Estimate]) -> None:
+        if isinstance(message, Report) and message.name == "event":
+            for notice in Health(ProbeCounts()).take(message):
+                self._history.log(notice.time, notice.probe, "stored", sentence(notice.text))
+        for each in estimates:
+            if (
+                each.density_m3
+                and abs(each.time - self._stored_times.get(each.probe, 0)) > SNAPSHOT_S
+            ):
+                self._stored_times[each.probe] = each.time
+                self._history.add_stored(each)
+
+    def _take_snapshots(self, now_s: float) -> None:
+        for view in self._probes.values():
+            if stretch := view.snapshot(now_s):
+                fitted_ohm = None
+                if stretch.sweeps is not None:
+                    frequency_hz = stretch.sweeps.plan.ascending[0]
+                    fitted_ohm = self._estimator.curve(stretch.estimate, frequency_hz)
+                self._history.add(stretch, fitted_ohm)
+
+    def _follow_link(self, now_s: float, idle: bool) -> None:
+        listener, statistics = self._feed.listener, self._statistics
+        connected = sum(each.connected for each in listener.links)
+        if connected != self._connected and not self._feed.is_recording:
+            more = connected > self._connected
+            self._log(None, "info" if more else "warning", f"Link {'' if more else 'dis'}connected")
+        self._connected = connected
+        if idle and not self._ended and self._feed.is_over():
+            self._ended = True
+            what = "recording" if self._feed.is_recording else "flight"
+            self._log(None, "info", f"The {what} has ended")
+        if listener.intake.newer_version and not self._newer_version:
+            self._newer_version = listener.intake.newer_version
+            self._log(None, "warning", f"Skipping packets: {self._newer_version}")
+        if not self._totals or now_s - self._totals[-1][0] >= SNAPSHOT_S:
+            measured = sum(each.sweeps + each.track_samples for each in statistics.probes.values())
+            self._totals.append((now_s, statistics.received_bytes, measured))
+            while len(self._totals) > 2 and now_s - self._totals[0][0] > _RATE_S:
+                self._totals.popleft()
+
+    def _link_state(self) -> dict[str, Any]:
+        first, last = (self._totals[0], self._totals[-1]) if self._totals else [(0, 0, 0)] * 2
+        span_s = max(last[0] - first[0], SNAPSHOT_S)
+        return {
+            "links": len(self._feed.listener.links),
+            "connected": self._connected,
+            "bytes_per_s": (last[1] - first[1]) / span_s,
+            "measurements_per_s": (last[2] - first[2]) / span_s,
+            "corrupt_frames": self._statistics.corrupt_frames,
+            "skipped_bytes": self._statistics.skipped_bytes,
+            "disconnects": 0 if self._feed.is_recording else self._statistics.disconnects,
+            "unfitted_sweeps": self._estimator.hurried,
+        }
+
+    def _commanded(self, action: Commanded) -> None:
+        self._actions.append(action)
+        severity = "command" if action.verdict in (None, "done") else "warning"
+        text = f"{action.command}: {outcome(action) if action.verdict else 'given'}"
+        self._log(None if action.probe == ANY_PROBE else action.probe, severity, text)
+
+    def _time_of(self, probe: int | None) -> float | None:
+        """The last time stamp of that probe, or else of the one that was heard last."""
+        views = [each for each in self._probes.values() if each.number == probe]
+        latest = max(views or self._probes.values(), key=lambda v: v.heard_at_s, default=None)
+        return latest.time if latest else None
+
+    def _log(self, probe: int | None, severity: str, text: str) -> None:
+        with self._lock:
+            self._history.log(self._time_of(probe), probe, severity, text)

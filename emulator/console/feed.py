@@ -1,0 +1,91 @@
+"""Where the console's packets come from: live links, or a recording played at its own pace."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from emulator.errors import InputError
+from emulator.links.address import Address
+from emulator.links.opening import source_address
+from emulator.links.sockets import free_port
+from emulator.products.selection import Selection
+from emulator.runtime.listener import Listener
+from emulator.runtime.playback import Playback
+from emulator.runtime.recording import Recording
+from emulator.runtime.reel import Reel
+from emulator.runtime.stopping import Stop
+from firmware_protocol.framing import FRAMES
+from firmware_protocol.telemetry import Message
+
+_TAPE_BYTES, _REEL_BYTES = 2**25, 2**16
+_LONGEST_GAP_NS = 10 * 10**9
+
+
+class Tape:
+    """The latest packets, framed as in a recording."""
+
+    def __init__(self) -> None:
+        self._full: deque[bytes] = deque(maxlen=_TAPE_BYTES // _REEL_BYTES)
+        self._filling = bytearray()
+        self._lock = threading.Lock()
+
+    def write(self, packets: Sequence[bytes]) -> None:
+        with self._lock:
+            for packet in packets:
+                self._filling += FRAMES.wrap(packet)
+                if len(self._filling) >= _REEL_BYTES:
+                    self._full.append(bytes(self._filling))
+                    self._filling.clear()
+
+    def read(self) -> list[bytes]:
+        with self._lock:
+            return [*self._full, bytes(self._filling)]
+
+
+class TapedListener(Listener):
+    def __init__(self, addresses: Sequence[Address], say: Callable[[str], None]) -> None:
+        self.tape = Tape()
+        super().__init__(addresses, say)
+
+    def _accept(self, packets: list[bytes]) -> list[Message]:
+        self.tape.write(packets)
+        return super()._accept(packets)
+
+
+@dataclass(frozen=True)
+class Feed:
+    listener: TapedListener
+    is_recording: bool
+    is_over: Callable[[], bool]
+    """Whether the sender is known to have ended. It raises the sender's failure."""
+
+
+@contextmanager
+def open_feed(
+    links: Sequence[str], say: Callable[[str], None], is_over: Callable[[], bool]
+) -> Iterator[Feed]:
+    addresses = [source_address(each) for each in links]
+    if all(each.is_live for each in addresses):
+        with TapedListener(addresses, say) as listener:
+            yield Feed(listener, False, is_over)
+        return
+    if len(links) > 1:
+        raise InputError("a recording plays alone; give one recording, or only live links")
+    relay, stop = f"tcp://127.0.0.1:{free_port()}", Stop()
+
+    def pass_on(text: str) -> None:
+        if relay not in text:
+            say(text)
+
+    reel = Reel(Recording(links[0]), Selection(None, None, None), True, _LONGEST_GAP_NS)
+    playback = Playback(reel, [relay], pass_on, speed=1, passes=1, restamp=False, force=False)
+    with ThreadPoolExecutor(1) as thread:
+        playing = thread.submit(playback.run, stop, True)
+        try:
+            with TapedListener([source_address(relay)], pass_on) as listener:
+                yield Feed(listener, True, lambda: playing.done() and playing.result() is None)
+        finally:
+            stop.request()

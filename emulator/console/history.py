@@ -1,0 +1,105 @@
+"""What the plots are drawn from: snapshots of the measurements, and the event log."""
+
+import base64
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from emulator.console.journal import Journal
+from emulator.receiver.estimate import Estimate
+from firmware_protocol.arrays import Complexes, Floats
+from firmware_protocol.telemetry import Sweeps
+
+KEPT = {"snapshots": 6000, "stored": 6000, "log": 500}
+_KEPT_POINTS = 2**21
+_WATERFALL_BINS = 192
+_SHOWN = (
+    *("time", "probe", "sweep", "altitude_km", "status", "method", "lower_hz", "upper_hz"),
+    *("density_m3", "density_sigma_m3", "field_nt", "lower_track", "upper_track", "clipped"),
+    "misfit",
+)
+
+
+class Sweep(NamedTuple):
+    """One sweep whole, in the order of its frequencies."""
+
+    probe: int
+    counter: int
+    frequency_hz: Floats
+    impedance_ohm: Complexes
+    fitted_ohm: Complexes | None
+
+
+@dataclass
+class Stretch:
+    """A short run of one probe's live measurements, and the one that stands for them all."""
+
+    estimate: Estimate
+    sweeps: Sweeps | None
+    """That one's sweep. A sample of track mode has none."""
+    began: float
+    ended: float
+    epoch: int
+    """Counts the leaps of the probe's clock, across which no plot is drawn."""
+    joined: bool
+    """Whether it follows the stretch before with no gap."""
+    least_m3: float | None = None
+    most_m3: float | None = None
+
+    def widen(self, estimates: Sequence[Estimate]) -> None:
+        """Take in the densities that were found in the same way as its own."""
+        found = [each.density_m3 for each in estimates if each.method == self.estimate.method]
+        known = list(filter(None, [*found, self.least_m3, self.most_m3]))
+        self.least_m3, self.most_m3 = min(known, default=None), max(known, default=None)
+
+
+class History:
+    def __init__(self) -> None:
+        self.journals = {name: Journal(most) for name, most in KEPT.items()}
+        self.sweeps: OrderedDict[int, Sweep] = OrderedDict()
+        """By the number of their snapshots."""
+        self._points = 0
+
+    def log(self, time: float | None, probe: int | None, severity: str, text: str) -> None:
+        self.journals["log"].add({"time": time, "probe": probe, "severity": severity, "text": text})
+
+    def add_stored(self, estimate: Estimate) -> None:
+        keys = "time", "probe", "altitude_km", "density_m3"
+        self.journals["stored"].add({key: getattr(estimate, key) for key in keys})
+
+    def add(self, stretch: Stretch, fitted_ohm: Complexes | None) -> None:
+        journal, estimate, sweeps = self.journals["snapshots"], stretch.estimate, stretch.sweeps
+        entry = {key: getattr(estimate, key) for key in _SHOWN}
+        for key in ("began", "ended", "epoch", "joined", "least_m3", "most_m3"):
+            entry[key] = getattr(stretch, key)
+        if sweeps is not None:
+            frequency_hz, order = sweeps.plan.ascending
+            impedance_ohm = sweeps.impedance_ohm[0, order]
+            sweep = Sweep(estimate.probe, estimate.sweep, frequency_hz, impedance_ohm, fitted_ohm)
+            self._keep(journal.count, sweep)
+            entry |= _waterfall_column(sweeps)
+        journal.add(entry)
+
+    def _keep(self, number: int, sweep: Sweep) -> None:
+        self.sweeps[number] = sweep
+        self._points += len(sweep.frequency_hz)
+        while self._points > _KEPT_POINTS or len(self.sweeps) > KEPT["snapshots"]:
+            self._points -= len(self.sweeps.popitem(last=False)[1].frequency_hz)
+
+
+def _waterfall_column(sweeps: Sweeps) -> dict[str, Any]:
+    """On a logarithmic grid, a byte each: magnitudes in 0.6 dB, then phases from −90° to 90°."""
+    frequency_hz, order = sweeps.plan.ascending
+    log_hz = np.log(frequency_hz)
+    grid = np.linspace(log_hz[0], log_hz[-1], _WATERFALL_BINS)
+    levels = sweeps.magnitude_db[0, order] / 0.6, (sweeps.phase_deg[0, order] + 90) * (255 / 180)
+    column = np.concatenate([np.interp(grid, log_hz, each) for each in levels])
+    return {
+        "start_hz": float(frequency_hz[0]),
+        "stop_hz": float(frequency_hz[-1]),
+        "spacing": sweeps.plan.spacing,
+        "column": base64.b64encode(column.round().clip(0, 255).astype(np.uint8).tobytes()).decode(),
+    }

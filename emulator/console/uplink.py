@@ -1,0 +1,87 @@
+"""The operator's commands, from being given to their verdicts."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
+
+from emulator.console.extension import Commanded
+from emulator.errors import InputError
+from emulator.runtime.commanding import EXPLANATIONS, Sent
+from firmware_protocol.telecommand import Command
+from firmware_protocol.telemetry import Message
+
+_MOST_WAITING, _KEPT = 16, 20
+# A command that could not go at once must not surprise the operator by going much later.
+_SENDING_S, _ANSWER_S = 1.0, 5.0
+_MEANINGS = EXPLANATIONS | {
+    "not_sent": "the link is down, or takes no commands",
+    "unanswered": f"no answer in {_ANSWER_S:g} s; it may or may not have been done",
+}
+
+
+@dataclass
+class _Order:
+    action: Commanded
+    given_at_s: float
+    sent: Sent | None = None
+
+
+def outcome(action: Commanded) -> str:
+    if action.verdict is None:
+        return "waiting for the answer"
+    if action.verdict == "done":
+        return "done"
+    word = action.verdict.replace("_", " ")
+    verdict = word if action.verdict in ("not_sent", "unanswered") else "refused"
+    return f"{verdict}: {_MEANINGS.get(action.verdict, word)}"
+
+
+class Uplink:
+    def __init__(
+        self, send: Callable[[Command, int], Sent | None], tell: Callable[[Commanded], None]
+    ) -> None:
+        self._send, self._tell = send, tell
+        self._waiting: list[_Order] = []
+        self._orders: deque[_Order] = deque(maxlen=_KEPT)
+        self._numbers = count(1)
+
+    def give(self, command: Command, probe: int, now_s: float) -> int:
+        """Returns its number. It goes with the next `service`, in the one thread that may send."""
+        if len(self._waiting) >= _MOST_WAITING:
+            raise InputError(f"{_MOST_WAITING} commands are waiting for answers; let them finish")
+        order = _Order(Commanded(next(self._numbers), command, probe), now_s)
+        self._waiting.append(order)
+        self._orders.append(order)
+        self._tell(order.action)
+        return order.action.number
+
+    def service(self, messages: Sequence[Message], now_s: float) -> None:
+        held = False  # none overtakes another
+        for order in self._waiting:
+            age_s, verdict = now_s - order.given_at_s, None
+            if order.sent:
+                results = filter(None, map(order.sent.result, messages))
+                verdict = next(results, "unanswered" if age_s > _ANSWER_S else None)
+            elif not held:
+                order.sent = self._send(order.action.command, order.action.probe)
+                held = order.sent is None
+                verdict = "not_sent" if held and age_s > _SENDING_S else None
+            if verdict:
+                order.action = replace(order.action, verdict=verdict)
+                self._tell(order.action)
+        self._waiting = [each for each in self._waiting if each.action.verdict is None]
+
+    def state(self) -> list[dict[str, Any]]:
+        """The newest first."""
+        return [
+            {
+                "number": each.number,
+                "text": str(each.command),
+                "probe": each.probe,
+                "verdict": each.verdict,
+                "outcome": outcome(each),
+            }
+            for each in (order.action for order in reversed(self._orders))
+        ]
