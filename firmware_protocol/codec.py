@@ -4,7 +4,7 @@ The cost is a few NumPy calls a field, however many packets there are.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -78,12 +78,19 @@ class Block:
         if bits is None:
             raw = self.rows[:, span].view(dtype)
         else:
-            weights = 1 << np.arange(field.bits)[::-1]
-            weights[0] = weights[0] if field.kind == "u" or field.bits == 64 else -weights[0]
-            raw = np.unpackbits(self.rows[:, span], axis=1)[:, bits] @ weights
+            raw = np.unpackbits(self.rows[:, span], axis=1)[:, bits] @ _weights(field.type)
             if field.kind == "f":
                 raw = raw.astype(f"i{field.bits // 8}").view(f"f{field.bits // 8}")
         return raw if field.per_point else raw[:, 0]
+
+
+@cache
+def _weights(kind_and_bits: str) -> Ints:
+    """What each bit is worth. A float's are those of the signed integer with the same bits."""
+    weights = 1 << np.arange(int(kind_and_bits[1:]))[::-1]
+    if kind_and_bits[0] != "u" and len(weights) < 64:
+        weights[0] *= -1
+    return weights
 
 
 def _place(table: Table, field: Field, offset: int, points: int) -> _Place:

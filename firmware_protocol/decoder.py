@@ -6,17 +6,21 @@ more than its checksums. Every packet is accounted for: decoded, or skipped with
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import groupby
-from typing import Literal
+from struct import Struct
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from firmware_protocol import packets, space_packet
 from firmware_protocol.arrays import Floats, Ints
 from firmware_protocol.codec import Block
-from firmware_protocol.fields import Table
+from firmware_protocol.fields import Field, Table
 from firmware_protocol.telemetry import Message, Plan, Playback, Report, Sweeps, Track
+
+Whole = TypeVar("Whole", int, Ints)
+_STRUCT_CODES = {"u8": "B", "u16": "H", "u32": "I", "i16": "h", "i32": "i", "f32": "f"}
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ _Run = tuple[Table, int, Plan | None]
 
 def decode(received: Sequence[bytes]) -> Iterator[Decoded | Skipped]:
     """The packets' contents, in order."""
-    for run, group in groupby(received, _identify):
+    for run, group in groupby(received, _identifier()):
         if isinstance(run, Skipped):
             yield from (run for _ in group)
             continue
@@ -55,6 +59,23 @@ def decode(received: Sequence[bytes]) -> Iterator[Decoded | Skipped]:
             block = Block.of(table, points, [packet])
             message = _READERS.get(table, _report)(block, probe)
             yield Decoded(message, block.integers("sequence_count"))
+
+
+def _identifier() -> Callable[[bytes], _Run | Skipped]:
+    """As `_identify`, but a sweep that is just like the last needs only its CRC checked."""
+    last: tuple[object, ...] = ()
+    run: _Run | Skipped = Skipped("idle", "")
+    who, plan, crc16 = space_packet.IDENTITY_BYTES, space_packet.PLAN_BYTES, space_packet.crc16
+
+    def identify(packet: bytes) -> _Run | Skipped:
+        nonlocal last, run
+        likeness = len(packet), packet[:2], packet[4:6], packet[who], packet[plan]
+        if likeness != last or crc16(packet):
+            run = _identify(packet)
+            last = likeness if not isinstance(run, Skipped) and run[0] is packets.SWEEP else ()
+        return run
+
+    return identify
 
 
 def _identify(packet: bytes) -> _Run | Skipped:
@@ -104,9 +125,12 @@ def _plan(described: bytes, listed: bytes) -> Plan | None:
     return plan if plan.is_possible else None
 
 
+def _fraction_ns(fraction: Whole) -> Whole:
+    return (fraction * 10**9 + (1 << 31)) >> 32
+
+
 def _time_ns(block: Block) -> Ints:
-    fraction_ns = (block.integers("fraction") * 10**9 + (1 << 31)) >> 32
-    return block.integers("seconds") * 10**9 + fraction_ns
+    return block.integers("seconds") * 10**9 + _fraction_ns(block.integers("fraction"))
 
 
 def _if_valid(block: Block, name: str) -> Floats:
@@ -147,12 +171,21 @@ def _sweeps(block: Block, probe: int, plan: Plan) -> Sweeps:
 
 
 def _report(block: Block, probe: int) -> Report:
-    values = {}
-    for field in (each for each in packets.body(block.table) if not each.per_point):
-        value = float(block.values(field.name)[0])
-        # Rounding takes off what a decimal scale gains in binary: 27.839, not 27.839000000000002.
-        values[field.name] = value if field.scale == 1 else round(value, 9)
-    return Report(block.table.name, probe, int(_time_ns(block)[0]), values)
+    layout, fields = _layout(block.table)
+    seconds, fraction, *raws = layout.unpack_from(block.rows.data)
+    # Rounding takes off what a decimal scale gains in binary: 27.839, not 27.839000000000002.
+    values = {
+        field.name: float(raw) if field.scale == 1 else round(raw * field.scale + field.offset, 9)
+        for field, raw in zip(fields, raws, strict=True)
+    }
+    return Report(block.table.name, probe, seconds * 10**9 + _fraction_ns(fraction), values)
+
+
+@cache
+def _layout(table: Table) -> tuple[Struct, list[Field]]:
+    """A report's time and its single values, which are all whole bytes, for `struct`."""
+    fields = [each for each in packets.body(table) if not each.per_point]
+    return Struct(">6xII2x" + "".join(_STRUCT_CODES[each.type] for each in fields)), fields
 
 
 def _playback(block: Block, probe: int) -> Playback:

@@ -13,6 +13,7 @@ Each byte is searched twice at most, each candidate costs at most two checks of 
 bounded size, and no more than one frame is held back: time is linear and memory is flat.
 """
 
+from itertools import repeat
 from typing import NamedTuple
 
 from firmware_protocol.framing import Framing
@@ -82,7 +83,10 @@ class Deframer:
             elif (packet := framing.unwrap(data, position, end)) is None:
                 fault = "wrong checksum"
             else:
-                events.append(Found(base + position, packet, end - position))
+                size = end - position
+                run = [packet, *framing.followers(data, end, packet)] if corroborated else [packet]
+                end = position + size * len(run)
+                events += map(Found, range(base + position, base + end, size), run, repeat(size))
                 self._framed_bytes += end - position
                 position, self._due = end, base + end
                 continue

@@ -89,9 +89,9 @@ class Field:
 
     def from_raw(self, raw: NDArray[Any]) -> Floats:
         """What a raw value means."""
-        value = raw.astype(np.float64)
-        value *= self.scale
-        value += self.offset
+        value: Floats = np.multiply(raw, self.scale, dtype=np.float64)
+        if self.offset:
+            value += self.offset
         return value
 
 

@@ -4,9 +4,13 @@ import re
 from typing import Protocol
 from zlib import crc32
 
+import numpy as np
+
 from firmware_protocol import packets, space_packet
 
 SYNC = bytes.fromhex("1ACFFC1D")
+# Looked at in one go, so that damage to every other frame cannot make the cost quadratic.
+_MOST_FOLLOWERS = 256
 
 
 class Framing(Protocol):
@@ -36,6 +40,12 @@ class Framing(Protocol):
     def resume(self, data: bytearray, start: int, end: int) -> int:
         """Where to look next after a bad frame."""
 
+    def followers(self, data: bytearray, start: int, like: bytes) -> list[bytes]:
+        """A short cut: good frames from `start` on, end to end, of packets just like this one.
+
+        It is called only for a corroborated packet, and may always give none.
+        """
+
 
 def _claim_packet(data: bytearray, start: int) -> tuple[int, bool] | None:
     available = len(data) - start
@@ -49,6 +59,32 @@ def _claim_packet(data: bytearray, start: int) -> tuple[int, bool] | None:
 
 class _Native:
     delimited = False
+    _lead = _tail = 0
+    """The bytes of a frame before its packet, and after it."""
+
+    def followers(self, data: bytearray, start: int, like: bytes) -> list[bytes]:
+        size = self._lead + len(like) + self._tail
+        count = min((len(data) - start) // size, _MOST_FOLLOWERS)
+        if (
+            count < 2
+            or not data.startswith(like[:2], start + self._lead)
+            or not space_packet.is_measurement(like)
+        ):
+            return []
+        # What stays the same from frame to frame is compared for all at once.
+        same = [*range(self._lead), *(self._lead + each for each in space_packet.SIZING_AT)]
+        pattern = (SYNC[: self._lead] + like)[: same[-1] + 1]
+        rows = np.frombuffer(data, np.uint8, count * size, start).reshape(count, size)[:, same]
+        alike = (rows == np.frombuffer(pattern, np.uint8)[same]).all(axis=1)
+        count = count if alike.all() else int(alike.argmin())
+        run = bytes(data[start : start + count * size])
+        found = [run[at : at + len(like)] for at in range(self._lead, len(run), size)]
+        if self._tail:
+            carried = np.frombuffer(run, np.uint8).reshape(count, size)[:, -self._tail :]
+            wrong = carried.view(">u4")[:, 0] != np.array(list(map(crc32, found)), dtype=np.uint32)
+        else:
+            wrong = np.array(list(map(space_packet.crc16, found)), dtype=np.bool_)
+        return found[: wrong.argmax()] if wrong.any() else found
 
     def resume(self, data: bytearray, start: int, end: int) -> int:
         return start + 1
@@ -61,6 +97,7 @@ class Frames(_Native):
     start = re.compile(re.escape(SYNC) + b"(?!" + re.escape(SYNC) + b")")
     start_bytes = 2 * len(SYNC)
     marked = True
+    _lead, _tail = len(SYNC), 4
 
     def wrap(self, packet: bytes) -> bytes:
         return SYNC + packet + crc32(packet).to_bytes(4)

@@ -1,6 +1,8 @@
 """What every space packet shares: its header, its length and its CRC-16."""
 
-from binascii import crc_hqx
+from collections.abc import Callable
+
+import anycrc
 
 from firmware_protocol import packets
 from firmware_protocol.commands import COMMAND_APID, COMMANDS
@@ -14,16 +16,17 @@ _VERSION_AT, _POINTS_AT = _OFFSET["format_version"], _OFFSET["points"]
 _TABLES = {0x0800 | apid: table for apid, table in packets.TELEMETRY.items()}
 _COMMAND_START, _OPCODE_AT = (0x1800 | COMMAND_APID).to_bytes(2), packets.PRIMARY_HEADER_BYTES
 
+crc16: Callable[[bytes], int] = anycrc.Model("CRC16-IBM-3740").calc
+"""CRC-16/CCITT-FALSE. Over a whole packet, its own CRC included, it is 0."""
+
 SIZING_BYTES = _POINTS_AT + 2
 """The start of a packet that says, apart from its length field, how long it must be."""
+SIZING_AT = 0, 1, 4, 5, _POINTS_AT, _POINTS_AT + 1
+"""Those of them that matter."""
 
 PLAN_BYTES = slice(_OFFSET["start_hz"], _OFFSET["flags"])
 PROBE_AT = _OFFSET["probe"]
-
-
-def crc16(data: Buffer) -> int:
-    """CRC-16/CCITT-FALSE. Over a whole packet, its own CRC included, it is 0."""
-    return crc_hqx(data, 0xFFFF)
+IDENTITY_BYTES = slice(_VERSION_AT, PROBE_AT + 1)
 
 
 def seal(packet: bytes) -> bytes:

@@ -18,7 +18,7 @@ Model = Literal["staras", "balmain"]
 # Balmain's ln(l/a) − 1 turns negative at l/a = e, and neither model describes such a stub.
 LEAST_SLENDERNESS = 3.0
 # Points evaluated at once: few enough that the temporaries stay in the processor's cache.
-_BLOCK = 4096
+_BLOCK = 8192
 
 
 @dataclass(frozen=True)
@@ -68,29 +68,34 @@ def impedance(
     and densities of shape (sweeps, 1) give (sweeps, points). `angle_deg` is the angle between
     the antenna and the field. Raises InputError for a value that is not physical.
     """
-    frequency = _checked("frequency_hz", frequency_hz, 1.0, 1e12)
-    eps1, eps3 = permittivity(
-        frequency,
+    arguments = (
+        _checked("frequency_hz", frequency_hz, 1.0, 1e12),
         _checked("density_m3", density_m3, 0.0, 1e20),
         _checked("field_nt", field_nt, 0.0, 1e10),
         _checked("collision_rate_per_s", collision_rate_per_s, 0.0, 1e15),
+        np.sin(np.radians(_checked("angle_deg", angle_deg, -1e9, 1e9) % 180)) ** 2,
     )
-    sin2 = np.sin(np.radians(_checked("angle_deg", angle_deg, -1e9, 1e9) % 180)) ** 2
-    return antenna.scale_ohm(frequency) * shape_factor(eps1, eps3, sin2, antenna)
+    shape = np.broadcast_shapes(*(each.shape for each in arguments))
+    z = np.empty(shape or (1,), dtype=np.complex128)
+    rows = max(_BLOCK * len(z) // max(z.size, 1), 1)
+    for first in range(0, len(z), rows):
+        block = slice(first, first + rows)
+        f, density, field, rate, sin2 = (
+            each[block] if each.ndim == z.ndim and len(each) > 1 else each for each in arguments
+        )
+        factor = shape_factor(*permittivity(f, density, field, rate), sin2, antenna)
+        np.multiply(factor, antenna.scale_ohm(f), out=z[block])
+    return z if shape else z[0]
 
 
 def shape_factor(eps1: Complexes, eps3: Complexes, sin2: Floats, antenna: Antenna) -> Complexes:
     """The antenna's model, on arrays of any shapes that broadcast."""
     model = models.staras if antenna.model == "staras" else models.balmain
-    size = np.broadcast_shapes(np.shape(eps1), np.shape(eps3), np.shape(sin2))
-    across, along = np.broadcast_to(eps1, size).ravel(), np.broadcast_to(eps3, size).ravel()
-    tilt = np.broadcast_to(sin2, size).ravel()
-    slenderness = antenna.half_length_m / antenna.radius_m
-    shape = np.empty(across.size, dtype=np.complex128)
-    for start in range(0, shape.size, _BLOCK):
-        block = slice(start, start + _BLOCK)
-        shape[block] = model(across[block], along[block], tilt[block], slenderness)
-    return shape.reshape(size)
+    arrays = np.broadcast_arrays(eps1, eps3, sin2)
+    across, along, tilt = (each.ravel() for each in arrays)
+    return model(across, along, tilt, antenna.half_length_m / antenna.radius_m).reshape(
+        arrays[0].shape
+    )
 
 
 def _checked(name: str, value: ArrayLike, least: float, most: float) -> Floats:

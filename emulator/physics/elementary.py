@@ -39,10 +39,12 @@ def reciprocal(z: Complexes, times: float = 1.0) -> Complexes:
 
 def sqrt(z: Complexes) -> Complexes:
     """√z anywhere."""
-    large = np.sqrt(0.5 * (np.abs(z) + np.abs(z.real)))
-    small = 0.5 * np.abs(z.imag) / np.maximum(large, 1e-300)
-    right = z.real >= 0
-    return join(np.where(right, large, small), np.copysign(np.where(right, small, large), z.imag))
+    real, imaginary = z.real.copy(), z.imag.copy()
+    large = np.sqrt(0.5 * (np.abs(z) + np.abs(real)))
+    small = 0.5 * np.abs(imaginary) / np.maximum(large, 1e-300)
+    # Each part is `large` on one side of the imaginary axis, and `small`, the lesser, on the other.
+    signed = np.copysign(large, real)
+    return join(np.maximum(small, signed), np.copysign(np.maximum(small, -signed), imaginary))
 
 
 def log(z: Complexes) -> Complexes:

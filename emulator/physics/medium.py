@@ -9,6 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from emulator.physics.elementary import reciprocal
 from firmware_protocol.arrays import Complexes, Floats
 
 # CODATA 2022, written out so that a library upgrade cannot change a recording's bytes.
@@ -47,6 +48,8 @@ def permittivity(
     """ε1 (across the field) and ε3 (along it), from eq. 7. ε2 drops out of the impedance."""
     x = PLASMA_HZ2_PER_M3 * density_m3 / frequency_hz**2
     y = CYCLOTRON_HZ_PER_NT * field_nt / frequency_hz
-    u = 1 - 1j * np.maximum(collision_rate_per_s / (math.tau * frequency_hz), _LEAST_LOSS)
+    loss = np.maximum(collision_rate_per_s / (math.tau * frequency_hz), _LEAST_LOSS)
+    u = np.ones(np.broadcast_shapes(loss.shape, y.shape, (1,)), dtype=np.complex128)
+    u.imag = -loss
     # U² − Y² is factored so that it keeps its digits at the cyclotron resonance.
-    return 1 - x * u / ((u - y) * (u + y)), 1 - x / u
+    return 1 - x * u * reciprocal((u - y) * (u + y)), 1 - x * reciprocal(u)

@@ -16,8 +16,8 @@ from emulator.physics.carlson import EXACT, Accuracy, rd_pair
 from emulator.physics.elementary import log, reciprocal, sqrt, sqrt_right
 from firmware_protocol.arrays import Complexes, Floats
 
-# Below this |ρ²| the aligned closed form cancels, and its series takes over.
-_SERIES_RHO2 = 1e-3
+# Below this |w²| the aligned closed form cancels, and its series takes over.
+_SERIES_W2 = 1e-3
 # The least relative gap between eigenvalues. The result is even in the gap, so widening it
 # costs 1e-10; the cancellation that it prevents would cost more.
 _LEAST_GAP = 1e-5
@@ -47,17 +47,28 @@ def staras(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Complexe
 
 
 def _staras_aligned(eps1: Complexes, eps3: Complexes, r: float) -> Complexes:
-    """Eqs. 15 to 21 in closed form, for θ = 0."""
-    gamma2 = r * r * eps1 / eps3
-    gamma, rho2 = sqrt(gamma2), gamma2 - 1
-    near_one = np.abs(rho2) < _SERIES_RHO2
-    close = rho2[near_one]
-    rho2[near_one] = 1
-    # The expression is even in ρ. This root is the one for which γ + ρ does not cancel.
-    rho = sqrt(rho2)
-    factor = (gamma * log(gamma + rho) / rho - 1) / rho2
-    factor[near_one] = 1 / 3 - close * (2 / 15 - close * (8 / 105 - close * 16 / 315))
-    return r * r * factor / eps3
+    """Eqs. 15 to 21 in closed form, for θ = 0, written in w = ρ/γ so that one root serves."""
+    per_eps1 = reciprocal(eps1)
+    v = eps3 * per_eps1
+    v *= 1 / (r * r)  # 1/γ²
+    w2 = 1 - v
+    near_one = np.flatnonzero(np.abs(w2) < _SERIES_W2)
+    close = w2[near_one]
+    w2[near_one] = 1
+    w = sqrt(w2)
+    per_w = reciprocal(w)
+    # ln(γ + ρ) = ½ ln((1 + w)²/v), which is atanh w on the branch that the paper means.
+    w += 1
+    w *= w
+    w *= reciprocal(v)
+    factor = log(w)
+    factor *= per_w
+    factor -= 2
+    factor *= per_w
+    factor *= 0.5 * per_w
+    factor[near_one] = 1 / 3 + close * (1 / 5 + close * (1 / 7 + close / 9))
+    factor *= per_eps1
+    return factor
 
 
 class Oblique(NamedTuple):

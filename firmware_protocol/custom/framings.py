@@ -35,6 +35,9 @@ class _Described:
         self._wire = wire
         self._last_size = wire.table.size(wire.fixed_samples) if wire.fixed_samples else None
 
+    def followers(self, data: bytearray, start: int, like: bytes) -> list[bytes]:
+        return []
+
     def _if_good(self, packet: bytes) -> bytes | None:
         wire = self._wire
         sized = wire.samples_in(len(packet)) and wire.read_header("length", packet) in (
