@@ -89,19 +89,25 @@ class ZmqKnocker:
     def __init__(self, address: Address, timeout_s: float) -> None:
         self._address, self._timeout_ms = address, round(1000 * timeout_s)
         self._context: zmq.Context[Socket] = zmq.Context()
-        self._socket = open_socket(self._context, zmq.REQ)
-        self._socket.maxmsgsize = _MOST_REPLY_BYTES
-        # A request that timed out is neither delivered later, nor its reply taken for the next's.
-        self._socket.immediate = self._socket.req_relaxed = self._socket.req_correlate = 1
-        connect(self._socket, address, address.port)
+        self._socket = self._connect()
+
+    def _connect(self) -> Socket:
+        # Not `immediate`: that discards an unread reply when the emulator ends, as after `stop`.
+        opened = open_socket(self._context, zmq.REQ)
+        opened.maxmsgsize = _MOST_REPLY_BYTES
+        opened.req_relaxed = opened.req_correlate = 1
+        connect(opened, self._address, self._address.port)
+        return opened
 
     def ask(self, request: dict[str, Any]) -> dict[str, Any]:
-        if self._socket.poll(self._timeout_ms, zmq.POLLOUT):
-            self._socket.send(json.dumps(request).encode(), zmq.NOBLOCK)
-            if self._socket.poll(self._timeout_ms):
-                with suppress(ValueError):
-                    if isinstance(reply := json.loads(self._socket.recv()), dict):
-                        return reply
+        self._socket.send(json.dumps(request).encode())
+        if self._socket.poll(self._timeout_ms):
+            with suppress(ValueError):
+                if isinstance(reply := json.loads(self._socket.recv()), dict):
+                    return reply
+        # So that a request that found no emulator is not delivered to a later one.
+        self._socket.close()
+        self._socket = self._connect()
         raise RunError(
             f"{self._address}: no answer in {self._timeout_ms / 1000:g} s. Is an emulator running "
             f"with --control {self._address}?"

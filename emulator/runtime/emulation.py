@@ -15,9 +15,9 @@ from emulator.runtime.stopping import Stop
 
 # The longest that the links, the side door and the stop flag go unattended.
 _TICK_S = 0.005
-# Sweeps that come faster than one in this much real time are computed in batches, this far
+# Sweeps that come faster than two in this much real time are computed in batches, this far
 # ahead. A command then waits as long, and is acknowledged when it takes effect.
-_AHEAD_S = 0.004
+_AHEAD_S = 0.008
 MOST_COMMANDS_PER_S = 500
 
 

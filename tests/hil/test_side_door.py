@@ -3,11 +3,13 @@
 import json
 import socket
 import time
+from contextlib import closing
 
 import numpy as np
 import pytest
 import zmq
 
+from emulator.runtime.doors import ZmqDoor, control_address
 from ionoprobe import Control, Emulator, InputError, Receiver, RunError
 from tests import wire
 from tests.conftest import wait_for
@@ -148,6 +150,16 @@ def test_the_side_door_from_another_process(start, cli, port):
     with open("run.bin", "rb") as file:
         assert wire.counters(wire.split_frames(file.read())) == [0, 1, 4, 5]
     assert "no answer" in cli(f"control {door} status --timeout 0.1", code=1).err
+
+
+def test_a_request_that_timed_out_is_not_delivered_later(port):
+    address, heard = control_address(f"zmq://127.0.0.1:{port}"), []
+    with Control(address.text, timeout_s=0.05) as control:
+        with pytest.raises(RunError, match="no answer"):
+            control.inject("silence")
+        with closing(ZmqDoor(address)) as door:
+            door.serve(heard.append, 0.4)
+    assert heard == []
 
 
 def test_the_side_door_refuses_bad_usage(cli, port):
