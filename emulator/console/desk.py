@@ -13,7 +13,7 @@ from emulator.console.history import History, Sweep
 from emulator.console.plain import json_text
 from emulator.console.probes import SNAPSHOT_S, ProbeView
 from emulator.console.uplink import Uplink, outcome
-from emulator.console.watch import LinkWatch, ProbeWatch, sentence
+from emulator.console.watch import LinkWatch, ProbeWatch, sentence, worded
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.estimator import Estimator
 from emulator.receiver.health import Health
@@ -120,7 +120,7 @@ class Desk:
     def _take_stored(self, message: Message, estimates: list[Estimate]) -> None:
         if isinstance(message, Report) and message.name == "event":
             for notice in Health(ProbeCounts()).take(message):
-                self._history.log(notice.time, notice.probe, "stored", sentence(notice.text))
+                self._history.log(notice.time, notice.probe, "stored", worded(notice))
         for each in estimates:
             if (
                 each.density_m3

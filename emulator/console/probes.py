@@ -14,6 +14,7 @@ SNAPSHOT_S = 0.1
 # A step of the clock outside these is no gap in the data.
 _MOST_BACK_S, _MOST_FORWARD_S = 1.0, 6 * 3600.0
 _GAP_S = 0.5
+_FIT_PATIENCE_S = 1.0
 
 
 class ProbeView:
@@ -59,7 +60,12 @@ class ProbeView:
 
     def snapshot(self, now_s: float) -> Stretch | None:
         """What has been measured since the last, unless that was only a moment ago."""
-        if self._open is None or now_s - self._snapshot_at_s < SNAPSHOT_S:
+        waited_s = now_s - self._snapshot_at_s
+        if self._open is None or waited_s < SNAPSHOT_S:
+            return None
+        # Where only some sweeps are fitted, the display does not flit between the two methods.
+        methods = self.shown and self.shown.method, self._open.estimate.method
+        if methods == ("fit", "crossings") and waited_s < _FIT_PATIENCE_S:
             return None
         self._snapshot_at_s = max(self._snapshot_at_s + SNAPSHOT_S, now_s - SNAPSHOT_S / 2)
         self._last, self._open = self._open, None

@@ -13,8 +13,8 @@ from emulator.console.feed import open_feed
 from emulator.console.guards import new_token
 from emulator.console.history import KEPT
 from emulator.console.hosting import HOST, hosting
+from emulator.console.rationing import RationedEstimator
 from emulator.console.server import application
-from emulator.receiver.estimator import Estimator
 from emulator.runtime.reception import estimate_batches
 from emulator.runtime.stopping import Stop
 
@@ -43,7 +43,7 @@ def run_console(
     - `POST acknowledge` takes `{"id": 3}`;
     - `POST command` takes `{"name": "set-mode", "arguments": ["track"], "probe": 255}`.
     """
-    extension, estimator = extension or Extension(), Estimator()
+    extension, estimator = extension or Extension(), RationedEstimator()
     links = [link] if isinstance(link, str) else link
     tokens = new_token(), new_token()
     with open_feed(links, say, is_over) as feed:

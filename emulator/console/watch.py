@@ -7,6 +7,7 @@ from emulator.console.dictionary import LIMITED, title_of, unit_of
 from emulator.console.probes import ProbeView
 from emulator.receiver.health import Notice
 from emulator.receiver.statistics import LinkStatistics
+from firmware_protocol import packets
 
 _SILENCE_S, _FIRST_SILENCE_S = 2.5, 5.0
 _UNLOCKED_S, _BAD_STATUS_S = 1.0, 3.0
@@ -14,11 +15,23 @@ _UNLOCKED_S, _BAD_STATUS_S = 1.0, 3.0
 _SETTLING_S = 1.0
 _CLEAN_S = 5.0
 _NOT_BAD = "ok", "calibration_load", "unlocked"
+_EVENT_UNITS = {
+    name: unit
+    for name, _, meaning in packets.EVENTS.values()
+    for words, unit in {"kHz": "kHz", "mV": "mV", "degrees C": "°C", "whole seconds": "s"}.items()
+    if meaning.endswith(words)
+}
 _LOCK_LOST = "No lock on the upper resonance"
 
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def worded(notice: Notice) -> str:
+    """With the unit of an event's value."""
+    unit = _EVENT_UNITS.get(notice.name)
+    return sentence(notice.text.replace(")", f" {unit})") if unit else notice.text)
 
 
 class _Persistence:
@@ -48,16 +61,16 @@ class ProbeWatch:
         name, probe, severity = notice.name, notice.probe, notice.severity
         if field := LIMITED.get(name):
             value = notice.text.removeprefix(f"{name} is ").partition(":")[0]
-            text = f"{title_of(field)} passed a limit at {value} {unit_of(field)}"
+            text = f"{title_of(field)} reached {value}\N{NO-BREAK SPACE}{unit_of(field)}"
             cleared = f"{title_of(field)} is back within limits"
             self._set(name, severity != "info", severity, text, cleared)
         elif severity == "info":
-            self._log(probe, severity, sentence(notice.text))
+            self._log(probe, severity, worded(notice))
         elif name == "lock_lost":
             self._unlocked.fill()
             self._alarms.raise_(name, probe, severity, _LOCK_LOST)
         else:
-            self._alarms.raise_(name, probe, severity, sentence(notice.text), momentary=True)
+            self._alarms.raise_(name, probe, severity, worded(notice), momentary=True)
 
     def check(self, now_s: float, ended: bool) -> None:
         view, elapsed_s = self._view, max(now_s - self._checked_at_s, 0)
@@ -87,8 +100,8 @@ class ProbeWatch:
         unlocked = self._unlocked.step(lost or status == "unlocked", elapsed_s)
         self._set("lock_lost", unlocked, "warning", _LOCK_LOST, "Lock is no longer lost")
         bad = self._bad.step(status not in _NOT_BAD, elapsed_s)
-        text = f"Measurements are not good: {status.replace('_', ' ')}"
-        self._set("bad_status", bad, "warning", text, "Measurements are no longer bad")
+        text = f"Bad status: {status.replace('_', ' ')}"
+        self._set("bad_status", bad, "warning", text, "The bad status has ended")
 
     def _check_recorder(self, fill_percent: float) -> None:
         limits = LIMITED["fill_percent"].limits

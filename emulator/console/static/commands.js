@@ -54,8 +54,9 @@ export class Commands {
   #build() {
     const { doc, arguments: fields } = this.#command;
     this.#inputs = fields.map((field) => this.#input(field));
-    find("#command-arguments").replaceChildren(...fields.map(({ title, unit }, index) =>
-      element("label", {}, unit ? `${title} (${unit})` : title, this.#inputs[index])));
+    find("#command-arguments").replaceChildren(...fields.map(({ title, unit, allowed }, index) =>
+      element("label", { className: allowed[1] > 99999 ? "long" : "" },
+        unit ? `${title} (${unit})` : title, this.#inputs[index])));
     Object.assign(find("#command-doc"), { textContent: doc, title: doc });
     this.#say(this.#setup.no_commands, "quiet");
   }

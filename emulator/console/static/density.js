@@ -18,7 +18,7 @@ function boundsAndRange(each) {
 }
 
 class DensityPlot extends Plot {
-  /** `place` takes a snapshot and a density to a point, and `spread` gives the band's edges. */
+  /** `place` takes a snapshot and a density to a point, and `spread` a snapshot to the band's two edges. */
   series({ snapshots, stored, current }, place, spread) {
     const { pen } = this;
     const known = (each) => each.density_m3 && place(each, each.density_m3);
@@ -26,7 +26,7 @@ class DensityPlot extends Plot {
     find(".doubt", this.panel).hidden = !doubtful.length;
     find(".stored", this.panel).hidden = !stored.length;
     this.inside(() => {
-      this.#band(trace(snapshots, (each) => known(each) && spread(each).map((edge) => place(each, edge))));
+      this.#band(trace(snapshots, (each) => known(each) && spread(each)));
       pen.fillStyle = INK.stored;
       for (const [x, y] of apart(stored.map(known), 2)) pen.fillRect(x - 1.5, y - 1.5, 3, 3);
       this.line(trace(snapshots, (each) => isGood(each) && known(each)), INK.accent);
@@ -72,7 +72,8 @@ export class DensityAgainstTime extends DensityPlot {
   update(view) {
     this.draw(() => {
       this.axes(times(view.from, view.to), densities(withDensity(view).flatMap(boundsAndRange)), SPARE);
-      this.series(view, (each, density) => [this.x(each.time), this.y(density)], boundsAndRange);
+      const spread = (each) => boundsAndRange(each).map((edge) => [this.x((each.began + each.ended) / 2), this.y(edge)]);
+      this.series(view, (each, density) => [this.x(each.time), this.y(density)], spread);
     });
   }
 }
@@ -90,7 +91,7 @@ export class DensityAgainstAltitude extends DensityPlot {
     const place = (each, density) => each.altitude_km != null && [this.x(density), this.y(each.altitude_km)];
     this.draw(() => {
       this.axes(densities(placed.flatMap(bounds)), linear("Altitude (km)", low - margin, high + margin));
-      this.series(view, place, bounds);
+      this.series(view, place, (each) => bounds(each).map((edge) => place(each, edge)));
     });
   }
 }

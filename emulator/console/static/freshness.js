@@ -19,12 +19,12 @@ export function freshness(state, probe, sinceUpdateS, isRecording) {
     const age = duration(silentS);
     return verdict("critical", `STALE ${age}`, `STALE: no data for ${age}`);
   }
-  const label = isRecording ? "RECORDING" : "LIVE";
-  if (probe.mode === "standby") return verdict("good", label, "Standby: not measuring");
+  const running = isRecording ? ["quiet", "REPLAY"] : ["good", "LIVE"];
+  if (probe.mode === "standby") return verdict(...running, "Standby: not measuring");
   const unmeasuredS = probe.measured_age_s + sinceUpdateS;
   if (unmeasuredS > STALE_S + (probe.period_s > 1 ? probe.period_s : 0)) {
     const age = duration(unmeasuredS);
     return verdict("warning", `STALE ${age}`, `STALE: no measurement for ${age}`);
   }
-  return verdict("good", label);
+  return verdict(...running);
 }

@@ -3,6 +3,35 @@
 const LEAST_SPAN_S = 10;
 // Played-back data older than this belong to another time.
 const STORED_REACH_S = 86400;
+const MOST_DRAWN = 700;
+
+/** Merges neighbours that would share a pixel. Gaps, the range and any doubt all survive. */
+function thinned(snapshots, from, spanS) {
+  // The first is there only to lead the line in from the edge.
+  if (snapshots[0]?.ended < from && !snapshots[1]?.joined) snapshots.shift();
+  if (snapshots.length <= MOST_DRAWN) return snapshots;
+  // A power of two, so that the groups stay the same as the plot moves.
+  const stepS = 2 ** Math.ceil(Math.log2(spanS / MOST_DRAWN));
+  const groups = [];
+  let slot;
+  for (const each of snapshots) {
+    const before = slot;
+    slot = Math.floor(each.time / stepS);
+    if (slot === before && each.joined) groups.at(-1).push(each);
+    else groups.push([each]);
+  }
+  return groups.map((group) => {
+    const known = group.filter((each) => each.least_m3);
+    return {
+      ...(group.findLast((each) => each.status !== "ok") ?? group.at(-1)),
+      began: group[0].began,
+      ended: group.at(-1).ended,
+      joined: group[0].joined,
+      least_m3: Math.min(...known.map((each) => each.least_m3)),
+      most_m3: Math.max(...known.map((each) => each.most_m3)),
+    };
+  });
+}
 
 export class History {
   #kept;
@@ -67,7 +96,7 @@ export class History {
     return {
       all, index, current, from, to: last,
       lastSweep: run.findLast((each) => each.column),
-      snapshots: run.filter((each) => each.ended >= from),
+      snapshots: thinned(run.slice(Math.max(run.findIndex((each) => each.ended >= from) - 1, 0)), from, spanS),
       stored: stored.filter((each) => each.time >= from && each.time <= last),
     };
   }

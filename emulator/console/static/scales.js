@@ -65,8 +65,8 @@ export function densities(values) {
   const [least, most] = values.length ? [Math.min(...values), Math.max(...values)] : [1e10, 1e12];
   const margin = Math.max((most / least) ** 0.06, 1.02);
   if (most / least > 100) {
-    const label = (value) => `${value.toExponential()[0]}×${power(Math.floor(Math.log10(value) + 1e-9))}`;
-    return logarithmic("Density (m⁻³)", least / margin, most * margin, (value) => label(value).replace("1×", ""));
+    const label = (value) => (value.toExponential()[0] === "1" ? power(Math.round(Math.log10(value))) : "");
+    return logarithmic("Density (m⁻³)", least / margin, most * margin, label);
   }
   const exponent = Math.floor(Math.log10(most));
   const title = `Density (${power(exponent)} m⁻³)`;

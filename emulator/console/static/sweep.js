@@ -2,7 +2,7 @@
 
 import { element, fill, find } from "./dom.js";
 import { prefixed } from "./format.js";
-import { DASHED, INK, Plot } from "./plot.js";
+import { INK, Plot } from "./plot.js";
 import { frequencies, linear, logarithmic, signedLog } from "./scales.js";
 
 const degrees = (r, x) => (Math.atan2(x, r) * 180) / Math.PI;
@@ -83,9 +83,11 @@ export class SweepPlot extends Plot {
       Array.from(re, (each, i) => (Number.isFinite(each) ? [this.x(hz[i]), height(each, im[i])] : null));
     if (!r.length) return;
     this.inside(() => {
-      this.line(curve(r, x, heights[0]), INK.second, 1.4, DASHED);
+      // Dots, since a resistance that is lost in the noise changes its sign at every point.
+      this.pen.fillStyle = INK.second;
+      for (const [left, top] of curve(r, x, heights[0])) this.pen.fillRect(left - 1.1, top - 1.1, 2.2, 2.2);
       this.line(curve(r, x, heights[1]), INK.accent, 3);
-      for (const height of heights) this.line(curve(fitR, fitX, height), INK.text, 0.9);
+      for (const height of heights) this.line(curve(fitR, fitX, height), INK.text, 0.75);
       const { lower_hz: lowerHz, upper_hz: upperHz } = this.#shown.snapshot;
       const marks = this.#loopHz ? [["loop", this.#loopHz]] : [["lower", lowerHz], ["upper", upperHz]];
       for (const [name, frequency] of marks) if (frequency) this.#mark(name, frequency);
@@ -96,11 +98,11 @@ export class SweepPlot extends Plot {
     const x = Math.round(this.x(hz)) + 0.5;
     this.line([[x, this.top], [x, this.bottom]], INK.muted, 1, [2, 3]);
     this.dot(x, this.zero, INK.text);
-    const label = `${name} ${prefixed(hz, "Hz")}`;
+    const label = `${name} ${(hz / 1e6).toPrecision(3)} MHz`;
     const room = this.pen.measureText(label).width + 8;
     const lower = name === "lower";
-    const onLeft = lower ? x - room > this.left : x + room > this.right;
-    const y = lower ? this.bottom - 0.8 * this.em : this.top + 0.9 * this.em;
+    const onLeft = x - room > this.left;
+    const y = lower ? this.top + 0.9 * this.em : this.bottom - 0.8 * this.em;
     this.text(label, x + (onLeft ? -5 : 5), y, onLeft ? "right" : "left", INK.text);
   }
 }

@@ -21,8 +21,8 @@ const PIXELS = new Uint32Array(Uint8Array.from(COLOURS.flatMap((each) => [...eac
 const SHADINGS = {
   magnitude: {
     half: 0,
-    level: (byte) => ((0.6 * byte - 30) / 70) * 255,
-    scale: logarithmic("|Z| (Ω)", 10 ** 1.5, 1e5, (each) => prefixed(each)),
+    level: (byte) => ((0.6 * byte - 30) / 80) * 255,
+    scale: logarithmic("|Z| (Ω)", 10 ** 1.5, 10 ** 5.5, (each) => prefixed(each)),
   },
   phase: { half: 1, level: (byte) => byte, scale: linear("Phase (°)", -90, 90, 45) },
 };
@@ -51,8 +51,8 @@ export class Waterfall extends Plot {
     this.inside(() => {
       for (const [key, dash] of [["lower_hz", DASHED], ["upper_hz", []]]) {
         const points = trace(snapshots, (each) => each[key] && [this.x(each.time), this.y(each[key])]);
-        this.line(points, "#0009", 3);
-        this.line(points, INK.text, 1.25, dash);
+        this.line(points, "#000b", 3.5);
+        this.line(points, INK.text, 1.5, dash);
       }
     });
     const bar = this.pen.createLinearGradient(0, this.bottom, 0, this.top);

@@ -1,0 +1,41 @@
+"""Keeps the console on time when sweeps come faster than they can be fitted."""
+
+import time
+
+from emulator.console.probes import SNAPSHOT_S
+from emulator.receiver.estimate import Estimate
+from emulator.receiver.estimator import Estimator
+from firmware_protocol.telemetry import Message, Sweeps
+
+_MOST_FITS_PER_S = 200
+_BURST_S = 1.0
+
+
+class RationedEstimator(Estimator):
+    """Of a fast stream it fits a sweep for each snapshot, and reads the crossings of the rest.
+
+    Left to itself the receiver fits all that it can, and so runs a second behind.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._booked_until_s = 0.0
+        self._next_fit_s: dict[tuple[int, bool], float] = {}
+
+    def take(self, message: Message, *, hurry: bool = False) -> list[Estimate]:
+        if not isinstance(message, Sweeps):
+            return super().take(message)
+        now_s, lane = time.monotonic(), (message.probe, message.played_back)
+        booked_s = max(self._booked_until_s - now_s, 0) + len(message) / _MOST_FITS_PER_S
+        self._booked_until_s = now_s + min(booked_s, 2 * _BURST_S)
+        if booked_s <= _BURST_S and not hurry:
+            return super().take(message)
+        if now_s < self._next_fit_s.get(lane, 0):
+            return super().take(message, hurry=True)
+        estimates = super().take(message[:-1], hurry=True) if len(message) > 1 else []
+        began_s = time.thread_time()
+        estimates += super().take(message[-1:])
+        # However slow a fit is, the fits of all probes together get a third of the time at most.
+        rest_s = 3 * (len(self._next_fit_s) or 1) * (time.thread_time() - began_s)
+        self._next_fit_s[lane] = now_s + max(0.7 * SNAPSHOT_S, rest_s)
+        return estimates
