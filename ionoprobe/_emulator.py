@@ -9,7 +9,7 @@ import time
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -115,7 +115,8 @@ class Emulator(_SideDoor):
     """A probe in a thread of this process. It starts paused, at time 0.
 
     `link` is a link as on the command line, or just `pty`, `zmq`, `tcp` or `udp` for a fresh
-    one on this machine (`pty?baud=N` too). `settings` override the profile, as `--set` does.
+    one on this machine (`pty?baud=N` too). `settings` override the profile, as `--set` does,
+    and `wire` is as `--wire`.
     """
 
     link: str
@@ -129,6 +130,7 @@ class Emulator(_SideDoor):
         settings: Mapping[str, Any] | None = None,
         duration_s: float | None = None,
         uplink: bool = True,
+        wire: str | PathLike[str] | None = None,
     ) -> None:
         if duration_s is not None and not 0 < duration_s < math.inf:
             raise InputError(f"duration_s is {duration_s:g}; it must be above 0")
@@ -144,7 +146,13 @@ class Emulator(_SideDoor):
         )
         try:
             self._session = Session(
-                loaded, [link], _warn, duration_s=duration_s, speed=1, uplink=uplink
+                loaded,
+                [link],
+                _warn,
+                duration_s=duration_s,
+                speed=1,
+                uplink=uplink,
+                wire=fspath(wire) if wire else None,
             )
         except InputError as error:
             self._folder.cleanup()

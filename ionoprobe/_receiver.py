@@ -6,6 +6,7 @@ from os import PathLike, fspath
 from typing import Any, Self
 
 from emulator.cli.estimating import Method, make_estimator
+from emulator.cli.wired import read_wire
 from emulator.errors import InputError, RunError
 from emulator.links.opening import source_address
 from emulator.products.records import record_of
@@ -23,7 +24,7 @@ class Receiver:
     """Decodes a link or a recording, and sends commands. It works only while it is being asked.
 
     Each kind of result has its own queue, oldest first, so waiting for one loses none of the
-    others. A full queue drops its oldest. `method` and `instrument` are as for `receive`.
+    others. A full queue drops its oldest. `method`, `instrument` and `wire` are as for `receive`.
     """
 
     def __init__(
@@ -32,14 +33,20 @@ class Receiver:
         *,
         method: str | None = None,
         instrument: str | PathLike[str] | None = None,
+        wire: str | PathLike[str] | None = None,
     ) -> None:
         if method not in (None, *Method):
             raise InputError(f"method is {method!r}; use {' or '.join(Method)}")
+        frames = read_wire(fspath(wire) if wire else None)
+        self._acknowledges = frames is None
         self._estimator = make_estimator(
-            Method(method) if method else None, fspath(instrument) if instrument else None, None
+            Method(method) if method else None,
+            fspath(instrument) if instrument else None,
+            None,
+            frames,
         )
         self._address = source_address(fspath(link))
-        self._listener = Listener([self._address], lambda _: None)
+        self._listener = Listener([self._address], lambda _: None, wire=frames)
         self._commander = Commander(self._listener)
         self._queues: defaultdict[str, deque[Any]] = defaultdict(
             lambda: deque(maxlen=_KEPT_REPORTS)
@@ -75,12 +82,17 @@ class Receiver:
     def command(
         self, name: str, *arguments: float | str, probe: int = ANY_PROBE, timeout_s: float = 5
     ) -> str:
-        """Send a command once. Returns `done`, or why it was refused; RunError if unanswered."""
+        """Send a command once. Returns `done`, or why it was refused; RunError if unanswered.
+
+        A user's own frame format carries no answers, so there it returns `sent`.
+        """
         check_two_way(self._address)
         if not 0 <= probe <= ANY_PROBE:
             raise InputError(f"probe is {probe}; it must be from 0 to {ANY_PROBE}")
         command = command_from(name, [str(each) for each in arguments])
-        return self._commander.execute(command, probe, timeout_s, self._receive)
+        return self._commander.execute(
+            command, probe, timeout_s, self._receive, wait=self._acknowledges
+        )
 
     def statistics(self) -> dict[str, Any]:
         """As `receive --stats` writes them, of all that has been read so far."""

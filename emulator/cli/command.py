@@ -16,6 +16,9 @@ def command(
         int, typer.Option(metavar="ID", min=0, max=255, help="The probe's id; 255 is any.")
     ] = 255,
     timeout: Annotated[float, typer.Option(metavar="S", help="How long to wait in all.")] = 5,
+    wait: Annotated[
+        bool, typer.Option(help="For the acknowledgement. A probe with --wire sends none.")
+    ] = True,
 ) -> None:
     """Send one telecommand, and wait for its acknowledgement. Exits 1 unless it was done.
 
@@ -38,8 +41,8 @@ def command(
     check_two_way(address)
     seconds("--timeout", timeout)
     with Listener([address], lambda _: None) as listener:
-        result = Commander(listener).execute(order, probe, timeout, listener.poll)
-    if result != "done":
+        result = Commander(listener).execute(order, probe, timeout, listener.poll, wait=wait)
+    if result not in ("done", "sent"):
         why = EXPLANATIONS.get(result, "no reason is known")
         raise RunError(f"`{order}` was refused ({result}): {why}")
-    write_file(None, f"{order}: done\n")
+    write_file(None, f"{order}: {result}\n")

@@ -14,6 +14,7 @@ from emulator.cli.common import (
     say,
     seconds,
 )
+from emulator.cli.wired import WireOption
 from emulator.errors import InputError
 
 
@@ -47,6 +48,7 @@ def emulate(
     paused: Annotated[
         bool, typer.Option("--paused", help="Hold the clock at 0, until the side door moves it.")
     ] = False,
+    wire: WireOption = None,
     force: Force = False,
 ) -> None:
     """Fly a profile, and stream the probe's packets to one link or several."""
@@ -59,7 +61,15 @@ def emulate(
     if paused and not control:
         raise InputError("--paused needs --control, or nothing could start the clock")
     session = Session(
-        loaded, to, say, duration_s=duration, speed=pace, truth=truth, force=force, uplink=uplink
+        loaded,
+        to,
+        say,
+        duration_s=duration,
+        speed=pace,
+        truth=truth,
+        force=force,
+        uplink=uplink,
+        wire=wire,
     )
     with ExitStack() as opened:
         door = None

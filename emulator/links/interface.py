@@ -7,6 +7,8 @@ from typing import Protocol
 MOST_DATAGRAM_BYTES = 65_542
 """The largest CCSDS packet."""
 POLL_S = 0.1
+QUIET_S = 0.5
+"""After this much silence, a frame that was cut short is not going to be finished."""
 
 GiveUp = Callable[[], bool]
 

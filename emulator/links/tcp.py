@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from emulator.links.address import Address
-from emulator.links.interface import POLL_S, GiveUp, Signal
+from emulator.links.interface import POLL_S, QUIET_S, GiveUp, Signal
 from emulator.links.sockets import binding, resolve
 
 MOST_CLIENTS = 64
@@ -23,6 +23,7 @@ class _Client:
     queue: bytearray = field(default_factory=bytearray)
     talking: bool = True
     """It has not shut down its own side."""
+    heard_at_s: float | None = None
 
 
 class TcpPort:
@@ -58,7 +59,11 @@ class TcpPort:
                 if peer in readable:
                     data = peer.recv(4096)
                     client.talking = bool(data)
+                    client.heard_at_s = time.monotonic()
                     received += client.split(data)
+                elif client.heard_at_s and time.monotonic() - client.heard_at_s > QUIET_S:
+                    client.heard_at_s = None
+                    received += client.split(b"")
                 if client.queue:
                     del client.queue[: peer.send(client.queue)]
             except BlockingIOError:

@@ -7,6 +7,7 @@ abandons the sweep in progress, so all that follows an acknowledgement obeys the
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -69,6 +70,8 @@ class Probe:
         """All that begins before this has been done."""
         self.line_bytes_per_s = math.inf
         """A command that would need more is refused."""
+        self.line_load: Callable[[Settings], float | None] = lambda each: each.bytes_per_s
+        """What some settings need; None if the frame format cannot carry them."""
 
     @property
     def next_ns(self) -> float:
@@ -254,8 +257,9 @@ class Probe:
             return "done"
         # The new plan or rate must fit the line even if another mode is in use just now.
         mode = {"set-sweep": "sweep", "set-averaging": "sweep", "set-track": "track"}.get(name)
-        if replace(settings, mode=mode or settings.mode).bytes_per_s > self.line_bytes_per_s:
-            return "too_fast_for_link"
+        load = self.line_load(replace(settings, mode=mode or settings.mode))
+        if load is None or load > self.line_bytes_per_s:
+            return "not_applicable" if load is None else "too_fast_for_link"
         if name == "set-mode" and not state.is_measuring and self._temperature_c > RESTART_C:
             return "too_hot"
         return "low_supply" if name == "set-mode" and state.hardware.bus_v < LEAST_BUS_V else "done"

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -66,7 +67,9 @@ class Estimator:
         instrument = self.instrument(message.probe, message.played_back)
         if isinstance(message, Sweeps):
             estimates = self._estimate(message, lane, instrument, hurry)
-            for each, stuck in zip(estimates, has_stuck_bit(message).tolist(), strict=True):
+            # A user's own format has no housekeeping, and its coarser steps would look stuck.
+            stuck_bits = has_stuck_bit(message).tolist() if lane.described else repeat(False)
+            for each, stuck in zip(estimates, stuck_bits, strict=False):
                 if stuck:
                     each.status = "stuck_bit"
                 elif each.field_nt and each.status == "ok":
@@ -97,7 +100,9 @@ class Estimator:
         estimates = self._by_crossings(
             sweeps, lane.tracker, instrument.shunt_pf if instrument else 0
         )
-        if not self._fits:
+        for each in estimates if sweeps.lacks_phase else ():
+            each.method = "extremes"
+        if not self._fits or sweeps.lacks_phase:
             return estimates
         obstacle = None
         if instrument is None:

@@ -5,22 +5,23 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from emulator.errors import InputError
 from emulator.links.address import BITS_PER_BYTE, Address
-from emulator.links.interface import GiveUp, Port
+from emulator.links.interface import QUIET_S, GiveUp, Port
 from emulator.links.opening import framing_of, open_port, splitter
 from emulator.runtime.stopping import Stop
 from firmware_protocol.framing import FRAMES
+
+if TYPE_CHECKING:
+    from firmware_protocol.custom.wire import Wire
 
 Say = Callable[[str], None]
 
 # How long the end of a real-time run waits for a reader that is behind.
 _LINGER_S = 2.0
 _STOPPED_LINGER_S = 0.5
-# A command that has stopped arriving for this long was cut short.
-_QUIET_S = 0.5
 # A virtual port may notice a new reader only after its command, whose answer would be lost.
 _NOTICE_S = 0.25
 _MOST_HEARD = 4096
@@ -39,6 +40,15 @@ def check_line_rate(addresses: Iterable[Address], bytes_per_s: float, what: str)
                 f"{'' if '://' in where else 'serial://'}{where}?baud={usual}, "
                 "or fewer points or sweeps a second"
             )
+
+
+def _translator(wire: "Wire") -> Callable[[bytes], list[bytes]]:
+    """From a native packet to a user's frames, which are the same on every kind of link."""
+    from firmware_protocol.custom.framings import framing_for
+    from firmware_protocol.custom.writer import Writer
+
+    writer, framing = Writer(wire), framing_for(wire)
+    return lambda packet: list(map(framing.wrap, writer.write(packet)))
 
 
 class Outlet:
@@ -89,7 +99,7 @@ class Outlet:
         if heard:
             self._heard_at_s = time.monotonic()
             return self._split(b"".join(heard))
-        if self._heard_at_s and time.monotonic() - self._heard_at_s > _QUIET_S:
+        if self._heard_at_s and time.monotonic() - self._heard_at_s > QUIET_S:
             self._heard_at_s = None
             return self._split(b"")
         return []
@@ -118,7 +128,9 @@ class Broadcast:
         say: Say,
         *,
         uplink: bool = False,
+        wire: "Wire | None" = None,
     ) -> None:
+        self._translate = _translator(wire) if wire else None
         self._lossless, self._stop, self._say = lossless, stop, say
         self._closing_since: float | None = None
         self._awaited: list[Outlet] = []
@@ -193,11 +205,14 @@ class Broadcast:
 
     def offer(self, packet: bytes, damage: Sequence[Callable[[bytes], bytes]] = ()) -> None:
         """Call `service` soon after."""
+        theirs = self._translate(packet) if self._translate else None
+        # The frames of one sweep suffer a fault together, as its one native frame would.
+        theirs = [b"".join(theirs)] if theirs and damage else theirs
         for outlet in self.outlets:
-            frame = outlet.framing.wrap(packet)
-            for harm in damage:
-                frame = harm(frame)
-            self._offer(outlet, frame)
+            for frame in (outlet.framing.wrap(packet),) if theirs is None else theirs:
+                for harm in damage:
+                    frame = harm(frame)
+                self._offer(outlet, frame)
 
     def _offer(self, outlet: Outlet, frame: bytes) -> None:
         waited_s = 0.0

@@ -15,6 +15,8 @@ from firmware_protocol.telecommand import Command, parse_command
 from firmware_protocol.telemetry import Message, Report
 
 _SEQUENCE_MODULUS = 2**14
+# For a command to get out before its link is closed.
+_FLUSH_S = 0.3
 
 EXPLANATIONS = {
     "unknown_opcode": "the probe does not know this command",
@@ -74,12 +76,24 @@ class Commander:
         return Sent(command, self._count, probe) if any(taken) else None
 
     def execute(
-        self, command: Command, probe: int, timeout_s: float, receive: Callable[[], list[Message]]
+        self,
+        command: Command,
+        probe: int,
+        timeout_s: float,
+        receive: Callable[[], list[Message]],
+        *,
+        wait: bool = True,
     ) -> str:
-        """Send it once, and wait for its result. `receive` gives what has arrived meanwhile."""
+        """Send it once, and wait for its result. `receive` gives what has arrived meanwhile.
+
+        If it is not to `wait`, the result is `sent`.
+        """
         deadline, sent = time.monotonic() + timeout_s, None
         while time.monotonic() < deadline:
             sent = sent or self.send(command, probe)
+            if sent and not wait:
+                time.sleep(_FLUSH_S)
+                return "sent"
             for message in receive():
                 if sent and (result := sent.result(message)):
                     return result

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from emulator.links.address import BITS_PER_BYTE, Address
 from emulator.probe.downlink import Downlink
 from emulator.probe.outgoing import Outgoing
+from emulator.probe.probe import Probe
 from emulator.probe.settings import Settings
 from emulator.runtime.broadcast import Broadcast, check_line_rate
 from emulator.runtime.clock import Clock, Lateness, sleep_until
@@ -28,9 +29,10 @@ def pace_of(settings: Settings, speed: float) -> str:
     return f"{settings.plan.points} points at {pace * 1e9 / settings.period_ns:g} sweeps a second"
 
 
-def check_speed(addresses: Sequence[Address], settings: Settings, speed: float) -> None:
+def check_speed(addresses: Sequence[Address], probe: Probe, speed: float) -> None:
     """At `max` the line sets the pace, but must at least carry the stream in real time."""
-    bytes_per_s = settings.bytes_per_s * (speed if math.isfinite(speed) else 1)
+    settings = probe.state.settings
+    bytes_per_s = (probe.line_load(settings) or 0) * (speed if math.isfinite(speed) else 1)
     check_line_rate(addresses, bytes_per_s, pace_of(settings, speed))
 
 
@@ -97,7 +99,7 @@ class Emulation:
         return probe.now_ns
 
     def set_speed(self, speed: float) -> None:
-        check_speed(self._addresses, self.downlink.probe.state.settings, speed)
+        check_speed(self._addresses, self.downlink.probe, speed)
         self.clock.set_speed(speed, self.now_ns())
         self.broadcast.set_lossless(math.isinf(speed))
         self._size_line()

@@ -10,7 +10,7 @@ from typing import Self
 
 from emulator.files import OutputFile
 from emulator.links.address import Address
-from emulator.links.interface import POLL_S, Signal, Source
+from emulator.links.interface import POLL_S, QUIET_S, Signal, Source
 from emulator.links.opening import framing_of, open_source
 from emulator.receiver.intake import Intake, Stream
 from emulator.receiver.translation import TranslatedStream
@@ -20,9 +20,6 @@ from firmware_protocol import space_packet
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.wire import Wire
 from firmware_protocol.telemetry import Message
-
-# After this much silence a frame that was cut short is not going to be finished.
-_SILENCE_S = 0.5
 
 
 @dataclass
@@ -109,7 +106,7 @@ class Listener:
                 self.intake.interrupt()
         messages += self._accept(packets)
         for link in self.links:
-            if not arrivals and link.heard_at_s and time.monotonic() - link.heard_at_s > _SILENCE_S:
+            if not arrivals and link.heard_at_s and time.monotonic() - link.heard_at_s > QUIET_S:
                 link.heard_at_s = None
                 messages += self._accept(link.stream.pause())
                 self.intake.interrupt()

@@ -16,6 +16,7 @@ from emulator.runtime.clock import Clock
 from emulator.runtime.pacing import Cue
 from emulator.runtime.reel import Reel
 from emulator.runtime.stopping import Stop
+from firmware_protocol.custom.writer import Translated
 
 # The longest that the links and the stop flag go unattended.
 _TICK_S = 0.02
@@ -62,7 +63,9 @@ class Playback:
     def run(self, stop: Stop, wait: bool) -> None:
         lossless, surveyed = math.isinf(self._speed), self._reel.recording.size is not None
         with ExitStack() as stack:
-            broadcast = Broadcast(self._addresses, lossless, stop, self._say)
+            broadcast = Broadcast(
+                self._addresses, lossless, stop, self._say, wire=self._reel.recording.wire
+            )
             stack.callback(self._summarise, broadcast)
             stack.enter_context(broadcast)
             if surveyed:
@@ -109,10 +112,11 @@ class Playback:
         if stamped is None or not (passes_before or self._restamp):
             return cue.packet
         clock_ns = self._now_ns if self._restamp else reel.first.pacer.clock_ns(stamped.probe)
-        return stamped.rewritten(
+        packet = stamped.rewritten(
             clock_ns + passes_before * self._period_ns + cue.began_ns,
             reel.splice.counters(stamped, passes_before, self._period_ns),
         )
+        return cue.packet.with_stamps_of(packet) if isinstance(cue.packet, Translated) else packet
 
     def _send(self, broadcast: Broadcast, due: list[bytes]) -> None:
         """Empties `due`."""

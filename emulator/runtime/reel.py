@@ -88,7 +88,8 @@ class Reel:
                     if cue.leaves_ns - since_ns >= _STRETCH_NS:
                         self._rate(size, cue.leaves_ns - since_ns)
                         since_ns, size = cue.leaves_ns, 0
-                    size += len(cue.packet) + _FRAMING_BYTES
+                    theirs = sum(map(len, getattr(cue.packet, "originals", ())))
+                    size += theirs or len(cue.packet) + _FRAMING_BYTES
         self._check()
         self._rate(size, _STRETCH_NS if since_ns else self.first.pacer.period_ns)
 

@@ -9,16 +9,17 @@ import numpy as np
 from emulator.errors import InputError
 from emulator.flight.flight import Flight
 from emulator.probe.hardware import Hardware
+from emulator.probe.probe import Probe
 from emulator.probe.settings import Settings
 from emulator.probe.terminals import terminal_impedance
 from emulator.profile.document import Document
 from emulator.profile.instrument import Sweep
 from emulator.profile.schema import Profile
 from emulator.profile.validation import validate
-from emulator.profile.wires import Described, vet_points
+from emulator.profile.wires import Described, load_wire, vet_points
 from firmware_protocol.custom.framings import most_stuffed_bytes
 from firmware_protocol.custom.samples import quantities, span_of
-from firmware_protocol.custom.wire import ANCILLARY
+from firmware_protocol.custom.wire import ANCILLARY, Wire
 from firmware_protocol.custom.writer import plan_values
 from firmware_protocol.telemetry import Plan
 
@@ -27,7 +28,18 @@ _SURVEY_SWEEPS = 65
 _MOST_CLIPPED = 0.25
 
 
-def with_its_plan(profile: Profile, described: Described, say: Callable[[str], None]) -> Profile:
+def rewired(
+    profile: Profile, flight: Flight, name: str, say: Callable[[str], None]
+) -> tuple[Probe, Wire]:
+    described = load_wire(name)
+    profile = _with_its_plan(profile, described, say)
+    _vet_flight(profile, flight, described, say)
+    probe = Probe(profile, flight)
+    probe.line_load = _line_load(described)
+    return probe, described.wire
+
+
+def _with_its_plan(profile: Profile, described: Described, say: Callable[[str], None]) -> Profile:
     """What the description fixes of the sweep stands in for the profile's."""
     wire, fixed, old = described.wire, described.wire.plan, profile.sweep
     keys = old.model_dump(exclude_unset=True, exclude_none=True)
@@ -50,7 +62,7 @@ def with_its_plan(profile: Profile, described: Described, say: Callable[[str], N
     return profile.model_copy(update={"sweep": new})
 
 
-def vet_flight(
+def _vet_flight(
     profile: Profile, flight: Flight, described: Described, say: Callable[[str], None]
 ) -> None:
     wire, plan = described.wire, profile.sweep.plan()
@@ -83,7 +95,7 @@ def vet_flight(
             say(f"warning: {wire.name}: '{field.name}' will clip at {share:.1%} of the points")
 
 
-def line_load(described: Described) -> Callable[[Settings], float | None]:
+def _line_load(described: Described) -> Callable[[Settings], float | None]:
     """The bytes a second that some settings need, or None if the format cannot carry them."""
     wire, fixed = described.wire, described.wire.plan
 

@@ -41,6 +41,7 @@ class Session:
         truth: Path | None = None,
         force: bool = False,
         uplink: bool = True,
+        wire: str | None = None,
     ) -> None:
         self._addresses = [parse_address(each) for each in links]
         self._say, self._speed, self._truth, self._uplink = say, speed, truth, uplink
@@ -50,8 +51,14 @@ class Session:
             [*(each.path for each in self._addresses), truth, fault_log_beside(truth)], force
         )
         self._flight = flight = plan_flight(profile, duration_s, working_out)
-        probe = Probe(profile, flight)
-        check_speed(self._addresses, probe.state.settings, speed)
+        self._wire = None
+        if wire is None:
+            probe = Probe(profile, flight)
+        else:
+            from emulator.runtime.rewiring import rewired
+
+            probe, self._wire = rewired(profile, flight, wire, say)
+        check_speed(self._addresses, probe, speed)
         endless = math.isinf(speed) and math.isinf(flight.duration_s)
         if endless and all(each.path and not each.path.is_fifo() for each in self._addresses):
             raise InputError(
@@ -71,7 +78,9 @@ class Session:
     ) -> None:
         lossless = math.isinf(self._speed)
         with ExitStack() as stack:
-            broadcast = Broadcast(self._addresses, lossless, stop, self._say, uplink=self._uplink)
+            broadcast = Broadcast(
+                self._addresses, lossless, stop, self._say, uplink=self._uplink, wire=self._wire
+            )
             logbook, clock = Logbook(self._truth, remember=door is not None), Clock(self._speed)
             clock.pause(0)
             emulation = Emulation(self._downlink, broadcast, clock, logbook)

@@ -1,0 +1,1 @@
+"""Speed, each line beside its baseline in one run. `make bench` prints the table."""

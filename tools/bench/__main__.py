@@ -1,0 +1,32 @@
+"""python -m tools.bench [models|emulating|decoding|fitting|live|latency|timing|starting|scale …]
+
+`scale` takes about half an hour, and runs only when it is named.
+"""
+
+import os
+import sys
+
+# As the command line does. The baselines gain nothing from threads either.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from tools.bench import computing, processes
+
+PARTS = {
+    "models": computing.models,
+    "emulating": computing.emulating,
+    "decoding": computing.decoding,
+    "fitting": computing.fitting,
+    "live": processes.live,
+    "latency": processes.latency,
+    "timing": processes.timing,
+    "starting": processes.starting,
+    "scale": processes.scale,
+}
+
+names = sys.argv[1:] or [name for name in PARTS if name != "scale"]
+if not set(names) <= PARTS.keys():
+    sys.exit(__doc__)
+print("| Work | Measured | Baseline | Result | Target |\n|---|---|---|---|---|")
+for name in names:
+    for line in PARTS[name]():
+        print(line, flush=True)
