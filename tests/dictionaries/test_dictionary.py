@@ -81,5 +81,5 @@ def test_odd_widths_and_unruly_text():
     assert next(describe(table, fields)).splitlines()[2:] == [
         r"| 0 | u4 | a\|b |  | \<b\>one\</b\> \| \*two\* \[x\](y) |  |",
         "| 0, bit 4 | N × i12 | `samples` |  |  | count × −0.5 + 3 |",
-        "| bit 4 + 12N | f32 | `last` |  |  |  |",
+        "| 0 + ⌈12N / 8⌉, bit 4 | f32 | `last` |  |  |  |",
     ]

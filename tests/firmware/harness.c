@@ -76,6 +76,16 @@ static void time_ns(void)
     show_u(iono_time_ns(seconds, (uint32_t)take_u()));
 }
 
+/* Shows the half nearest to each float, then the float that this half is, all as bits. */
+static void halves(void)
+{
+    for (size_t count = take_u(); count > 0; count--) {
+        const uint64_t half = iono_bits_of_f16(iono_f32_of_bits(take_u()));
+        show_u(half);
+        show_u(iono_bits_of_f32(iono_f16_of_bits(half)));
+    }
+}
+
 static void largest(void)
 {
     show_u(IONO_MAX_FRAME_BYTES);

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 from firmware_protocol import commands, packets
@@ -30,15 +31,23 @@ ODD = Table(
         Field("2nd gain", "i13", "", scale=-0.5, offset=3),
         Field("turn", "i7", "", scale=2.5, wraps=True),
         Field("level", "f32", "", scale=2, offset=-1),
-        Field("samples", "i12", "", per_point=True),
+        Field("half", "f16", ""),
         Field("wide", "u64", ""),
+        Field("nibble", "u4", ""),
+        Field("samples", "i12", "", per_point=True),
+        Field("class", "u1", "", per_point=True),
+        Field("flag", "u1", ""),
         Field("wide_signed", "i64", "", scale=0.25),
         Field("precise", "f64", ""),
         Field("ticks", "u40", ""),
-        Field("class", "u1", "", per_point=True),
+        Field("rest", "u7", ""),
     ),
 )
-EVERY = NATIVE | {"odd": ODD}
+LITTLE = replace(
+    ODD, fields=tuple(replace(f, byte_order="little") for f in ODD.fields), interleaved=True
+)
+ODD_ONES = {"odd": ODD, "little": LITTLE}
+EVERY = NATIVE | ODD_ONES
 
 
 def build(*words):
@@ -57,7 +66,7 @@ def is_scaled(field):
 
 
 def odd_code():
-    return "\n".join(["", *table_code(ODD, "odd"), ""])
+    return "\n".join(["", *table_code(ODD, "odd"), *table_code(LITTLE, "little"), ""])
 
 
 def _each(table, form):
@@ -74,8 +83,9 @@ def _requests(name, table):
     start = f"static {name} m; uint32_t points = take_u(); (void)points; size_t size;"
     pack = f"size = {name}_pack(&m, bytes, size);"
     unpack = f"show_u({name}_unpack(&m, bytes, size));"
-    if table is ODD:
-        pack, unpack = "odd_write(&m, bytes, points);", "odd_read(&m, bytes, points); show_u(0);"
+    if name in ODD_ONES:
+        pack = f"{name}_write(&m, bytes, points);"
+        unpack = f"{name}_read(&m, bytes, points); show_u(0);"
     yield (
         f"pack:{name}",
         f"{start} size = take_u(); uint8_t *bytes = dirty(size); {take} {pack}"
@@ -106,7 +116,7 @@ def _requests(name, table):
 class Harness:
     def __init__(self, folder):
         requests = dict(each for name, table in EVERY.items() for each in _requests(name, table))
-        fixed = ("crcs", "frame", "time_ns", "largest", "deframe")
+        fixed = ("crcs", "frame", "time_ns", "largest", "deframe", "halves")
         (folder / "ionoprobe.h").write_text(render("c") + odd_code())
         (folder / "requests.h").write_text(
             "".join(f"static void r{n}(void) {{{c}}}\n" for n, c in enumerate(requests.values()))

@@ -3,6 +3,7 @@ import re
 import struct
 import subprocess
 import zlib
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from firmware_protocol.dictionaries import render
 from firmware_protocol.telecommand import read_command
 from tests import wire
 from tests.firmware import harness
-from tests.firmware.harness import COMMANDS, EVERY, NATIVE, ODD, TELEMETRY, members
+from tests.firmware.harness import COMMANDS, EVERY, NATIVE, ODD, ODD_ONES, TELEMETRY, members
 
 OK, OUT_OF_RANGE, DAMAGED, OTHER_PACKET, OTHER_VERSION, WRONG_LENGTH, TOO_MANY_POINTS = range(7)
 STRICT = ["-Wconversion", "-Wsign-conversion", "-Wshadow", "-Wcast-qual", "-Wundef"]
@@ -31,7 +32,8 @@ def fields(wanted):
 
 def draw(rng, field):
     if field.kind == "f":
-        return float(np.dtype(f"f{field.bits // 8}").type(rng.gauss() * 10 ** rng.randint(-9, 9)))
+        value = rng.gauss() * 10 ** rng.randint(-9, 3 if field.bits == 16 else 9)
+        return float(np.dtype(f"f{field.bits // 8}").type(value))
     least, most = field.raw_range
     return rng.choice([least, most, rng.randint(least, most), rng.randint(least, most)])
 
@@ -108,24 +110,44 @@ def test_reads_a_sweep_packed_from_the_documented_layout(c):
     ]
 
 
-def odd_bytes(raw):
+def odd_bytes(raw, table=ODD):
+    """As a string of binary digits in the order that they fill the bytes."""
+    step = -1 if table.fields[0].byte_order == "little" else 1
     digits = ""
-    for field in ODD.fields:
-        for value in raw.get(field.name, [field.constant]):
-            if field.kind == "f":
-                value = int.from_bytes(struct.pack(">f" if field.bits == 32 else ">d", value))
-            digits += f"{value % 2**field.bits:0{field.bits}b}"
-    digits += "0" * (-len(digits) % 8)
-    return int(digits, 2).to_bytes(len(digits) // 8)
+    for per_point, run in groupby(table.fields, lambda field: field.per_point):
+        columns = [[binary(f, v)[::step] for v in raw.get(f.name, [f.constant])] for f in run]
+        rows = zip(*columns, strict=True) if per_point and table.interleaved else columns
+        digits += "".join(map("".join, rows))
+        digits += "0" * (-len(digits) % 8)
+    return bytes(int(digits[at : at + 8][::step], 2) for at in range(0, len(digits), 8))
 
 
-def test_any_width_sign_and_alignment(c):
-    rng = random.Random(1)
+def binary(field, value):
+    if field.kind == "f":
+        value = int.from_bytes(struct.pack({16: ">e", 32: ">f", 64: ">d"}[field.bits], value))
+    return f"{value % 2**field.bits:0{field.bits}b}"
+
+
+@pytest.mark.parametrize("name", ODD_ONES)
+def test_any_width_sign_and_alignment(c, name):
+    rng, table = random.Random(1), ODD_ONES[name]
     for points in range(40):
-        raw = draw_all(rng, ODD, points)
-        packed = odd_bytes(raw)
-        assert c("pack:odd", points, len(packed), *flat(raw)) == [packed]
-        assert c("unpack:odd", points, packed) == [OK, *flat(raw)]
+        raw = draw_all(rng, table, points)
+        packed = odd_bytes(raw, table)
+        assert c(f"pack:{name}", points, len(packed), *flat(raw)) == [packed]
+        assert c(f"unpack:{name}", points, packed) == [OK, *flat(raw)]
+
+
+def test_every_half_float_and_the_ties_between_them(c):
+    exact = np.arange(0x7C00, dtype=np.uint16).view(np.float16).astype(np.float32)
+    ties = (exact[1:] + exact[:-1]) / 2
+    beyond = np.float32([65519, 65520, 1e30, np.inf, np.nan, 1e-30, 1e-45])
+    near = [np.nextafter(ties[::7], np.float32(towards)) for towards in (0, np.inf)]
+    values = np.concatenate([exact, -ties, *near, beyond, -beyond])
+    halves = np.clip(values, -65504, 65504).astype(np.float16)
+    answer = c("halves", len(values), *values.view(np.uint32).tolist())
+    assert answer[::2] == halves.view(np.uint16).tolist()
+    assert answer[1::2] == halves.astype(np.float32).view(np.uint32).tolist()
 
 
 def test_a_value_too_wide_saturates_or_wraps_and_spares_its_neighbours(c):

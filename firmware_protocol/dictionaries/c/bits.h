@@ -34,6 +34,32 @@ static inline void iono_put(uint8_t *out, uint32_t at, unsigned bits, uint64_t v
     }
 }
 
+/* Little-endian: `at` counts bits from the least significant of the first byte. */
+static inline uint64_t iono_get_le(const uint8_t *in, uint32_t at, unsigned bits)
+{
+    uint64_t value = 0;
+    for (unsigned done = 0; done < bits;) {
+        const unsigned skip = (unsigned)(at % 8u);
+        const unsigned take = bits - done < 8u - skip ? bits - done : 8u - skip;
+        value |= (uint64_t)((unsigned)in[at / 8u] >> skip & ((1u << take) - 1u)) << done;
+        at += take;
+        done += take;
+    }
+    return value;
+}
+
+static inline void iono_put_le(uint8_t *out, uint32_t at, unsigned bits, uint64_t value)
+{
+    while (bits > 0) {
+        const unsigned skip = (unsigned)(at % 8u), take = bits < 8u - skip ? bits : 8u - skip;
+        const unsigned mask = ((1u << take) - 1u) << skip;
+        out[at / 8u] = (uint8_t)((out[at / 8u] & ~mask) | ((unsigned)value << skip & mask));
+        value >>= take;
+        at += take;
+        bits -= take;
+    }
+}
+
 static inline void iono_clear(uint8_t *out, size_t size)
 {
     for (size_t i = 0; i < size; i++) out[i] = 0;
@@ -81,6 +107,29 @@ static inline float iono_f32_of_bits(uint64_t bits)
     float value;
     iono_copy(&value, &low, sizeof value);
     return value;
+}
+
+/* To the nearest half-precision float, and a tie to the even one. It saturates at 65504. */
+static inline uint64_t iono_bits_of_f16(float value)
+{
+    const uint32_t bits = (uint32_t)iono_bits_of_f32(value), size = bits & 0x7FFFFFFFu;
+    const uint32_t sign = bits >> 16 & 0x8000u, exponent = size >> 23;
+    if (size > 0x7F800000u) return sign | 0x7E00u;
+    if (size >= 0x477FE000u) return sign | 0x7BFFu;
+    if (exponent < 102u) return sign;
+    const bool normal = exponent > 112u;
+    const uint32_t exact = normal ? size - 0x38000000u : (size & 0x7FFFFFu) | 0x800000u;
+    const uint32_t shift = normal ? 13u : 126u - exponent;
+    return sign | (exact + ((uint32_t)1 << (shift - 1u)) - 1u + (exact >> shift & 1u)) >> shift;
+}
+
+static inline float iono_f16_of_bits(uint64_t bits)
+{
+    const uint32_t sign = (uint32_t)(bits & 0x8000u) << 16;
+    uint32_t size = (uint32_t)(bits & 0x7FFFu), bias = size >= 0x7C00u ? 224u : 112u;
+    if (size == 0) return iono_f32_of_bits(sign);
+    for (; size < 0x400u; size <<= 1) bias--;
+    return iono_f32_of_bits(sign | ((size << 13) + (bias << 23)));
 }
 #endif
 

@@ -6,6 +6,7 @@ Nothing here knows of a framing or a check. The code relies on `bits.h` alone.
 from collections.abc import Collection, Iterator, Sequence
 
 from firmware_protocol.dictionaries.c.text import comment, function, identifier, integer, string
+from firmware_protocol.dictionaries.places import Place, places
 from firmware_protocol.fields import Field, Table
 
 _INT64_MAX = 2**63 - 1
@@ -34,7 +35,7 @@ def _is_scaled(field: Field) -> bool:
 
 def _type(field: Field) -> str:
     if field.kind == "f":
-        return {32: "float", 64: "double"}[field.bits]
+        return "double" if field.bits == 64 else "float"
     width = next(width for width in (8, 16, 32, 64) if width >= field.bits)
     return f"{'u' * (field.kind == 'u')}int{width}_t"
 
@@ -56,13 +57,25 @@ def _size(table: Table, name: str) -> str:
     return f"#define {name.upper()}_BYTES(points) (({bits} + 7u) / 8u)"
 
 
-def _placed(table: Table) -> Iterator[tuple[str, Field]]:
-    """Each field with an expression for the offset in bits of its value, or of element `i`."""
-    for (fixed, field), (with_one, _) in zip(table.placed(0), table.placed(1), strict=True):
-        terms = [f"{fixed}u"]
-        terms += [f"{with_one - fixed}u * points"] * (with_one > fixed)
-        terms += [f"{field.bits}u * i"] * field.per_point
-        yield " + ".join(terms), field
+def get_bits(buffer: str, place: Place, field: Field) -> str:
+    """An expression for a field's bits. It may use `points`, and `i` for an array's element."""
+    return f"iono_get{_order(field)}({buffer}, {_offset(place)}, {field.bits})"
+
+
+def put_bits(buffer: str, place: Place, field: Field, value: str) -> str:
+    return f"iono_put{_order(field)}({buffer}, {_offset(place)}, {field.bits}, {value});"
+
+
+def _order(field: Field) -> str:
+    return "_le" if field.byte_order == "little" else ""
+
+
+def _offset(place: Place) -> str:
+    before = f"{place.per_point}u * points"
+    terms = [f"{place.fixed}u"]
+    terms += [f"({before} + 7u) / 8u * 8u" if place.rounded else before] * bool(place.per_point)
+    terms += [f"{place.stride}u * i"] * bool(place.stride)
+    return " + ".join(terms)
 
 
 def _value(field: Field) -> str:
@@ -87,7 +100,7 @@ def _clamped(field: Field, value: str) -> str:
 def _write(table: Table, name: str, members: Sequence[Field]) -> str:
     size = f"{name.upper()}_BYTES{'(points)' * bool(table.bits_per_point)}"
     statements = [f"iono_clear(out, {size});"]
-    for at, field in _placed(table):
+    for field, place in places(table).items():
         if field in members:
             value = _value(field)
         elif field.constant:
@@ -102,7 +115,7 @@ def _write(table: Table, name: str, members: Sequence[Field]) -> str:
             value = unsigned if field.kind == "u" else f"(uint64_t){_clamped(field, value)}"
         elif field.kind == "i":
             value = f"(uint64_t){value}"
-        statements.append(_each(field, f"iono_put(out, {at}, {field.bits}, {value});"))
+        statements.append(_each(field, put_bits("out", place, field, value)))
     return function(
         f"void {name}_write(const {name} *m, uint8_t *out{_points(table)})", *statements
     )
@@ -110,9 +123,9 @@ def _write(table: Table, name: str, members: Sequence[Field]) -> str:
 
 def _read(table: Table, name: str, members: Sequence[Field]) -> str:
     statements = []
-    for at, field in _placed(table):
+    for field, place in places(table).items():
         if field in members:
-            bits = f"iono_get(in, {at}, {field.bits})"
+            bits = get_bits("in", place, field)
             value = {
                 "u": f"({_type(field)}){bits}",
                 "i": f"({_type(field)})iono_signed({bits}, {field.bits})",

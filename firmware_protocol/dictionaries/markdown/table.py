@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
+from firmware_protocol.dictionaries.places import Place, places
 from firmware_protocol.fields import Field, Table
 
 
@@ -28,21 +29,22 @@ def size(table: Table) -> str:
     return _linear(table.size(), table.bits_per_point // 8)
 
 
-def describe(table: Table, fields: Sequence[Field]) -> Iterator[str]:
+def describe(table: Table, fields: Sequence[Field], points: int | None = None) -> Iterator[str]:
     """The layout of some of a table's fields, and the alarm limits of those that have them."""
-    placed = zip(table.placed(0), table.placed(1), strict=True)
     yield grid(
         ("Offset", "Type", "Field", "Unit", "Meaning", "Values"),
         (
             (
-                _offset(fixed, with_one - fixed),
-                "N × " * field.per_point + field.type,
+                _offset(place) + _stride(place, field),
+                f"{points or 'N'} × " * field.per_point
+                + field.type
+                + " LE" * (field.byte_order == "little"),
                 code(field.name),
                 text(field.unit),
                 text(field.doc),
                 "; ".join(_values(field)),
             )
-            for (fixed, field), (with_one, _) in placed
+            for field, place in places(table, points).items()
             if field in fields
         ),
     )
@@ -57,11 +59,22 @@ def _linear(fixed: int, per_point: int) -> str:
     return f"{fixed} + {per_point if per_point > 1 else ''}N" if per_point else str(fixed)
 
 
-def _offset(fixed_bits: int, bits_per_point: int) -> str:
-    if bits_per_point % 8:
-        return f"bit {_linear(fixed_bits, bits_per_point)}"
-    byte, bit = divmod(fixed_bits, 8)
-    return _linear(byte, bits_per_point // 8) + (f", bit {bit}" if bit else "")
+def _offset(place: Place) -> str:
+    byte, bit = divmod(place.fixed, 8)
+    if place.rounded:
+        whole = f"{byte} + ⌈{place.per_point}N / 8⌉"
+    elif place.per_point % 8:
+        return f"bit {_linear(place.fixed, place.per_point)}"
+    else:
+        whole = _linear(byte, place.per_point // 8)
+    return whole + (f", bit {bit}" if bit else "")
+
+
+def _stride(place: Place, field: Field) -> str:
+    if place.stride <= field.bits:
+        return ""
+    step = f"{place.stride} bits" if place.stride % 8 else f"{place.stride // 8} bytes"
+    return f", then every {step}"
 
 
 def _number(value: float) -> str:
