@@ -1,0 +1,168 @@
+"""All that happened in one flight of a drill. Times are simulated seconds from its start."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from emulator.console.drills.loading import Scenario
+from emulator.console.drills.schema import Incident
+from emulator.errors import InputError
+from emulator.receiver.estimate import Estimate
+from emulator.receiver.health import Notice
+from firmware_protocol.arrays import Floats
+
+MOST_ENTRIES = 2000
+"""Of each kind."""
+_READING_TOLERANCE = 0.1
+# A trainee may read a value, and take this long to type it.
+_READING_AGE_S = 20
+
+
+@dataclass
+class Order:
+    """A command that the trainee sent."""
+
+    time_s: float
+    line: str
+    result: str = "unanswered"
+
+    @property
+    def name(self) -> str:
+        return self.line.split()[0]
+
+
+@dataclass
+class Diagnosis:
+    time_s: float
+    cause: str
+    withdrawn_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    time_s: float
+    step: int
+    value: float
+    right: bool
+
+
+@dataclass
+class Injection:
+    """A fault of the instructor's."""
+
+    time_s: float
+    kind: str
+    until_s: float
+    incident: Incident | None
+    """If the trainee is graded on it."""
+
+
+@dataclass
+class Journal:
+    scenario: Scenario
+    now_s: float = 0
+    orders: list[Order] = field(default_factory=list)
+    reports: list[float] = field(default_factory=list)
+    diagnoses: list[Diagnosis] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
+    injections: list[Injection] = field(default_factory=list)
+    notices: list[tuple[float, Notice]] = field(default_factory=list)
+    first_heard: dict[str, float] = field(default_factory=dict)
+    """When each kind of notice first came. Unlike `notices`, it is never full."""
+
+    def __post_init__(self) -> None:
+        seconds = self.scenario.drill.duration_s
+        self._good = np.zeros(seconds)
+        self._latest: list[Estimate | None] = [None] * seconds
+
+    @property
+    def incidents(self) -> list[Incident]:
+        injected = (each.incident for each in self.injections if each.incident)
+        return sorted((*self.scenario.drill.incidents, *injected), key=lambda each: each.at_s)
+
+    @property
+    def standing(self) -> list[Diagnosis]:
+        return [each for each in self.diagnoses if each.withdrawn_s is None]
+
+    @property
+    def recovered(self) -> Floats:
+        """For each second, the share of the samples asked for that came, and were right."""
+        return np.minimum(self._good / self.scenario.drill.science.samples_per_s, 1)
+
+    @property
+    def received_m3(self) -> list[float | None]:
+        """The last density of each second."""
+        return [each.density_m3 if each else None for each in self._latest]
+
+    def receive(self, estimates: Sequence[Estimate]) -> None:
+        """Each is held against the truth at its own stamp, so a wrong clock loses science."""
+        flight, drill = self.scenario.flight, self.scenario.drill
+        epoch_s = flight.start_time.timestamp()
+        usable = [
+            each
+            for each in estimates
+            if each.status == "ok" and each.density_m3
+            if 0 <= each.time - epoch_s < drill.duration_s
+        ]
+        if not usable:
+            return
+        time_s = np.array([each.time for each in usable]) - epoch_s
+        true_m3 = flight.at(time_s).density_m3
+        error_m3 = np.abs(np.array([each.density_m3 for each in usable]) - true_m3)
+        second = time_s.astype(np.int64)
+        np.add.at(self._good, second, error_m3 <= drill.science.tolerance_percent / 100 * true_m3)
+        for at, each in zip(second.tolist(), usable, strict=True):
+            self._latest[at] = each
+
+    def hear(self, notice: Notice) -> None:
+        self.first_heard.setdefault(notice.name, self.now_s)
+        if len(self.notices) < MOST_ENTRIES:
+            self.notices.append((self.now_s, notice))
+
+    def order(self, line: str) -> Order:
+        """Its result is for the caller to fill in."""
+        order = Order(self.now_s, line)
+        if len(self.orders) < MOST_ENTRIES:
+            self.orders.append(order)
+        return order
+
+    def report(self) -> None:
+        _check_room(self.reports)
+        self.reports.append(self.now_s)
+
+    def name(self, cause: str) -> None:
+        if all(each.cause != cause for each in self.standing):
+            _check_room(self.diagnoses)
+            self.diagnoses.append(Diagnosis(self.now_s, cause))
+
+    def withdraw(self, cause: str) -> None:
+        for each in self.standing:
+            if each.cause == cause:
+                each.withdrawn_s = self.now_s
+
+    def read(self, step: int, value: float) -> None:
+        """It is right if it is close to something that the console has lately shown."""
+        tour = self.scenario.drill.tour
+        if step >= len(tour) or not (key := tour[step].read):
+            raise InputError(f"step {step} of the tour asks for no reading")
+        _check_room(self.readings)
+        recent = self._latest[max(int(self.now_s) - _READING_AGE_S, 0) : int(self.now_s) + 1]
+        shown = filter(None, (getattr(each, key) for each in recent if each))
+        right = any(math.isclose(value, each, rel_tol=_READING_TOLERANCE) for each in shown)
+        self.readings.append(Reading(self.now_s, step, value, right))
+
+    def inject(self, injection: Injection) -> None:
+        _check_room(self.injections)
+        self.injections.append(injection)
+
+    def clear(self, kind: str) -> None:
+        for each in self.injections:
+            if each.kind == kind and each.time_s <= self.now_s:
+                each.until_s = min(each.until_s, self.now_s)
+
+
+def _check_room(entries: Sequence[object]) -> None:
+    if len(entries) >= MOST_ENTRIES:
+        raise InputError(f"a drill takes at most {MOST_ENTRIES} of these")

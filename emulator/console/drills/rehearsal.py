@@ -1,0 +1,100 @@
+"""Flies a drill with no link, clock or browser: a second at a time, as fast as it will go."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import reduce
+
+from emulator.console.drills.journal import Journal
+from emulator.console.drills.loading import Scenario
+from emulator.console.drills.schema import command_of
+from emulator.probe.downlink import Downlink
+from emulator.probe.outgoing import Outgoing
+from emulator.probe.probe import Probe
+from emulator.receiver.estimate import Estimate
+from emulator.receiver.estimator import Estimator
+from emulator.receiver.intake import Intake
+from emulator.runtime.commanding import Sent
+from firmware_protocol.commands import ANY_PROBE
+from firmware_protocol.telemetry import Message
+
+
+@dataclass
+class Arrivals:
+    """What came down the wire in one second."""
+
+    messages: list[Message] = field(default_factory=list)
+    estimates: list[Estimate] = field(default_factory=list)
+
+
+class Rehearsal:
+    def __init__(self, scenario: Scenario) -> None:
+        self.journal = Journal(scenario)
+        self._probe = Probe(scenario.drill.flight, scenario.flight)
+        self._downlink = Downlink(self._probe, scenario.drill.duration_s * 10**9)
+        self._intake, self._estimator = Intake(), Estimator()
+        self._arrivals = Arrivals()
+
+    def fly(self, operate: Callable[[Arrivals], None]) -> Journal:
+        """`operate` has its turn after each second."""
+        for second in range(1, self.journal.scenario.drill.duration_s + 1):
+            now_ns, due = second * 10**9, []
+            while self._downlink.next_ns < now_ns:
+                due += self._downlink.step(now_ns - 1)
+            self._downlink.queue(self._probe.advance(now_ns))
+            self.journal.now_s = second
+            self._take([*due, *self._downlink.release(now_ns)])
+            arrivals, self._arrivals = self._arrivals, Arrivals()
+            operate(arrivals)
+        return self.journal
+
+    def send(self, line: str) -> None:
+        sent = Sent(command_of(line), len(self.journal.orders), ANY_PROBE)
+        order = self.journal.order(str(sent.command))
+        self._downlink.queue(self._probe.receive(sent.command.packet(sent.count)))
+        for message in self._take(self._downlink.release(self._probe.now_ns)):
+            order.result = sent.result(message) or order.result
+
+    def _take(self, due: Iterable[Outgoing]) -> list[Message]:
+        packets = [
+            reduce(lambda packet, damage: damage(packet), each.damage, each.packet)
+            for each in due
+            if each.packet
+        ]
+        messages = list(self._intake.accept(packets))
+        estimates = [each for message in messages for each in self._estimator.take(message)]
+        self.journal.receive(estimates)
+        while self._intake.notices:
+            self.journal.hear(self._intake.notices.popleft())
+        self._arrivals.messages += messages
+        self._arrivals.estimates += estimates
+        return messages
+
+
+def unattended(scenario: Scenario) -> Journal:
+    return Rehearsal(scenario).fly(lambda _: None)
+
+
+def by_the_book(scenario: Scenario) -> Journal:
+    """The drill's own answers, each in the last second that is allowed for it."""
+    rehearsal, drill = Rehearsal(scenario), scenario.drill
+    journal, steps = rehearsal.journal, list(enumerate(drill.tour))
+
+    def operate(arrivals: Arrivals) -> None:
+        for incident in drill.incidents:
+            if journal.now_s == int(incident.at_s + incident.notice_within_s):
+                journal.report()
+                journal.name(incident.cause)
+            if incident.cure and journal.now_s == int(incident.at_s + incident.cure.within_s):
+                rehearsal.send(incident.cure.send)
+        if steps:
+            index, step = steps[0]
+            if step.read:
+                good = (each for each in arrivals.estimates if each.status == "ok")
+                if not (value := next((getattr(each, step.read) for each in good), None)):
+                    return
+                journal.read(index, value)
+            elif step.send:
+                rehearsal.send(step.send)
+            del steps[0]
+
+    return rehearsal.fly(operate)

@@ -1,0 +1,117 @@
+"""A drill: a flight, what the trainee is told, and what is expected of them."""
+
+from collections.abc import Collection
+from functools import partial
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from emulator.console.drills.causes import CAUSES
+from emulator.errors import nearest
+from emulator.profile.schema import Profile
+from emulator.profile.section import Section, ValueAt, Whole
+from firmware_protocol.commands import BY_NAME
+from firmware_protocol.packets import EVENT
+from firmware_protocol.telecommand import Command, parse_command
+
+LONGEST_S = 3600
+LEVELS = ("easy", "medium", "hard")
+
+
+def one_of(what: str, choices: Collection[str], word: str) -> str:
+    if word not in choices:
+        close = nearest(word, choices)
+        advice = f"Did you mean '{close}'?" if close else f"There are {', '.join(choices)}"
+        raise ValueError(f"no {what} is called {word[:40]!r}. {advice}")
+    return word
+
+
+def command_of(line: str) -> Command:
+    name, *words = line.split() or [""]
+    return parse_command(name, words)
+
+
+Cause = Annotated[str, AfterValidator(partial(one_of, "cause", CAUSES))]
+EventName = Annotated[
+    str, AfterValidator(partial(one_of, "event", [*EVENT["event"].labels.values()]))
+]
+CommandName = Annotated[str, AfterValidator(partial(one_of, "command", BY_NAME))]
+CommandLine = Annotated[str, AfterValidator(lambda line: str(command_of(line)))]
+
+
+class Draw(Section):
+    least: float
+    most: float
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.most < self.least:
+            raise ValueAt("most", f"must be at least `least` ({self.least:g})")
+        return self
+
+
+class Draws(Section):
+    """Read before the rest, in which `$name` stands for a number drawn from the seed."""
+
+    draws: dict[str, Draw] = Field({})
+
+
+class Cure(Section):
+    send: CommandLine
+    """The model answer. The same command with other arguments counts too, if it works."""
+    others: tuple[CommandName, ...] = ()
+    within_s: float = Field(30, gt=0, le=LONGEST_S)
+    prevents: EventName | None = None
+
+    @property
+    def names(self) -> set[str]:
+        return {self.send.split()[0], *self.others}
+
+
+class Incident(Section):
+    cause: Cause
+    at_s: float = Field(ge=0)
+    notice_within_s: float = Field(15, gt=0, le=LONGEST_S)
+    cure: Cure | None = None
+    lesson: str = ""
+
+
+class Science(Section):
+    least_percent: float = Field(60, gt=0, le=100)
+    samples_per_s: float = Field(1, gt=0, le=10_000)
+    tolerance_percent: float = Field(5, gt=0, le=100)
+    from_s: Whole = Field(0, ge=0)
+
+
+class Step(Section):
+    """Of a guided tour. It may ask for a reading, or for a command."""
+
+    title: str
+    text: str
+    read: Literal["lower_hz", "upper_hz", "density_m3"] | None = None
+    send: CommandLine | None = None
+
+    @model_validator(mode="after")
+    def _one_task(self) -> Self:
+        if self.read and self.send:
+            raise ValueAt("send", "does not go with read; give each a step of its own")
+        return self
+
+
+class Drill(Draws):
+    title: str
+    level: Literal["easy", "medium", "hard"] = "medium"
+    duration_s: Whole = Field(ge=10, le=LONGEST_S)
+    briefing: str
+    flight: Profile
+    incidents: tuple[Incident, ...] = Field((), max_length=20)
+    tour: tuple[Step, ...] = Field((), max_length=50)
+    science: Science = Field(default_factory=Science)
+    most_needless_commands: Whole = Field(2, ge=0)
+    most_false_alarms: Whole = Field(1, ge=0)
+
+    @model_validator(mode="after")
+    def _science_in_time(self) -> Self:
+        if self.science.from_s >= self.duration_s:
+            raise ValueAt("science.from_s", f"must be below duration_s ({self.duration_s})")
+        return self
