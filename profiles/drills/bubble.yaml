@@ -1,7 +1,7 @@
 # In track mode, a slow loop cannot follow the turbulence inside an equatorial bubble.
 title: Loss of lock in a bubble
 level: hard
-duration_s: 90
+duration_s: 75
 briefing: |
   You are the probe's operator on a satellite at 400 km. The probe is in track mode: a loop
   follows the upper resonance, and gives 500 densities a second. The scientists want at least
@@ -10,7 +10,7 @@ briefing: |
   The loop's bandwidth is 2 Hz, which keeps its noise low, and it searches from 1 to 14 MHz.
   The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
 draws:
-  onset: {least: 15, most: 28}
+  onset: {least: 12, most: 20}
 flight:
   trajectory:
     orbit:
@@ -20,7 +20,6 @@ flight:
   plasma:
     chapman:
       - {peak_density_m3: 1.2e12, peak_altitude_km: 400, scale_height_km: 60}
-  attitude: {angle_deg: 70}
   noise: {magnitude_db: 0.1, phase_deg: 0.5}
   sweep: {start_hz: 1e6, stop_hz: 14e6}
   boot: {mode: track}
@@ -33,10 +32,10 @@ incidents:
   - cause: bubble
     at_s: $onset - 1
     notice_within_s: 15
-    cure: {send: set-track 500 150, within_s: 35}
+    cure: {send: set-track 500 150, within_s: 30}
     lesson: >
       The satellite flew into a bubble: the density fell tenfold and became turbulent. The
       resonance was still in range, but moved faster than a 2 Hz loop can follow, so lock came and
       went. A wider bandwidth follows it, at the cost of a little noise. Sweeps would have found
       the resonance, but far too seldom.
-science: {least_percent: 60, samples_per_s: 450, tolerance_percent: 5, from_s: 2}
+science: {least_percent: 58, samples_per_s: 450, tolerance_percent: 5, from_s: 2}

@@ -2,11 +2,11 @@
 title: A reset hidden in a dropout
 level: hard
 duration_s: 100
-# The rocket drills share this briefing, so that it does not tell them apart.
+# The rocket drills share this briefing and length, so that neither tells them apart.
 briefing: |
   You are the probe's operator on a sounding rocket, joined at 150 km on its way up. A timer
   releases the antenna by T+6 s. From T+8 s the scientists want five densities a second, each
-  good to 3%.
+  good to 3%, from sweeps that show the upper resonance.
 
   The vehicle loads the flight's sweep as it starts: 500000 to 7000000 Hz, 160 points, log,
   every 125000 µs. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,14 +11,19 @@ from emulator.console.drills.loading import Scenario
 from emulator.console.drills.schema import Incident
 from emulator.errors import InputError
 from emulator.receiver.estimate import Estimate
-from emulator.receiver.health import Notice
+from emulator.receiver.health import Health, Notice
+from emulator.receiver.statistics import ProbeCounts
+from emulator.runtime.reception import Batch
 from firmware_protocol.arrays import Floats
+from firmware_protocol.telemetry import Report
 
 MOST_ENTRIES = 2000
 """Of each kind."""
 _READING_TOLERANCE = 0.1
 # A trainee may read a value, and take this long to type it.
 _READING_AGE_S = 20
+
+_Entry = TypeVar("_Entry")
 
 
 @dataclass
@@ -69,11 +75,13 @@ class Journal:
     readings: list[Reading] = field(default_factory=list)
     injections: list[Injection] = field(default_factory=list)
     notices: list[tuple[float, Notice]] = field(default_factory=list)
-    first_heard: dict[str, float] = field(default_factory=dict)
-    """When each kind of notice first came. Unlike `notices`, it is never full."""
+    acknowledgements: list[tuple[float, str]] = field(default_factory=list)
+    heard: set[str] = field(default_factory=set)
+    """The name of every notice. Unlike `notices`, it is never full."""
 
     def __post_init__(self) -> None:
         seconds = self.scenario.drill.duration_s
+        self._health = Health(ProbeCounts())
         self._good = np.zeros(seconds)
         self._latest: list[Estimate | None] = [None] * seconds
 
@@ -96,6 +104,14 @@ class Journal:
         """The last density of each second."""
         return [each.density_m3 if each else None for each in self._latest]
 
+    def take(self, batch: Batch) -> None:
+        self.receive([each for _, estimates in batch for each in estimates])
+        for message, _ in batch:
+            if isinstance(message, Report) and not message.played_back:
+                for notice in self._health.take(message):
+                    self.heard.add(notice.name)
+                    _keep(self.notices, (self.now_s, notice))
+
     def receive(self, estimates: Sequence[Estimate]) -> None:
         """Each is held against the truth at its own stamp, so a wrong clock loses science."""
         flight, drill = self.scenario.flight, self.scenario.drill
@@ -111,21 +127,21 @@ class Journal:
         time_s = np.array([each.time for each in usable]) - epoch_s
         true_m3 = flight.at(time_s).density_m3
         error_m3 = np.abs(np.array([each.density_m3 for each in usable]) - true_m3)
+        good = error_m3 <= drill.science.tolerance_percent / 100 * true_m3
+        if drill.science.needs_resonance:
+            good &= np.array([each.upper_hz is not None for each in usable])
         second = time_s.astype(np.int64)
-        np.add.at(self._good, second, error_m3 <= drill.science.tolerance_percent / 100 * true_m3)
+        np.add.at(self._good, second, good)
         for at, each in zip(second.tolist(), usable, strict=True):
             self._latest[at] = each
 
-    def hear(self, notice: Notice) -> None:
-        self.first_heard.setdefault(notice.name, self.now_s)
-        if len(self.notices) < MOST_ENTRIES:
-            self.notices.append((self.now_s, notice))
+    def acknowledge(self, alarm: str) -> None:
+        _keep(self.acknowledgements, (self.now_s, alarm))
 
     def order(self, line: str) -> Order:
         """Its result is for the caller to fill in."""
         order = Order(self.now_s, line)
-        if len(self.orders) < MOST_ENTRIES:
-            self.orders.append(order)
+        _keep(self.orders, order)
         return order
 
     def report(self) -> None:
@@ -161,6 +177,11 @@ class Journal:
         for each in self.injections:
             if each.kind == kind and each.time_s <= self.now_s:
                 each.until_s = min(each.until_s, self.now_s)
+
+
+def _keep(entries: list[_Entry], entry: _Entry) -> None:
+    if len(entries) < MOST_ENTRIES:
+        entries.append(entry)
 
 
 def _check_room(entries: Sequence[object]) -> None:

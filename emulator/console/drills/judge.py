@@ -135,7 +135,7 @@ def _response(journal: Journal, incident: Incident) -> Response:
 def _curing(journal: Journal, incident: Incident) -> Order | None:
     """The first fitting command after which the science flowed. Foresight counts."""
     cure = incident.cure
-    if not cure or cure.prevents in journal.first_heard:
+    if not cure or cure.prevents in journal.heard:
         return None
     tries = [each for each in journal.orders if each.result == "done" and each.name in cure.names]
     recovered = journal.recovered

@@ -27,11 +27,11 @@ class Arrivals:
 
 
 class Rehearsal:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, estimator: Estimator) -> None:
         self.journal = Journal(scenario)
         self._probe = Probe(scenario.drill.flight, scenario.flight)
         self._downlink = Downlink(self._probe, scenario.drill.duration_s * 10**9)
-        self._intake, self._estimator = Intake(), Estimator()
+        self._intake, self._estimator = Intake(), estimator
         self._arrivals = Arrivals()
 
     def fly(self, operate: Callable[[Arrivals], None]) -> Journal:
@@ -61,22 +61,20 @@ class Rehearsal:
             if each.packet
         ]
         messages = list(self._intake.accept(packets))
-        estimates = [each for message in messages for each in self._estimator.take(message)]
-        self.journal.receive(estimates)
-        while self._intake.notices:
-            self.journal.hear(self._intake.notices.popleft())
+        batch = [(each, self._estimator.take(each)) for each in messages]
+        self.journal.take(batch)
         self._arrivals.messages += messages
-        self._arrivals.estimates += estimates
+        self._arrivals.estimates += [each for _, estimates in batch for each in estimates]
         return messages
 
 
 def unattended(scenario: Scenario) -> Journal:
-    return Rehearsal(scenario).fly(lambda _: None)
+    return Rehearsal(scenario, Estimator()).fly(lambda _: None)
 
 
 def by_the_book(scenario: Scenario) -> Journal:
     """The drill's own answers, each in the last second that is allowed for it."""
-    rehearsal, drill = Rehearsal(scenario), scenario.drill
+    rehearsal, drill = Rehearsal(scenario, Estimator()), scenario.drill
     journal, steps = rehearsal.journal, list(enumerate(drill.tour))
 
     def operate(arrivals: Arrivals) -> None:

@@ -81,6 +81,8 @@ class Science(Section):
     samples_per_s: float = Field(1, gt=0, le=10_000)
     tolerance_percent: float = Field(5, gt=0, le=100)
     from_s: Whole = Field(0, ge=0)
+    needs_resonance: bool = True
+    """A fit can find the density from part of the curve, but then it leans on its model."""
 
 
 class Step(Section):

@@ -1,0 +1,130 @@
+"""The debrief as plain data, which is its JSON and the source of its page."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from emulator.console.drills.causes import CAUSES
+from emulator.console.drills.journal import Journal
+from emulator.console.drills.judge import Response, Verdict, judge, wrong_causes
+from emulator.probe.faults import Faults
+
+Debrief = dict[str, Any]
+
+# A notice that comes again within this time is counted, and not listed again.
+_REPEAT_S = 10
+_TELLING_EVENTS = "mode_changed", "deployment_ended"
+
+
+class Entry(NamedTuple):
+    time_s: float
+    source: str
+    """`incident`, `fault`, `instructor`, `probe` or `trainee`."""
+    text: str
+    mistake: bool = False
+
+
+def debrief(journal: Journal) -> Debrief:
+    scenario, verdict = journal.scenario, judge(journal)
+    drill = scenario.drill
+    entries = (*_happened(journal), *_heard(journal), *_done(journal, verdict))
+    return {
+        "drill": scenario.name,
+        "title": drill.title,
+        "level": drill.level,
+        "seed": scenario.seed,
+        "duration_s": drill.duration_s,
+        "flown_s": _rounded(journal.now_s),
+        "passed": verdict.passed,
+        "score": verdict.score,
+        "science_percent": math.floor(10 * verdict.science_percent) / 10,
+        "least_science_percent": drill.science.least_percent,
+        "objectives": [
+            {"kind": each.kind, "text": each.text, "outcome": each.outcome, "met": each.met}
+            for each in verdict.objectives
+        ],
+        "incidents": [_incident(each) for each in verdict.responses],
+        "timeline": [
+            each._replace(time_s=round(each.time_s, 2))._asdict()
+            for each in sorted(entries, key=lambda each: each.time_s)
+        ],
+        "seconds": {
+            "true_density_m3": scenario.flight.at(
+                np.arange(drill.duration_s) + 0.5
+            ).density_m3.tolist(),
+            "received_density_m3": journal.received_m3,
+            "recovered": journal.recovered.round(3).tolist(),
+        },
+    }
+
+
+def _rounded(seconds: float | None) -> float | None:
+    return None if seconds is None else round(seconds, 2)
+
+
+def _incident(response: Response) -> dict[str, Any]:
+    incident, order = response.incident, response.cured_by
+    return {
+        "cause": incident.cause,
+        "at_s": _rounded(incident.at_s),
+        "noticed_after_s": _rounded(response.noticed_s),
+        "named_after_s": _rounded(response.named_s),
+        "cured_after_s": _rounded(response.cured_s),
+        "cured_by": order.line if order else None,
+        "model_cure": incident.cure.send if incident.cure else None,
+        "lesson": incident.lesson.strip(),
+    }
+
+
+def _happened(journal: Journal) -> Iterator[Entry]:
+    scenario = journal.scenario
+    for incident in journal.incidents:
+        yield Entry(incident.at_s, "incident", CAUSES[incident.cause])
+    faults = Faults(scenario.drill.flight, scenario.flight)
+    while (at_ns := faults.next_ns) <= journal.now_s * 1e9:
+        for fault, change in faults.turn(at_ns):
+            yield Entry(at_ns / 1e9, "fault", f"{fault.kind} {change}")
+    for each in journal.injections:
+        yield Entry(each.time_s, "instructor", f"{each.kind} injected")
+        if each.until_s <= journal.now_s:
+            yield Entry(each.until_s, "instructor", f"{each.kind} over")
+
+
+def _heard(journal: Journal) -> Iterator[Entry]:
+    runs: list[list[tuple[float, str]]] = []
+    latest: dict[tuple[str, str], list[tuple[float, str]]] = {}
+    for time_s, notice in journal.notices:
+        if notice.severity == "info" and notice.name not in _TELLING_EVENTS:
+            continue
+        key = notice.name, notice.text if notice.severity == "info" else notice.severity
+        if key not in latest or time_s > latest[key][-1][0] + _REPEAT_S:
+            latest[key] = []
+            runs.append(latest[key])
+        latest[key].append((time_s, notice.text))
+    for run in runs:
+        again = f"; {len(run)} times by T+{run[-1][0]:.0f} s" * (len(run) > 1)
+        yield Entry(run[0][0], "probe", run[0][1] + again)
+
+
+def _done(journal: Journal, verdict: Verdict) -> Iterator[Entry]:
+    def entry(time_s: float, text: str, mistake: str = "") -> Entry:
+        return Entry(time_s, "trainee", f"{text} ({mistake})" if mistake else text, bool(mistake))
+
+    wrong, needless = wrong_causes(journal), set(map(id, verdict.needless))
+    for time_s in journal.reports:
+        yield entry(time_s, "Reported a problem", "false alarm" * (time_s in verdict.false_reports))
+    for named in journal.diagnoses:
+        mistaken = named.cause in wrong and named.withdrawn_s is None
+        yield entry(named.time_s, f"Named: {CAUSES[named.cause]}", "wrong" * mistaken)
+        if named.withdrawn_s is not None:
+            yield entry(named.withdrawn_s, f"Withdrew: {CAUSES[named.cause]}")
+    for order in journal.orders:
+        text = f"Sent {order.line}: {order.result.replace('_', ' ')}"
+        yield entry(order.time_s, text, "needless" * (id(order) in needless))
+    for reading in journal.readings:
+        text = f"Read {journal.scenario.drill.tour[reading.step].read} as {reading.value:.4g}"
+        yield entry(reading.time_s, text, "wrong" * (not reading.right))
+    for time_s, alarm in journal.acknowledgements:
+        yield entry(time_s, f"Acknowledged the alarm {alarm}")

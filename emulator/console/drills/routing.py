@@ -1,0 +1,82 @@
+"""What the trainee's routes and the instructor's have in common."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from aiohttp import web
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from emulator.console.drills import report
+from emulator.console.drills.debrief import Debrief, debrief
+from emulator.console.drills.exercise import Exercise
+from emulator.console.drills.judge import judge
+from emulator.errors import InputError, RunError
+
+
+class Empty(BaseModel):
+    """A request's body, to which a subclass adds keys."""
+
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+_Body = TypeVar("_Body", bound=Empty)
+
+
+def view(
+    path: str, exercise: Exercise, state: Callable[[Exercise], dict[str, Any]]
+) -> web.RouteDef:
+    async def handle(_: web.Request) -> web.Response:
+        with exercise.lock:
+            return web.json_response(_progress(exercise) | state(exercise))
+
+    return web.get(path, handle)
+
+
+def deed(
+    path: str, exercise: Exercise, body: type[_Body], act: Callable[[_Body], None]
+) -> web.RouteDef:
+    async def handle(request: web.Request) -> web.Response:
+        try:
+            asked = body.model_validate_json(await request.read() or "{}")
+        except ValidationError as error:
+            first = error.errors()[0]
+            where = first["loc"][0] if first["loc"] else "the request"
+            raise web.HTTPBadRequest(text=f"{where}: {first['msg']}") from None
+        try:
+            with exercise.lock:
+                act(asked)
+        except (InputError, RunError) as error:
+            raise web.HTTPBadRequest(text=str(error)) from None
+        return web.json_response({})
+
+    return web.post(path, handle)
+
+
+def debrief_routes(exercise: Exercise) -> list[web.RouteDef]:
+    def written() -> Debrief:
+        with exercise.lock:
+            if exercise.phase != "over":
+                raise web.HTTPNotFound(text="The debrief is written when the drill ends.")
+            return debrief(exercise.journal)
+
+    async def page(_: web.Request) -> web.Response:
+        headers = {"Content-Security-Policy": report.POLICY}
+        return web.Response(text=report.page(written()), content_type="text/html", headers=headers)
+
+    async def data(_: web.Request) -> web.Response:
+        return web.json_response(written())
+
+    return [web.get("/debrief.html", page), web.get("/debrief.json", data)]
+
+
+def _progress(exercise: Exercise) -> dict[str, Any]:
+    journal = exercise.journal
+    verdict = judge(journal) if exercise.phase == "over" else None
+    return {
+        "phase": exercise.phase,
+        "time_s": journal.now_s,
+        "duration_s": journal.scenario.drill.duration_s,
+        "paused": exercise.status["paused"],
+        "speed": exercise.status["speed"],
+        "result": verdict and {"passed": verdict.passed, "score": verdict.score},
+    }

@@ -1,0 +1,103 @@
+"""One run of a drill: an emulator in its own process, and a console with the drill's pages."""
+
+import json
+import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from aiohttp import web
+
+from emulator.console.drills import report
+from emulator.console.drills.debrief import debrief
+from emulator.console.drills.exercise import Exercise
+from emulator.console.drills.instructor import instructor_routes
+from emulator.console.drills.journal import Journal
+from emulator.console.drills.loading import Scenario
+from emulator.console.drills.trainee import trainee_routes
+from emulator.console.extension import Action, Addresses, Extension, Panel
+from emulator.console.running import run_console
+from emulator.errors import RunError
+from emulator.files import write_file
+from emulator.links.sockets import free_port
+from emulator.runtime.child import emulator_process
+from emulator.runtime.doors import ZmqKnocker, control_address
+from emulator.runtime.reception import Batch
+from emulator.runtime.stopping import Stop
+
+_PATIENCE_S = 10
+
+Say = Callable[[str], None]
+
+
+class _Pages(Extension):
+    title = "Drill"
+    panel = Panel(Path(__file__).with_name("static"), "trainee.js", "trainee.css")
+
+    def __init__(self, exercise: Exercise, say: Say) -> None:
+        self._exercise, self._say = exercise, say
+
+    def routes(self) -> Sequence[web.RouteDef]:
+        return trainee_routes(self._exercise)
+
+    def private_routes(self) -> Sequence[web.RouteDef]:
+        return instructor_routes(self._exercise)
+
+    def started(self, addresses: Addresses) -> None:
+        self._say(f"the instructor's page, which shows the answers: {addresses.private}")
+
+    def acted(self, action: Action) -> None:
+        self._exercise.follow(action)
+
+    def estimated(self, batch: Batch) -> None:
+        self._exercise.take(batch)
+
+
+def debrief_files(path: Path) -> tuple[Path, Path]:
+    return path, path.with_suffix(".json")
+
+
+def run_drill(
+    scenario: Scenario, path: Path, stop: Stop, say: Say, *, speed: float, port: int, browser: bool
+) -> None:
+    """Until `stop` is requested. The debrief goes to `path` as the drill ends, however it does."""
+    failures: list[Exception] = []
+
+    def conclude(journal: Journal) -> None:
+        data, (page, plain) = debrief(journal), debrief_files(path)
+        say(f"{scenario.name}, seed {scenario.seed}: " + _result(data["passed"], data["score"]))
+        try:
+            write_file(page, report.page(data))
+            write_file(plain, json.dumps(data, indent=1) + "\n")
+            say(f"wrote {page} and {plain}")
+        except RunError as error:  # the console goes on, so that the debrief is not lost
+            say(f"warning: {error}. Save the debrief from the page")
+            failures.append(error)
+
+    with ExitStack() as stack:
+        profile = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ionoprobe-")), "flight.yaml")
+        write_file(profile, scenario.drill.flight.model_dump_json(exclude_unset=True))
+        link, door = _two_addresses()
+        arguments = [f"--to={link}", f"--control={door}", "--paused", f"--speed={speed}"]
+        child = stack.enter_context(emulator_process([*arguments, "--", str(profile)]))
+        # What it says as it starts may tell of the faults.
+        if child.wait_until_sending(lambda _: None, stop):
+            knocker = stack.enter_context(closing(ZmqKnocker(control_address(door), _PATIENCE_S)))
+            exercise = Exercise(scenario, knocker.ask, child.has_ended, conclude)
+            stack.callback(exercise.finish)
+            pages = _Pages(exercise, say)
+            run_console([link], stop, say, port=port, browser=browser, extension=pages)
+    for failure in filter(None, (child.failure, *failures)):
+        raise failure
+
+
+def _result(passed: bool, score: int) -> str:
+    return f"{'passed' if passed else 'failed'}, with {score} of 100"
+
+
+def _two_addresses() -> tuple[str, str]:
+    """A link takes the next port up too, so the side door keeps clear of it."""
+    link = door = free_port()
+    while abs(door - link) < 2:
+        door = free_port()
+    return f"zmq://127.0.0.1:{link}", f"zmq://127.0.0.1:{door}"

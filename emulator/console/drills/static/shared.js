@@ -1,0 +1,71 @@
+// What the trainee's panel and the instructor's page have in common.
+
+const POLL_MS = 300;
+
+/** Text among the children stays text. */
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/** A live region is read out whenever it is written, so it is written only if it differs. */
+export function write(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+/** Calls `show` only when its value changes, so that focus and selection survive a poll. */
+export function onChange(show) {
+  let shown;
+  return (value) => {
+    const key = JSON.stringify(value);
+    if (key !== shown) show(value);
+    shown = key;
+  };
+}
+
+export function clockText({ time_s, duration_s }) {
+  return `T+${Math.floor(time_s)} of ${duration_s} s`;
+}
+
+export function phaseText({ phase, paused, speed, result }) {
+  if (result) return `${result.passed ? "Passed" : "Failed"}: ${result.score} of 100`;
+  if (phase === "running") return paused ? "Paused" : speed === 1 ? "Running" : `Running ×${speed}`;
+  return { briefing: "Not started", starting: "Starting", ending: "Grading" }[phase];
+}
+
+/** Keeps `show` up to date, and `error` too. Returns a function that posts an action. */
+export function connect(show, error) {
+  let refusal = "";
+  const complain = (text) => {
+    write(error, text);
+    error.hidden = !text;
+  };
+  async function refresh() {
+    const state = await fetch("drill").then((reply) => reply.json()).catch(() => null);
+    complain(state ? refusal : "The drill's server does not answer.");
+    if (state) show(state);
+  }
+  async function poll() {
+    await refresh();
+    setTimeout(poll, POLL_MS);
+  }
+  poll();
+  return async (action, body = {}) => {
+    const request = { method: "POST", body: JSON.stringify(body) };
+    const reply = await fetch(`drill/${action}`, request).catch(() => null);
+    refusal = reply?.ok ? "" : reply ? await reply.text() : "That did not reach the server.";
+    await refresh();
+  };
+}
+
+/** The first press only asks; a second acts. */
+export function confirming(button, question, act) {
+  const label = button.textContent;
+  button.onblur = () => write(button, label);
+  button.onclick = () => {
+    const sure = button.textContent === question;
+    write(button, sure ? label : question);
+    if (sure) act();
+  };
+}

@@ -1,0 +1,94 @@
+// The trainee's panel, beside the console.
+
+import { clockText, confirming, connect, element, onChange, phaseText, write } from "./shared.js";
+import { tour } from "./tour.js";
+
+const RULES =
+  "Report a problem as soon as you see it, name its cause, and cure it if a command can. " +
+  "False alarms, wrong causes and needless commands count against you; noop never does.";
+
+export default function mount(side) {
+  const error = element("p", { role: "alert", className: "failed", hidden: true });
+  const post = connect(show, error);
+  const phase = element("strong", { id: "drill-phase", role: "status" });
+  const clock = element("span");
+  const progress = element("progress", { ariaLabel: "Time flown" });
+  const start = element("button", { className: "primary", onclick: () => post("start") });
+  start.append("Start the drill");
+  const links = element(
+    "p",
+    { className: "row ends" },
+    element("a", { href: "debrief.html", target: "_blank" }, "Open the debrief"),
+    element("a", { href: "debrief.json", download: "debrief.json" }, "JSON"),
+  );
+  const guide = tour(post);
+  const calls = callsSection(post);
+  const paragraphs = element("div");
+  const summary = element("summary", {}, element("h2", {}, "Briefing"));
+  const rules = element("p", { className: "hint" }, RULES);
+  const briefing = element("details", { open: true }, summary, paragraphs, rules);
+  const end = element("button", {}, "End the drill");
+  confirming(end, "Press again to end it now", () => post("end"));
+  const top = element("div", { className: "row ends" }, phase, clock);
+  const head = element("section", {}, element("h2", {}, "Drill"), top, progress, error, links);
+  const panel = element("div", { className: "drill", hidden: true });
+  panel.append(head, guide.node, calls.node, briefing, start, end);
+  side.append(panel);
+
+  const brief = onChange((texts) =>
+    paragraphs.replaceChildren(...texts.map((each) => element("p", {}, each))),
+  );
+  const makeRoom = onChange((touring) => (briefing.open = !touring));
+
+  function show(state) {
+    panel.hidden = false;
+    write(phase, phaseText(state));
+    phase.className = state.result ? (state.result.passed ? "passed" : "failed") : "";
+    write(clock, clockText(state));
+    progress.value = state.time_s / state.duration_s;
+    start.hidden = state.phase !== "briefing";
+    end.hidden = state.phase !== "running";
+    links.hidden = !state.result;
+    brief(state.briefing);
+    makeRoom(state.phase === "running" && state.tour.length > 0);
+    guide.show(state);
+    calls.show(state);
+  }
+}
+
+function callsSection(post) {
+  const report = element("button", { className: "report", onclick: () => post("report") });
+  report.append("Report a problem");
+  const reported = element("p", { className: "hint", role: "status" });
+  const cause = element("select", { ariaLabel: "Cause", required: true });
+  const form = element("form", {}, cause, element("button", {}, "Name the cause"));
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    post("name", { cause: cause.value });
+    cause.value = "";
+  };
+  const named = element("ul");
+  const node = element("section", {}, element("h2", {}, "Your calls"), report, reported, form, named);
+
+  const offer = onChange((causes) => {
+    const options = Object.entries(causes).map(([key, text]) => new Option(text, key));
+    cause.replaceChildren(new Option("Choose a cause…", ""), ...options);
+  });
+  const list = onChange((causes) => named.replaceChildren(...causes.map(item)));
+
+  function item([key, text]) {
+    const onclick = () => post("withdraw", { cause: key });
+    const button = element("button", { onclick, ariaLabel: `Withdraw: ${text}` }, "Withdraw");
+    return element("li", { className: "row ends" }, text, button);
+  }
+
+  return {
+    node,
+    show({ phase, causes, reports, named: keys }) {
+      node.hidden = phase !== "running";
+      offer(causes);
+      list(keys.map((key) => [key, causes[key]]));
+      write(reported, reports.length ? `Reported at T+${Math.floor(reports.at(-1))} s` : "");
+    },
+  };
+}

@@ -1,0 +1,50 @@
+"""The trainee's routes. Until the end they tell nothing of the drill but its briefing and tour."""
+
+import re
+from typing import Any
+
+from aiohttp import web
+from pydantic import Field
+
+from emulator.console.drills.causes import CAUSES
+from emulator.console.drills.exercise import Exercise
+from emulator.console.drills.judge import steps_done
+from emulator.console.drills.routing import Empty, debrief_routes, deed, view
+from emulator.console.drills.schema import Cause
+
+
+class _Naming(Empty):
+    cause: Cause
+
+
+class _Reading(Empty):
+    step: int = Field(ge=0)
+    value: float = Field(allow_inf_nan=False)
+
+
+def trainee_routes(exercise: Exercise) -> list[web.RouteDef]:
+    return [
+        view("/drill", exercise, trainee_state),
+        deed("/drill/start", exercise, Empty, lambda _: exercise.start()),
+        deed("/drill/end", exercise, Empty, lambda _: exercise.end()),
+        deed("/drill/report", exercise, Empty, lambda _: exercise.now().report()),
+        deed("/drill/name", exercise, _Naming, lambda it: exercise.now().name(it.cause)),
+        deed("/drill/withdraw", exercise, _Naming, lambda it: exercise.now().withdraw(it.cause)),
+        deed("/drill/read", exercise, _Reading, lambda it: exercise.now().read(it.step, it.value)),
+        *debrief_routes(exercise),
+    ]
+
+
+def trainee_state(exercise: Exercise) -> dict[str, Any]:
+    journal = exercise.journal
+    drill = journal.scenario.drill
+    return {
+        "briefing": re.split(r"\n\s*\n", drill.briefing.strip()),
+        "causes": CAUSES,
+        "reports": journal.reports,
+        "named": [each.cause for each in journal.standing],
+        "tour": [
+            step.model_dump() | {"done": done_s is not None}
+            for step, done_s in zip(drill.tour, steps_done(journal), strict=True)
+        ],
+    }
