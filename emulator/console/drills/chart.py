@@ -94,7 +94,9 @@ def _incidents(debrief: Debrief) -> Iterator[str]:
         label = CAUSES[incident["cause"]]
         yield _shape("line", "incident", x1=x, x2=x, y1=y - 10, y2=_AXIS_Y)
         fits = x + _LETTER * len(label) < _RIGHT
-        yield _shape("text", "cause" if fits else "cause end", label, x=x + (6 if fits else -6), y=y)
+        yield _shape(
+            "text", "cause" if fits else "cause end", label, x=x + (6 if fits else -6), y=y
+        )
 
 
 def _actions(debrief: Debrief) -> Iterator[str]:

@@ -19,7 +19,10 @@ def check_drill(scenario: Scenario) -> Iterator[str]:
     for incident in drill.incidents:
         yield f"at {incident.at_s:.1f} s: {incident.cause}"
     verdicts = []
-    for who, fly in (("doing nothing", unattended), ("its answers, at the last moment", by_the_book)):
+    for who, fly in (
+        ("doing nothing", unattended),
+        ("its answers, at the last moment", by_the_book),
+    ):
         verdicts.append(verdict := judge(fly(scenario)))
         yield (
             f"{who}: {'passes' if verdict.passed else 'fails'}, with a score of {verdict.score} "

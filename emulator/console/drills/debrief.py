@@ -52,7 +52,7 @@ def debrief(journal: Journal) -> Debrief:
         ],
         "seconds": {
             "true_density_m3": scenario.flight.at(
-                np.arange(drill.duration_s) + 0.5
+                np.arange(0.5, drill.duration_s, dtype=np.float64)
             ).density_m3.tolist(),
             "received_density_m3": journal.received_m3,
             "recovered": journal.recovered.round(3).tolist(),

@@ -44,7 +44,9 @@ def instructor_routes(exercise: Exercise) -> list[web.RouteDef]:
         deed("/drill/end", exercise, Empty, lambda _: exercise.end()),
         deed("/drill/pause", exercise, _Pause, lambda it: exercise.pause(it.paused)),
         deed("/drill/speed", exercise, _Speed, lambda it: exercise.set_speed(it.speed)),
-        deed("/drill/inject", exercise, _Injection, lambda it: exercise.inject(it.fault, it.graded)),
+        deed(
+            "/drill/inject", exercise, _Injection, lambda it: exercise.inject(it.fault, it.graded)
+        ),
         deed("/drill/clear", exercise, _Clearing, lambda it: exercise.clear(it.kind)),
         *debrief_routes(exercise),
     ]

@@ -63,7 +63,9 @@ def judge(journal: Journal) -> Verdict:
     responses = tuple(_response(journal, each) for each in journal.incidents)
     needless = tuple(each for each in journal.orders if not _is_called_for(journal, each))
     false_reports = tuple(
-        time_s for time_s in journal.reports if not any(_is_open(each, time_s) for each in responses)
+        time_s
+        for time_s in journal.reports
+        if not any(_is_open(each, time_s) for each in responses)
     )
     percent, drill = science_percent(journal), journal.scenario.drill
     least = drill.science.least_percent

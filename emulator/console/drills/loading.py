@@ -75,7 +75,8 @@ def read_drill(path: Path, seed: int) -> Drill:
     if isinstance(flight := document.data.get("flight"), dict):
         flight.setdefault("seed", str(seed))
     folder = path.parent.absolute()
-    only_draws = {key: value for key, value in document.data.items() if key == "draws"}
+    # With any misspelling of it, which would otherwise be blamed on each `$name`.
+    only_draws = {key: value for key, value in document.data.items() if nearest(key, ["draws"])}
     draws = validate(Draws, replace(document, data=only_draws), folder).draws
 
     def resolved(choose: Callable[[str, Draw], float]) -> Drill:

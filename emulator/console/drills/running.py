@@ -75,7 +75,9 @@ def run_drill(
             failures.append(error)
 
     with ExitStack() as stack:
-        profile = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ionoprobe-")), "flight.yaml")
+        profile = Path(
+            stack.enter_context(tempfile.TemporaryDirectory(prefix="ionoprobe-")), "flight.yaml"
+        )
         write_file(profile, scenario.drill.flight.model_dump_json(exclude_unset=True))
         link, door = _two_addresses()
         arguments = [f"--to={link}", f"--control={door}", "--paused", f"--speed={speed}"]
