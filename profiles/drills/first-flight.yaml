@@ -19,44 +19,52 @@ flight:
 tour:
   - title: The sweep
     text: >
-      The sweep plot shows the antenna's impedance against frequency: resistance, and reactance.
-      The scale is logarithmic on both sides of zero. With no plasma the antenna would be a
-      capacitor, and its reactance negative everywhere.
+      The sweep plot shows the antenna's impedance against frequency: resistance R, and reactance
+      X. The scale is logarithmic on both sides of zero, so where R is tiny it shows only noise.
+      With no plasma the antenna would be a capacitor, and its reactance negative everywhere.
+    look_at: sweep
   - title: Read the lower resonance
     text: >
-      Follow the reactance from the left. It rises through zero at the series resonance, close to
-      the electrons' cyclotron frequency, which the magnetic field sets. Where is it?
+      Follow the reactance X from the left. It rises through zero at the series resonance, close
+      to the electrons' cyclotron frequency, which the magnetic field sets. Where is it?
     read: lower_hz
+    look_at: sweep
   - title: Read the upper resonance
     text: >
       Further right the resistance peaks, and the reactance falls back through zero. This is the
       parallel resonance, close to the upper hybrid frequency. Where is it?
     read: upper_hz
+    look_at: sweep
   - title: Read the density
     text: >
       The square of the upper hybrid frequency, less the square of the cyclotron frequency, is
       proportional to the density. The receiver refines that with a fit to the whole sweep. What
       density does it find? Write it like 1.5e11.
     read: density_m3
+    look_at: status
   - title: The waterfall
     text: >
       The waterfall sets the sweeps side by side in time. The lower resonance hardly moves, and
       the upper one follows the density. If it nears the edge, it is time to widen the sweep.
+    look_at: waterfall
   - title: Test the command link
     text: >
       The command noop does nothing but ask for an answer, so it is always safe. Send it from the
       command panel, and watch for its verdict.
     send: noop
+    look_at: commands
   - title: Measure the calibration load
     text: >
       In calibrate mode the probe measures a 1000 Ω resistor in place of the antenna. The
       resistance goes flat, which shows that the electronics are well. No science comes meanwhile,
       so be brief.
     send: set-mode calibrate
+    look_at: commands
   - title: Return to the plasma
     text: >
       Go back to sweeping, and see the resonances return.
     send: set-mode sweep
+    look_at: commands
   - title: When something goes wrong
     text: >
       In the other drills something fails. Report it as soon as you see it, name the cause when

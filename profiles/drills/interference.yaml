@@ -27,7 +27,7 @@ flight:
   commands:
     - {time_s: 0, send: set-sweep 500e3 7e6 160 log 125e3}
   interference:
-    - {start_s: $onset, frequency_hz: 3.5e6, width_hz: 6e6, current_na: 30e3}
+    - {start_s: $onset, frequency_hz: 3.5e6, width_hz: 6e6, current_na: 18e3}
 incidents:
   - cause: interference
     at_s: $onset

@@ -25,13 +25,13 @@ REMEDIES = {
     "reset": BRIEFED_SWEEP,
     "out_of_range": "set-sweep 500000 20000000 200 log 125000",
     "overheating": "set-drive 40",
-    "interference": "set-averaging 36",
+    "interference": "set-averaging 36; set-drive 180",
     "bubble": "set-track 500 100",
     "link": "noop",
 }
 EVERY_COMMAND = (
-    *("noop", "deploy", "set-mode track", BRIEFED_SWEEP, "set-drive 40", "set-averaging 36"),
-    *("set-track 500 100", "playback start", "set-time 0 0", "set-mode standby", "reset"),
+    *("reset", "noop", "deploy", BRIEFED_SWEEP, "set-drive 40", "set-averaging 36"),
+    *("set-track 500 100", "playback start", "set-time 0 0", "set-mode standby"),
 )
 
 
@@ -51,7 +51,8 @@ class GoodOperator:
         for cause, seen_s in self.seen.items():
             if now_s == seen_s + THINKING_S:
                 self.journal.name(cause)
-                self.send(REMEDIES[cause])
+                for line in REMEDIES[cause].split(";"):
+                    self.send(line)
         if now_s % 5 == 0:
             self.follow_tour(arrivals.estimates)
 

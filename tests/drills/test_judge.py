@@ -147,6 +147,17 @@ def test_an_injected_fault_is_to_be_named_and_costs_no_science(journal_of):
     assert (missed(journal), judge(journal).science_percent) == (["Notice", "Name"], 87.5)
 
 
+def test_a_fault_that_is_not_graded_is_never_held_against_the_trainee(journal_of):
+    journal = journal_of("")
+    journal.inject(Injection(40, "watchdog_reset", 41, None))
+    flow(journal, 0, 100)
+    for _ in range(3):
+        at(journal, 45).report()
+        journal.order("set-drive 50")
+    journal.name("reset")
+    assert missed(journal) == []
+
+
 def test_a_tour_takes_readings_within_a_tenth_and_commands_in_order(journal_of):
     flow(journal := journal_of(TOUR), 0, 10)
     at(journal, 5).read(0, 3.4e6)

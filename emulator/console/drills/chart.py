@@ -68,12 +68,14 @@ def _density(debrief: Debrief) -> Iterator[str]:
     yield _shape("text", "end", "Density (m⁻³)", x=_LEFT - 8, y=_TOP - 8)
     points = (f"{_x(debrief, at + 0.5):.1f},{y(each):.1f}" for at, each in enumerate(true_m3))
     yield _shape("polyline", "true", points=" ".join(points))
-    dots = (
-        f"M{_x(debrief, at + 0.5):.1f} {y(each):.1f}h0"
-        for at, each in enumerate(received_m3)
-        if each
-    )
+    dots, crosses = [], []
+    for at, each in enumerate(received_m3):
+        if each and debrief["seconds"]["recovered"][at]:
+            dots.append(f"M{_x(debrief, at + 0.5):.1f} {y(each):.1f}h0")
+        elif each:
+            crosses.append(f"M{_x(debrief, at + 0.5):.1f} {y(each):.1f}m-3-3l6 6m0-6l-6 6")
     yield _shape("path", "received", d="".join(dots))
+    yield _shape("path", "uncounted", d="".join(crosses))
 
 
 def _science(debrief: Debrief) -> Iterator[str]:

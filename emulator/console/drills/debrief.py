@@ -10,6 +10,7 @@ from emulator.console.drills.causes import CAUSES
 from emulator.console.drills.journal import Journal
 from emulator.console.drills.judge import Response, Verdict, judge, wrong_causes
 from emulator.probe.faults import Faults
+from emulator.profile.faults import INSTANT
 
 Debrief = dict[str, Any]
 
@@ -47,7 +48,7 @@ def debrief(journal: Journal) -> Debrief:
         ],
         "incidents": [_incident(each) for each in verdict.responses],
         "timeline": [
-            each._replace(time_s=round(each.time_s, 2))._asdict()
+            each._replace(time_s=round(each.time_s, 1))._asdict()
             for each in sorted(entries, key=lambda each: each.time_s)
         ],
         "seconds": {
@@ -61,7 +62,7 @@ def debrief(journal: Journal) -> Debrief:
 
 
 def _rounded(seconds: float | None) -> float | None:
-    return None if seconds is None else round(seconds, 2)
+    return None if seconds is None else round(seconds, 1)
 
 
 def _incident(response: Response) -> dict[str, Any]:
@@ -83,13 +84,22 @@ def _happened(journal: Journal) -> Iterator[Entry]:
     for incident in journal.incidents:
         yield Entry(incident.at_s, "incident", CAUSES[incident.cause])
     faults = Faults(scenario.drill.flight, scenario.flight)
-    while (at_ns := faults.next_ns) <= journal.now_s * 1e9:
-        for fault, change in faults.turn(at_ns):
-            yield Entry(at_ns / 1e9, "fault", f"{fault.kind} {change}")
+
+    def turns(until_s: float) -> Iterator[Entry]:
+        while (at_ns := faults.next_ns) <= round(until_s * 1e9):
+            for fault, change in faults.turn(at_ns):
+                text = fault.kind if fault.kind in INSTANT else f"{fault.kind} {change}"
+                yield Entry(at_ns / 1e9, "fault", text)
+
+    for time_s, kind in journal.clearings:
+        yield from turns(time_s)
+        yield Entry(time_s, "instructor", f"{kind} cleared")
+        faults.clear(kind, round(time_s * 1e9))
+    yield from turns(journal.now_s)
     for each in journal.injections:
         yield Entry(each.time_s, "instructor", f"{each.kind} injected")
-        if each.until_s <= journal.now_s:
-            yield Entry(each.until_s, "instructor", f"{each.kind} over")
+        if each.until_s <= journal.now_s and each.kind not in INSTANT:
+            yield Entry(each.until_s, "fault", f"{each.kind} ended")
 
 
 def _heard(journal: Journal) -> Iterator[Entry]:

@@ -70,6 +70,7 @@ class Exercise:
         with self.lock:
             if self.phase == "over":
                 return
+            self._do("status")
             if isinstance(action, Acknowledged):
                 self.journal.acknowledge(action.alarm)
             elif action.verdict is None:
@@ -129,15 +130,16 @@ class Exercise:
         journal.clear(kind)
 
     def _do(self, verb: str, **keys: Any) -> None:
-        scenario, reply = self.journal.scenario, None
+        reply = None
         try:
             reply = None if self._has_ended() else self._ask(keys | {"verb": verb})
         except RunError:
             if not self._has_ended():
                 raise
         if reply is None:  # the flight ran out before the clock could be stopped
-            reply = self.status | {"time_s": scenario.drill.duration_s, "paused": True}
+            self.phase = "over" if self.phase == "over" else "ending"
+            return
         if "error" in reply:
             raise InputError(reply["error"])
         self.status, self._polled_s = reply, time.monotonic()
-        self.journal.now_s = min(reply["time_s"], scenario.drill.duration_s)
+        self.journal.now_s = min(reply["time_s"], self.journal.scenario.drill.duration_s)

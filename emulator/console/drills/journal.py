@@ -22,6 +22,7 @@ MOST_ENTRIES = 2000
 _READING_TOLERANCE = 0.1
 # A trainee may read a value, and take this long to type it.
 _READING_AGE_S = 20
+_MOST_LAG_S = 5
 
 _Entry = TypeVar("_Entry")
 
@@ -76,11 +77,13 @@ class Journal:
     injections: list[Injection] = field(default_factory=list)
     notices: list[tuple[float, Notice]] = field(default_factory=list)
     acknowledgements: list[tuple[float, str]] = field(default_factory=list)
+    clearings: list[tuple[float, str]] = field(default_factory=list)
     heard: set[str] = field(default_factory=set)
     """The name of every notice. Unlike `notices`, it is never full."""
 
     def __post_init__(self) -> None:
         seconds = self.scenario.drill.duration_s
+        self._epoch_s = self.scenario.flight.start_time.timestamp()
         self._health = Health(ProbeCounts())
         self._good = np.zeros(seconds)
         self._latest: list[Estimate | None] = [None] * seconds
@@ -110,21 +113,23 @@ class Journal:
             if isinstance(message, Report) and not message.played_back:
                 for notice in self._health.take(message):
                     self.heard.add(notice.name)
-                    _keep(self.notices, (self.now_s, notice))
+                    # Its own stamp, unless the probe's clock is plainly wrong.
+                    time_s = notice.time - self._epoch_s
+                    time_s = time_s if abs(time_s - self.now_s) < _MOST_LAG_S else self.now_s
+                    _keep(self.notices, (max(time_s, 0), notice))
 
     def receive(self, estimates: Sequence[Estimate]) -> None:
         """Each is held against the truth at its own stamp, so a wrong clock loses science."""
         flight, drill = self.scenario.flight, self.scenario.drill
-        epoch_s = flight.start_time.timestamp()
         usable = [
             each
             for each in estimates
             if each.status == "ok" and each.density_m3
-            if 0 <= each.time - epoch_s < drill.duration_s
+            if 0 <= each.time - self._epoch_s < drill.duration_s
         ]
         if not usable:
             return
-        time_s = np.array([each.time for each in usable]) - epoch_s
+        time_s = np.array([each.time for each in usable]) - self._epoch_s
         true_m3 = flight.at(time_s).density_m3
         error_m3 = np.abs(np.array([each.density_m3 for each in usable]) - true_m3)
         good = error_m3 <= drill.science.tolerance_percent / 100 * true_m3
@@ -174,6 +179,7 @@ class Journal:
         self.injections.append(injection)
 
     def clear(self, kind: str) -> None:
+        _keep(self.clearings, (self.now_s, kind))
         for each in self.injections:
             if each.kind == kind and each.time_s <= self.now_s:
                 each.until_s = min(each.until_s, self.now_s)

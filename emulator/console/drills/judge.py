@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.console.drills.causes import CAUSES
+from emulator.console.drills.causes import CAUSE_OF_FAULT, CAUSES
 from emulator.console.drills.journal import Journal, Order
 from emulator.console.drills.schema import Incident
+from emulator.profile.faults import LINK_FAULTS
 
 _POINTS = {"notice": 2, "diagnose": 2, "cure": 3, "tour": 1, "science": 3, "restraint": 1}
 # A cure is given time to act, and then this share of the science must flow for a while.
@@ -66,11 +67,12 @@ def judge(journal: Journal) -> Verdict:
         time_s
         for time_s in journal.reports
         if not any(_is_open(each, time_s) for each in responses)
+        and not any(each.time_s <= time_s for each in journal.injections)
     )
     percent, drill = science_percent(journal), journal.scenario.drill
     least = drill.science.least_percent
     objectives = (
-        *(objective for each in responses for objective in _of_response(each)),
+        *(objective for each in responses for objective in _of_response(each, len(responses) > 1)),
         *_of_tour(journal),
         Objective(
             *("science", f"Recover {least:g}% of the science", f"{math.floor(percent)}%"),
@@ -101,6 +103,7 @@ def science_percent(journal: Journal, until_s: float | None = None) -> float:
 
 def wrong_causes(journal: Journal) -> list[str]:
     true = {each.cause for each in journal.incidents}
+    true |= {CAUSE_OF_FAULT[each.kind] for each in journal.injections}
     return [each.cause for each in journal.standing if each.cause not in true]
 
 
@@ -155,9 +158,12 @@ def _is_called_for(journal: Journal, order: Order) -> bool:
     cures = (each.cure for each in journal.incidents if each.at_s <= order.time_s)
     # Whatever stopped the probe, or whoever, to start it again is never needless.
     resumes = order.line == f"set-mode {journal.scenario.drill.flight.boot.mode}"
+    # An injected fault has no model cure, so whatever is tried on the probe is let pass.
+    injected = (each for each in journal.injections if each.kind not in LINK_FAULTS)
     return (
         order.name == "noop"
         or resumes
+        or any(each.time_s <= order.time_s for each in injected)
         or any(cure and order.name in cure.names for cure in cures)
         or any(order.line == step.send for step in journal.scenario.drill.tour)
     )
@@ -168,14 +174,15 @@ def _is_open(response: Response, time_s: float) -> bool:
     return 0 <= time_s - response.incident.at_s <= lasts_s
 
 
-def _of_response(response: Response) -> list[Objective]:
+def _of_response(response: Response, several: bool) -> list[Objective]:
     incident = response.incident
+    it = f"the incident at T+{incident.at_s:.1f} s" if several else "it"
     objectives = [
-        _timed("notice", "Notice it", response.noticed_s, incident.notice_within_s),
+        _timed("notice", f"Notice {it}", response.noticed_s, incident.notice_within_s),
         _timed("diagnose", f"Name the cause: {CAUSES[incident.cause]}", response.named_s),
     ]
     if incident.cure:
-        objectives.append(_timed("cure", "Cure it", response.cured_s, incident.cure.within_s))
+        objectives.append(_timed("cure", f"Cure {it}", response.cured_s, incident.cure.within_s))
     return objectives
 
 

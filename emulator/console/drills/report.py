@@ -14,7 +14,8 @@ _HERE = Path(__file__).parent
 _STYLES = _HERE.parent / "static" / "theme.css", _HERE / "static" / "report.css"
 _LEGEND = (
     '<p class="legend"><span class="true">True density</span>'
-    '<span class="received">Received</span><span class="recovered">Science recovered</span>'
+    '<span class="received">Received</span><span class="uncounted">Not counted</span>'
+    '<span class="recovered">Science recovered</span>'
     '<span class="action">Action</span><span class="mistake">Mistake</span></p>'
 )
 

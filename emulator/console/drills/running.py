@@ -88,7 +88,15 @@ def run_drill(
             exercise = Exercise(scenario, knocker.ask, child.has_ended, conclude)
             stack.callback(exercise.finish)
             pages = _Pages(exercise, say)
-            run_console([link], stop, say, port=port, browser=browser, extension=pages)
+            run_console(
+                link,
+                stop,
+                say,
+                port=port,
+                browser=browser,
+                extension=pages,
+                is_over=lambda: exercise.phase == "over" or child.has_ended(),
+            )
     for failure in filter(None, (child.failure, *failures)):
         raise failure
 

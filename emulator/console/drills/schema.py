@@ -16,6 +16,10 @@ from firmware_protocol.telecommand import Command, parse_command
 
 LONGEST_S = 3600
 LEVELS = ("easy", "medium", "hard")
+PANELS = (
+    *("status", "sweep", "waterfall", "density", "altitude", "timeline"),
+    *("commands", "log", "alarms", "housekeeping", "link"),
+)
 
 
 def one_of(what: str, choices: Collection[str], word: str) -> str:
@@ -90,6 +94,7 @@ class Step(Section):
 
     title: str
     text: str
+    look_at: Annotated[str, AfterValidator(partial(one_of, "panel", PANELS))] | None = None
     read: Literal["lower_hz", "upper_hz", "density_m3"] | None = None
     send: CommandLine | None = None
 

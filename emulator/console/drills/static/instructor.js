@@ -1,6 +1,7 @@
 // The instructor's page.
 
-import { clockText, confirming, connect, element, onChange, phaseText, write } from "./shared.js";
+import { element, show as write } from "../static/dom.js";
+import { clockText, confirming, connect, onChange, phaseText } from "./shared.js";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 5, 10];
 

@@ -1,18 +1,8 @@
 // What the trainee's panel and the instructor's page have in common.
 
+import { show as write } from "../static/dom.js";
+
 const POLL_MS = 300;
-
-/** Text among the children stays text. */
-export function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
-/** A live region is read out whenever it is written, so it is written only if it differs. */
-export function write(node, text) {
-  if (node.textContent !== text) node.textContent = text;
-}
 
 /** Calls `show` only when its value changes, so that focus and selection survive a poll. */
 export function onChange(show) {

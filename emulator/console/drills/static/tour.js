@@ -1,8 +1,14 @@
 // A guided tour, one step at a time.
 
-import { element, write } from "./shared.js";
+import { element, show as write } from "../static/dom.js";
+import { onChange } from "./shared.js";
 
 const UNITS = { lower_hz: ["MHz", 1e6], upper_hz: ["MHz", 1e6], density_m3: ["m⁻³", 1] };
+
+const pointAt = onChange((panel) => {
+  document.querySelector(".toured")?.classList.remove("toured");
+  if (panel) document.getElementById(panel).classList.add("toured");
+});
 
 export function tour(post) {
   let steps = [];
@@ -41,8 +47,9 @@ export function tour(post) {
 
   function draw() {
     node.hidden = !steps.length;
-    if (node.hidden) return;
     const step = steps[at];
+    pointAt(step?.look_at ?? null);
+    if (!step) return;
     write(heading, `Tour · ${at + 1} of ${steps.length}`);
     write(title, step.title);
     write(text, step.text);
@@ -51,6 +58,7 @@ export function tour(post) {
     check.disabled = !running;
     write(status, step.done ? "✓ Done" : step.send ? `Waiting for: ${step.send}` : verdict);
     status.className = step.done ? "passed" : "hint";
+    next.className = step.done || !(step.read || step.send) ? "primary" : "";
     back.disabled = at === 0;
     next.disabled = at === steps.length - 1;
   }
