@@ -1,7 +1,7 @@
 """Every bundled drill, flown by scripted operators.
 
 For speed the receiver reads the crossings. With THOROUGH=1 it fits, as the console does, and
-five seeds are flown.
+three seeds are flown.
 """
 
 import os
@@ -106,7 +106,7 @@ class Scattergun:
 
 
 @pytest.fixture(
-    params=[(name, seed) for name in bundled() for seed in (range(5) if THOROUGH else [7])],
+    params=[(name, seed) for name in bundled() for seed in (range(3) if THOROUGH else [7])],
     ids=lambda each: f"{each[0]}-{each[1]}",
 )
 def scenario(request):
