@@ -17,12 +17,15 @@ class Accuracy(NamedTuple):
     """Duplications that every element gets."""
     spread: float
     """More follow until the arguments are this close. The series is of seventh order in it."""
+    least_gap: float
+    """Between eigenvalues, relatively. The impedance is even in the gap, so widening it costs
+    its square; the cancellation that it prevents would cost more."""
 
 
-EXACT = Accuracy(4, 0.11)
+EXACT = Accuracy(4, 0.11, 1e-5)
 """A relative error under 1e-10."""
-MEASURABLE = Accuracy(3, 0.5)
-"""Under 1e-6, far below the wire format's step."""
+MEASURABLE = Accuracy(3, 0.7, 3e-3)
+"""For single precision: about 1e-6, far below the wire format's step."""
 
 
 def rd_pair(roots: Complexes, accuracy: Accuracy = EXACT) -> tuple[Complexes, Complexes]:

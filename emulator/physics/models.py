@@ -18,9 +18,6 @@ from firmware_protocol.arrays import Complexes, Floats
 
 # Below this |w²| the aligned closed form cancels, and its series takes over.
 _SERIES_W2 = 1e-3
-# The least relative gap between eigenvalues. The result is even in the gap, so widening it
-# costs 1e-10; the cancellation that it prevents would cost more.
-_LEAST_GAP = 1e-5
 
 
 def balmain(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Complexes:
@@ -99,8 +96,8 @@ def oblique_terms(
     trace = a + c
     gap = sqrt((a - c) ** 2 + (4 * r * r) * turned * (excess - turned))
     gap *= np.copysign(1, (gap * trace.conj()).real)
-    close = np.flatnonzero(np.abs(gap) < _LEAST_GAP * np.abs(trace))
-    gap[close] = _LEAST_GAP * trace[close]
+    close = np.flatnonzero(np.abs(gap) < accuracy.least_gap * np.abs(trace))
+    gap[close] = accuracy.least_gap * trace[close]
     m1 = 0.5 * (trace + gap)
     m3 = m2 * along * reciprocal(m1)
     m3[close] = m1[close] - gap[close]

@@ -15,7 +15,7 @@ from emulator.physics.models import oblique_terms
 from firmware_protocol.arrays import Complexes, Floats
 
 # Eigenvalues closer than this are kept apart. Their K then counts for next to nothing.
-_NUDGE = 1 + 1e-7
+_NUDGE = 1 + 1e-4
 
 
 class Slopes(NamedTuple):
@@ -28,7 +28,10 @@ class Slopes(NamedTuple):
 def staras_slopes(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Slopes:
     """The arguments are arrays of one shape."""
     size = eps1.shape
-    eps1, eps3, sin2 = eps1.ravel(), eps3.ravel(), sin2.ravel()
+    # Single precision is twice as fast, and has the range once ε is brought to about 1/r.
+    scale = (1 / r / np.sqrt(np.abs(eps1 * eps3))).ravel()
+    eps1, eps3 = ((each.ravel() * scale).astype(np.complex64) for each in (eps1, eps3))
+    sin2 = sin2.ravel().astype(np.float32)
     m1, m2, m3, per_gap, w3, j1, j3 = oblique_terms(eps1, eps3, sin2, r, MEASURABLE)
     w1 = 1 - w3
     part1, part3 = w1 * j1, w3 * j3
@@ -45,5 +48,4 @@ def staras_slopes(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> S
     by_turn = (1 - r * r) * by_trace - k13
     by_ln_eps1 = direct + by_trace * (m2 - m3) + by_turn * across * sin2
     slopes = np.array([part1 + part3, by_ln_eps1, by_turn * (across - 1j * eps3)])
-    slopes *= 1j * r * r
-    return Slopes(*slopes.reshape(3, *size))
+    return Slopes(*(slopes * (1j * r * r * scale)).reshape(3, *size))

@@ -18,7 +18,7 @@ Attempt = tuple[Problem, Ints, Floats]
 _M3_PER_NT2 = CYCLOTRON_HZ_PER_NT**2 / PLASMA_HZ2_PER_M3
 _NUDGES, _MIRRORS = (1e-3, -1e-3, 6e-3, -6e-3), (4e-4, -4e-4)
 # A sigma under this share of the noise comes from one point that lies on a resonance.
-_SUSPICIOUS = 2.5e-3
+_SUSPICIOUS = 1.6e-3
 _FEW = 8
 _FIELD_SCAN = np.geomspace(0.55, 1.8, 14)
 # A field known to this share of itself has been seen at its own resonance.

@@ -19,7 +19,7 @@ _SHRINK, _LEAST_SHARE = 0.3, 0.02
 # A step's length is the χ² that it gains. One this short is taken on trust, and is the last.
 _LAST_STEP, _LAST_ROUGH_STEP, _NEAR = 3.0, 10.0, 100.0
 # A fit that stalls in a curved valley, with no more than this in sight, has still arrived.
-_SETTLED = 25.0
+_SETTLED = 30.0
 _MOST_STEPS, _MOST_ROUGH_STEPS, _MOST_PLAIN_STEPS = 30, 12, 6
 
 
@@ -56,7 +56,7 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
     cost, share, per_sigma = np.full(count, np.inf), np.ones(count), np.zeros((count, points, 2))
     free = np.asarray(guess[:, model.GAIN :].any(axis=1) & (not rough))
     solution = Solution(
-        *(guess.copy(), step.copy(), per_sigma.copy(), np.ones((count, 2))),
+        *(guess.copy(), step + np.inf, per_sigma.copy(), np.ones((count, 2))),
         *(cost.copy(), np.zeros(count, np.bool_), np.zeros(count, np.bool_), np.zeros(count)),
     )
     rows = np.arange(count)

@@ -145,7 +145,7 @@ def _features(ln_w: Complexes) -> Floats:
     return np.hstack([ln_w.real - 0.7 * level, ln_w.imag]).astype(np.float32)
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=72)
 def _page(circuit: Circuit, nodes: Grid, field: int, angle: int) -> tuple[Floats, Floats, Floats]:
     """The dictionary at one field and angle: features, half their squared norms, parameters."""
     low_hz, high_hz = nodes.frequency_hz.real[[0, -1]]
