@@ -33,9 +33,9 @@ class RationedEstimator(Estimator):
         if now_s < self._next_fit_s.get(lane, 0):
             return super().take(message, hurry=True)
         estimates = super().take(message[:-1], hurry=True) if len(message) > 1 else []
-        began_s = time.thread_time()
+        began_s = time.monotonic()
         estimates += super().take(message[-1:])
-        # However slow a fit is, the fits of all probes together get a third of the time at most.
-        rest_s = 3 * (len(self._next_fit_s) or 1) * (time.thread_time() - began_s)
-        self._next_fit_s[lane] = now_s + max(0.7 * SNAPSHOT_S, rest_s)
+        # However slow a fit is, all fits together get half the time, and less if it is behind.
+        rest_s = (8 if hurry else 2) * (len(self._next_fit_s) or 1) * (time.monotonic() - began_s)
+        self._next_fit_s[lane] = began_s + max(0.7 * SNAPSHOT_S, rest_s)
         return estimates

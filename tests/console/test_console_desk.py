@@ -1,0 +1,169 @@
+"""The console's judgement, on emulated flights and a clock that the test turns."""
+
+import json
+from collections import deque
+
+import pytest
+
+from emulator.console import history
+from emulator.console.alarms import Alarms
+from emulator.console.desk import Desk
+from emulator.console.feed import Feed, TapedListener
+from emulator.console.plain import json_text
+from emulator.console.rationing import RationedEstimator
+from emulator.console.uplink import Uplink
+from emulator.errors import InputError
+from emulator.products.selection import Selection
+from emulator.receiver.estimator import Estimator
+from emulator.runtime.commanding import Sent, command_from
+from emulator.runtime.recording import Recording
+from emulator.runtime.reel import Reel
+
+
+class Shift:
+    def __init__(self, cues):
+        self._cues, self._tenths, self._estimator = deque(cues), 0, Estimator()
+        self._listener = TapedListener([], print)
+        feed = Feed(self._listener, False, lambda: False)
+        self.desk = Desk(feed, self._estimator, lambda: self._tenths * 0.1001)
+
+    def until(self, seconds):
+        """The alarms then, each by name with whether it is active."""
+        while self._tenths < 10 * seconds:
+            self._tenths, packets = self._tenths + 1, []
+            while self._cues and self._cues[0].leaves_ns <= self._tenths * 10**8:
+                packets.append(self._cues.popleft().packet)
+            messages = self._listener.intake.accept(packets)
+            self.desk.take([(each, self._estimator.take(each)) for each in messages])
+        return {each["name"]: each["active"] for each in self.desk.state()["alarms"]}
+
+    def journal(self, name):
+        return json.loads(self.desk.update({}))[name]
+
+
+@pytest.fixture
+def fly(cli):
+    def run(**keys):
+        keys = {"sweep.rate_hz": 5, "sweep.points": 128} | keys
+        settings = [f"--set={key}={json.dumps(each)}" for key, each in keys.items()]
+        cli("emulate paper-fig3 --to run.bin --duration 14 --speed max", *settings)
+        reel = Reel(Recording("run.bin"), Selection(None, None, None), True, 10**11)
+        return Shift(cue for cues in reel.cues() for cue in cues)
+
+    return run
+
+
+def at(time_s, command):
+    return {"time_s": time_s, "send": command}
+
+
+def test_no_mode_is_an_alarm_by_itself(fly):
+    modes = {1: "standby", 5: "track", 7: "calibrate", 11: "sweep"}
+    shift = fly(commands=[at(time_s, f"set-mode {mode}") for time_s, mode in modes.items()])
+    assert shift.until(14) == {}
+    assert {each["method"] for each in shift.journal("snapshots")} >= {"fit", "track"}
+
+
+def test_slow_sweeps_are_not_missing_data(fly):
+    assert fly(**{"sweep.rate_hz": 0.2}).until(14) == {}
+
+
+@pytest.mark.parametrize(
+    ("fault", "name"),
+    [
+        ({"kind": "silence"}, "no_data"),
+        ({"kind": "shorted_antenna"}, "lock_lost"),
+        ({"kind": "gain_step"}, "bad_status"),
+        ({"kind": "lost_frames", "probability": 0.3}, "losses"),
+        ({"kind": "low_supply", "bus_v": 23.5}, "bus_v"),
+    ],
+)
+def test_a_fault_raises_an_alarm_that_outlasts_it(fly, fault, name):
+    shift = fly(faults=[fault | {"start_s": 1, "duration_s": 4.5}])
+    assert shift.until(0.9) == {}
+    assert shift.until(5.3)[name] is True
+    assert shift.until(14)[name] is False
+    for alarm in shift.desk.state()["alarms"]:
+        shift.desk.acknowledge(alarm["id"])
+    assert name not in shift.until(14)
+
+
+def test_a_brief_bad_status_and_late_packets_raise_nothing(fly):
+    brief = {"kind": "gain_step", "start_s": 1, "duration_s": 2}
+    late = {"kind": "reordered_frames", "start_s": 5, "duration_s": 4}
+    assert fly(faults=[brief, late]).until(14) == {}
+
+
+def test_a_reboot_is_an_alarm(fly):
+    alarms = fly(faults=[{"kind": "watchdog_reset", "start_s": 2}]).until(8)
+    assert (alarms["reboot"], alarms["watchdog_reset"]) == (False, False)
+
+
+def test_a_link_that_never_speaks_is_an_alarm():
+    shift = Shift([])
+    assert (shift.until(4), shift.until(6)) == ({}, {"no_data": True})
+
+
+def test_played_back_data_are_never_live(fly):
+    passes = {"windows": [{"start_s": 0, "duration_s": 1}, {"start_s": 6}]}
+    fault = {"kind": "low_supply", "bus_v": 23.5, "start_s": 2, "duration_s": 2}
+    shift = fly(passes=passes, commands=[at(7, "playback start")], faults=[fault])
+    assert shift.until(14) == {"no_data": False}
+    live, stored = shift.journal("snapshots"), shift.journal("stored")
+    began = live[0]["began"]
+    assert not [each for each in live if 1.1 < each["time"] - began < 5.7]
+    assert [each["joined"] for each in live].count(False) == 2
+    assert len(stored) == shift.desk.state()["probes"][0]["counts"]["played_back_sweeps"] > 20
+    assert all(0.7 < each["time"] - began < 6 for each in stored)
+
+
+def test_history_is_bounded_and_not_drawn_across_a_step_back(fly, monkeypatch):
+    monkeypatch.setitem(history.KEPT, "snapshots", 20)
+    shift = fly(faults=[{"kind": "clock_jump", "jump_s": -100, "start_s": 4}])
+    shift.until(6)
+    kept = shift.journal("snapshots")
+    assert len(kept) == 20
+    assert (kept[0]["epoch"], kept[-1]["epoch"]) == (0, 1)
+    assert shift.desk.sweep(kept[0]["number"]).counter == kept[0]["sweep"]
+    assert shift.desk.sweep(kept[0]["number"] - 1) is None
+
+
+def test_a_flood_of_sweeps_is_all_read_and_its_newest_fitted(cli):
+    cli("emulate paper-fig3 --to run.bin --duration 0.5 --speed max --set sweep.rate_hz=1000")
+    packets = [each.packet for found in Recording("run.bin").packets(int) for each in found]
+    estimator, messages = RationedEstimator(), TapedListener([], print).intake.accept(packets)
+    estimates = [each for message in messages for each in estimator.take(message)]
+    assert [each.sweep for each in estimates] == list(range(500))
+    assert [each.method for each in estimates] == ["crossings"] * 499 + ["fit"]
+
+
+def test_an_alarm_that_worsens_needs_acknowledging_again():
+    alarms = Alarms(lambda *_: None, lambda _: None)
+    alarms.raise_("bus_v", 0, "warning", "low")
+    seen = alarms.listed()[0].id
+    assert alarms.acknowledge(seen)
+    alarms.raise_("bus_v", 0, "critical", "very low")
+    assert not alarms.acknowledge(seen)
+    alarms.raise_("bus_v", 0, "warning", "low")
+    alarms.clear("bus_v", 0, "")
+    alarms.raise_("bus_v", 0, "warning", "low")
+    (alarm,) = alarms.listed()
+    assert (alarm.severity, alarm.text, alarm.times) == ("critical", "very low", 2)
+    assert not alarm.acknowledged
+
+
+def test_commands_are_sent_once_and_only_so_many_wait():
+    sent, told = [], []
+    uplink = Uplink(lambda *order: sent.append(order) or Sent(order[0], 1, order[1]), told.append)
+    for _ in range(16):
+        uplink.give(command_from("noop", []), 0, 0)
+    with pytest.raises(InputError, match="16 commands are waiting"):
+        uplink.give(command_from("noop", []), 0, 0)
+    for now_s in (0, 4.9, 5.1, 6):
+        uplink.service([], now_s)
+    assert len(sent) == 16
+    assert [each.verdict for each in told] == [None] * 16 + ["unanswered"] * 16
+
+
+def test_a_float_that_is_no_number_reaches_the_page_as_null():
+    assert json_text({"a": [float("nan"), float("inf"), 1.5]}) == '{"a":[null,null,1.5]}'
