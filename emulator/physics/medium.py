@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emulator.physics.elementary import reciprocal
+from emulator.physics.elementary import join
 from firmware_protocol.arrays import Complexes, Floats
 
 # CODATA 2022, written out so that a library upgrade cannot change a recording's bytes.
@@ -46,10 +46,14 @@ def permittivity(
     frequency_hz: Floats, density_m3: Floats, field_nt: Floats, collision_rate_per_s: Floats
 ) -> tuple[Complexes, Complexes]:
     """ε1 (across the field) and ε3 (along it), from eq. 7. ε2 drops out of the impedance."""
-    x = PLASMA_HZ2_PER_M3 * density_m3 / frequency_hz**2
-    y = CYCLOTRON_HZ_PER_NT * field_nt / frequency_hz
-    loss = np.maximum(collision_rate_per_s / (math.tau * frequency_hz), _LEAST_LOSS)
-    u = np.ones(np.broadcast_shapes(loss.shape, y.shape, (1,)), dtype=np.complex128)
-    u.imag = -loss
-    # U² − Y² is factored so that it keeps its digits at the cyclotron resonance.
-    return 1 - x * u * reciprocal((u - y) * (u + y)), 1 - x * reciprocal(u)
+    period_s = np.atleast_1d(1 / frequency_hz)
+    x = PLASMA_HZ2_PER_M3 * density_m3 * period_s**2
+    y = CYCLOTRON_HZ_PER_NT * field_nt * period_s
+    z = np.maximum(collision_rate_per_s / math.tau * period_s, _LEAST_LOSS)
+    # With U = 1 − jz, X U/(U² − Y²) = ½ X/(U − Y) + ½ X/(U + Y). In real arithmetic that is
+    # faster, and keeps its digits at the cyclotron resonance.
+    z2, below, above = z * z, 1 - y, 1 + y
+    left, right = 0.5 / (below * below + z2), 0.5 / (above * above + z2)
+    loss, along = -x * z, 1 / (1 + z2)
+    eps1 = join(1 - x * (below * left + above * right), loss * (left + right))
+    return eps1, join(1 - x * along, loss * along)

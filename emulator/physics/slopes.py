@@ -30,7 +30,7 @@ def staras_slopes(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> S
     size = eps1.shape
     # Single precision is twice as fast, and has the range once ε is brought to about 1/r.
     scale = (1 / r / np.sqrt(np.abs(eps1 * eps3))).ravel()
-    eps1, eps3 = ((each.ravel() * scale).astype(np.complex64) for each in (eps1, eps3))
+    eps1, eps3 = np.array([eps1.ravel() * scale, eps3.ravel() * scale], dtype=np.complex64)
     sin2 = sin2.ravel().astype(np.float32)
     m1, m2, m3, per_gap, w3, j1, j3 = oblique_terms(eps1, eps3, sin2, r, MEASURABLE)
     w1 = 1 - w3

@@ -8,6 +8,7 @@ from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
 from emulator.receiver.fitting import model
 from emulator.receiver.fitting.problem import Problem
 from emulator.receiver.fitting.quality import correlation, outliers
+from emulator.receiver.fitting.residuals import squared
 from emulator.receiver.fitting.solver import Solution
 from emulator.receiver.fitting.start import SIN2S, start
 from firmware_protocol.arrays import Bools, Floats, Ints
@@ -20,6 +21,8 @@ _NUDGES, _MIRRORS = (1e-3, -1e-3, 6e-3, -6e-3), (4e-4, -4e-4)
 # A sigma under this share of the noise comes from one point that lies on a resonance.
 _SUSPICIOUS = 1.6e-3
 _FEW = 8
+_THIN = 1e-3
+_HAIRS = 1e-5, -1e-5, 1e-4, -1e-4
 _FIELD_SCAN = np.geomspace(0.55, 1.8, 14)
 # A field known to this share of itself has been seen at its own resonance.
 _SHARP = 5e-4
@@ -48,7 +51,15 @@ def other_starts(problem: Problem, best: Solution) -> Iterator[Attempt]:
         guess[:, model.LN_DENSITY] += np.repeat(_NUDGES, wanted.sum())
         guess[:, model.COLLISIONS] += 1e4
         yield problem[rows], rows, guess
-    # And there it may fit just as well.
+    if (wanted := best.snagged.copy()).any():
+        yield _on_the_worst_point(problem, best, wanted)
+    # In thin plasma a sheath looks much like a gain error.
+    gain, sheath = best.parameters[:, [model.GAIN, model.SHEATH]].T
+    if (wanted := (gain > 0) & (sheath == 0) & (best.sigma[:, model.LN_DENSITY] > _THIN)).any():
+        rows, guess = _copies(best, wanted, 1)
+        guess[:, model.SHEATH] = problem.circuit.vacuum_shape * np.expm1(gain[rows])
+        yield problem[rows], rows, guess
+    # A point on a resonance may fit just as well on its other side.
     noise = (best.excess * problem.noise).mean(axis=1)
     if (wanted := best.sigma[:, model.LN_DENSITY] < _SUSPICIOUS * noise).any():
         rows = np.tile(np.flatnonzero(wanted), len(_MIRRORS))
@@ -71,6 +82,17 @@ def _copies(best: Solution, wanted: Bools, times: int) -> tuple[Ints, Floats]:
     guess = best.parameters[rows]
     guess[:, model.GAIN :] = 0
     return rows, guess
+
+
+def _on_the_worst_point(problem: Problem, best: Solution, wanted: Bools) -> Attempt:
+    """With few collisions, a point within a hair of f_uh reads like no other."""
+    rows, guess = _copies(best, wanted, len(_HAIRS))
+    upper_hz = problem.grid.frequency_hz.real[squared(best.residual[rows]).argmax(axis=1)]
+    density = upper_hz**2 / PLASMA_HZ2_PER_M3 - _M3_PER_NT2 * guess[:, model.FIELD2]
+    ln_density = np.log(np.maximum(density, 1e6)) + np.repeat(_HAIRS, wanted.sum())
+    near = np.abs(ln_density - guess[:, model.LN_DENSITY]) < _NUDGES[2]
+    guess[:, model.LN_DENSITY] = ln_density
+    return problem[rows[near]], rows[near], guess[near]
 
 
 def _at_sharpest_bend(problem: Problem, best: Solution, wanted: Bools) -> Attempt:

@@ -23,6 +23,8 @@ def search(problem: Problem) -> Solution:
     best = solve(problem, start(problem))
     rivals = [(np.arange(len(problem)), best.parameters[:, 0].copy(), best.score.copy())]
     for part, rows, guess in other_starts(problem, best):
+        if not len(rows):
+            continue
         other = solve(part, guess, hasty=True)
         score = other.score + _UNSETTLED * ~other.converged
         by_score = np.argsort(score, kind="stable")
