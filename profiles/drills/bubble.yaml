@@ -3,9 +3,9 @@ title: Loss of lock in a bubble
 level: hard
 duration_s: 75
 briefing: |
-  You are the probe's operator on a satellite at 400 km. The probe is in track mode: a loop
+  You are the probe's operator on a satellite at 420 km. The probe is in track mode: a loop
   follows the upper resonance, and gives 500 densities a second. The scientists want at least
-  450 of them, each good to 5%.
+  450 of them, each good to 5%. If need be, you may go to sweep mode for a look.
 
   The loop's bandwidth is 2 Hz, which keeps its noise low, and it searches from 1 to 14 MHz.
   The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
@@ -32,10 +32,10 @@ incidents:
   - cause: bubble
     at_s: $onset - 1
     notice_within_s: 15
-    cure: {send: set-track 500 150, within_s: 30}
+    cure: {send: set-track 500 150, others: [set-mode], within_s: 30}
     lesson: >
       The satellite flew into a bubble: the density fell tenfold and became turbulent. The
-      resonance was still in range, but moved faster than a 2 Hz loop can follow, so lock came and
-      went. A wider bandwidth follows it, at the cost of a little noise. Sweeps would have found
-      the resonance, but far too seldom.
+      resonance was still in range, but moved faster than a 2 Hz loop can follow, so lock was
+      lost. A few sweeps show where it has gone, but are far too slow for the science. A wider
+      bandwidth follows it, at the cost of a little noise.
 science: {least_percent: 58, samples_per_s: 450, tolerance_percent: 5, from_s: 2}

@@ -39,7 +39,7 @@ incidents:
     notice_within_s: 20
     cure: {send: set-sweep 500e3 16e6 160 log 125e3, within_s: 35}
     lesson: >
-      In an auroral arc the density rose sixfold, and the upper resonance climbed off the top of
+      In an auroral arc the density rose tenfold, and the upper resonance climbed off the top of
       the waterfall. The sweep ended while the antenna was still inductive. Housekeeping was
       normal: the probe was well, but was looking in the wrong place.
 science: {least_percent: 55, samples_per_s: 5, tolerance_percent: 3, from_s: 8}

@@ -65,7 +65,7 @@ def _density(debrief: Debrief) -> Iterator[str]:
                 at, label = y(digit * 10**power), f"{digit}×10{str(power).translate(_RAISED)}"
                 yield _shape("line", "grid", x1=_LEFT, x2=_RIGHT, y1=at, y2=at)
                 yield _shape("text", "end", label, x=_LEFT - 8, y=at + 4)
-    yield _shape("text", "end", "Density (m⁻³)", x=_LEFT - 8, y=_TOP - 8)
+    yield _shape("text", "end", "Density (m⁻³)", x=_LEFT - 8, y=_TOP - 14)
     points = (f"{_x(debrief, at + 0.5):.1f},{y(each):.1f}" for at, each in enumerate(true_m3))
     yield _shape("polyline", "true", points=" ".join(points))
     dots, crosses = [], []

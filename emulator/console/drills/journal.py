@@ -86,7 +86,7 @@ class Journal:
         self._epoch_s = self.scenario.flight.start_time.timestamp()
         self._health = Health(ProbeCounts())
         self._good = np.zeros(seconds)
-        self._latest: list[Estimate | None] = [None] * seconds
+        self._middles: list[Estimate | None] = [None] * seconds
 
     @property
     def incidents(self) -> list[Incident]:
@@ -104,8 +104,8 @@ class Journal:
 
     @property
     def received_m3(self) -> list[float | None]:
-        """The last density of each second."""
-        return [each.density_m3 if each else None for each in self._latest]
+        """The density that was measured nearest the middle of each second."""
+        return [each.density_m3 if each else None for each in self._middles]
 
     def take(self, batch: Batch) -> None:
         self.receive([each for _, estimates in batch for each in estimates])
@@ -138,7 +138,9 @@ class Journal:
         second = time_s.astype(np.int64)
         np.add.at(self._good, second, good)
         for at, each in zip(second.tolist(), usable, strict=True):
-            self._latest[at] = each
+            kept, middle = self._middles[at], self._epoch_s + at + 0.5
+            if kept is None or abs(each.time - middle) < abs(kept.time - middle):
+                self._middles[at] = each
 
     def acknowledge(self, alarm: str) -> None:
         _keep(self.acknowledgements, (self.now_s, alarm))
@@ -169,7 +171,7 @@ class Journal:
         if step >= len(tour) or not (key := tour[step].read):
             raise InputError(f"step {step} of the tour asks for no reading")
         _check_room(self.readings)
-        recent = self._latest[max(int(self.now_s) - _READING_AGE_S, 0) : int(self.now_s) + 1]
+        recent = self._middles[max(int(self.now_s) - _READING_AGE_S, 0) : int(self.now_s) + 1]
         shown = filter(None, (getattr(each, key) for each in recent if each))
         right = any(math.isclose(value, each, rel_tol=_READING_TOLERANCE) for each in shown)
         self.readings.append(Reading(self.now_s, step, value, right))
