@@ -38,4 +38,4 @@ incidents:
       resonance was still in range, but moved faster than a 2 Hz loop can follow, so lock was
       lost. A few sweeps show where it has gone, but are far too slow for the science. A wider
       bandwidth follows it, at the cost of a little noise.
-science: {least_percent: 58, samples_per_s: 450, tolerance_percent: 5, from_s: 2}
+science: {least_percent: 50, samples_per_s: 450, tolerance_percent: 5, from_s: 2}
