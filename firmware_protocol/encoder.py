@@ -1,13 +1,14 @@
 """Telemetry values in, space packets out."""
 
+import struct
 from collections import Counter
 
 import numpy as np
 
 from firmware_protocol import packets, space_packet
-from firmware_protocol.arrays import Floats, Ints
+from firmware_protocol.arrays import Floats, Ints, Whole
 from firmware_protocol.codec import Block
-from firmware_protocol.fields import Table
+from firmware_protocol.fields import Field, Table
 from firmware_protocol.telemetry import Message, Playback, Report, Sweeps, Track
 
 _BY_NAME = {table.name: table for table in packets.TELEMETRY.values()}
@@ -23,12 +24,14 @@ class Encoder:
         self._counts: Counter[Table] = Counter()
 
     def encode(self, message: Message | Playback) -> list[bytes]:
+        if isinstance(message, Report):
+            return [space_packet.seal(self._report(message))]
         if isinstance(message, Sweeps):
             block = self._sweeps(message)
         elif isinstance(message, Track):
             block = self._track(message)
         else:
-            block = self._report(message)
+            block = self._playback(message)
         return [space_packet.seal(packet) for packet in block.packets()]
 
     def retract(self, packet: bytes) -> None:
@@ -42,20 +45,38 @@ class Encoder:
         block.put("packet_length", table.size(points) - packets.PRIMARY_HEADER_BYTES - 1)
         seconds, nanoseconds = np.divmod(time_ns, 10**9)
         block.put("seconds", seconds)
-        block.put("fraction", ((nanoseconds << 32) + 10**9 // 2) // 10**9)
+        block.put("fraction", _fraction(nanoseconds))
         block.put("probe", probe)
         return block
 
-    def _report(self, report: Report | Playback) -> Block:
-        time_ns = np.array([report.time_ns])
-        if isinstance(report, Report):
-            block = self._begin(_BY_NAME[report.name], 0, report.probe, time_ns)
-        else:
-            block = self._begin(packets.PLAYBACK, len(report.packet), report.probe, time_ns)
-            block.put("points", len(report.packet))
-            block.put("stored_packet", np.frombuffer(report.packet, dtype=np.uint8))
-        for name, value in report.values.items():
+    def _report(self, report: Report) -> bytes:
+        """With plain integers: for one packet of many fields, arrays cost ten times as much."""
+        table, (seconds, nanoseconds) = _BY_NAME[report.name], divmod(report.time_ns, 10**9)
+        values = {
+            "sequence_count": self._counts[table],
+            "packet_length": table.size() - packets.PRIMARY_HEADER_BYTES - 1,
+            "seconds": seconds,
+            "fraction": _fraction(nanoseconds),
+            "probe": report.probe,
+            **report.values,
+        }
+        self._counts[table] += 1
+        word = 0
+        for field in table.fields:
+            value = values.pop(field.name, None)
+            word = word << field.bits | (
+                field.constant or 0 if value is None else _bits(field, value)
+            )
+        if values:
+            raise KeyError(f"{table.name} has no field {next(iter(values))}")
+        return word.to_bytes(table.size())
+
+    def _playback(self, playback: Playback) -> Block:
+        size, time_ns = len(playback.packet), np.array([playback.time_ns])
+        block = self._begin(packets.PLAYBACK, size, playback.probe, time_ns)
+        for name, value in {**playback.values, "points": size}.items():
             block.put(name, value)
+        block.put("stored_packet", np.frombuffer(playback.packet, dtype=np.uint8))
         return block
 
     def _track(self, track: Track) -> Block:
@@ -97,6 +118,19 @@ class Encoder:
         values = {"altitude_m": 1000 * sweeps.altitude_km, "field_nt": sweeps.field_nt}
         block.put("flags", flags | _put_ancillary(block, values | {"angle_deg": sweeps.angle_deg}))
         return block
+
+
+def _fraction(nanoseconds: Whole) -> Whole:
+    return ((nanoseconds << 32) + 10**9 // 2) // 10**9
+
+
+def _bits(field: Field, value: float) -> int:
+    """As `Field.to_raw`, for one value, and as an unsigned number."""
+    if field.kind == "f":
+        return int.from_bytes(struct.pack(">f", value))
+    least, most = field.raw_range
+    raw = round((value - field.offset) / field.scale)
+    return (raw if field.wraps else min(max(raw, least), most)) & (most - least)
 
 
 def _put_ancillary(block: Block, ancillary: dict[str, Floats]) -> Ints:

@@ -109,6 +109,8 @@ class Faults:
 
     def on_link(self, at_ns: float) -> list[Spell]:
         """The link's faults at a time, which may lag the probe's but never goes back."""
+        if not self._spells:
+            return []
         self._spells = [each for each in self._spells if not each.over or each.end_ns > at_ns]
         spells = (each for each in self._spells if each.start_ns <= at_ns < each.end_ns)
         return [each for each in spells if each.fault.kind in LINK_FAULTS]

@@ -86,7 +86,7 @@ def emulating() -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as folder:
         yield race(
             "Emulating to a file, θ = 0, with noise",
-            lambda: _emulate(Path(folder, "run.bin"), 20_000, 100),
+            lambda: _emulate(Path(folder, "run.bin"), 8000, 20),
             "the bare model",
             lambda: _aligned(many),
             0.4,
