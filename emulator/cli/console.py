@@ -3,6 +3,8 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import say
+from emulator.cli.estimating import InstrumentOption, make_estimator
+from emulator.cli.wired import WireOption, read_wire
 
 Port = Annotated[
     int,
@@ -27,10 +29,23 @@ def console(
     port: Port = 0,
     no_browser: NoBrowser = False,
     read_only: Annotated[bool, typer.Option("--read-only", help="Send no commands.")] = False,
+    instrument: InstrumentOption = None,
+    wire: WireOption = None,
 ) -> None:
     """Serve the operator's console to a browser, and print its address. Ctrl-C ends it."""
     from emulator.console.running import run_console
     from emulator.runtime.stopping import stop_on_signals
 
+    frames = read_wire(wire)
+    stated = make_estimator(None, instrument, None, frames).instrument(probe=0)
     with stop_on_signals() as stop:
-        run_console(links, stop, say, port=port, browser=not no_browser, read_only=read_only)
+        run_console(
+            links,
+            stop,
+            say,
+            port=port,
+            browser=not no_browser,
+            read_only=read_only,
+            wire=frames,
+            instrument=stated,
+        )

@@ -4,7 +4,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from emulator.console.alarms import Alarms
 from emulator.console.extension import Acknowledged, Action, Commanded
@@ -13,7 +13,7 @@ from emulator.console.history import History, Sweep
 from emulator.console.plain import json_text
 from emulator.console.probes import SNAPSHOT_S, ProbeView
 from emulator.console.uplink import Uplink, outcome
-from emulator.console.watch import LinkWatch, ProbeWatch, sentence, worded
+from emulator.console.watch import LinkWatch, ProbeWatch, sentence
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.estimator import Estimator
 from emulator.receiver.health import Health
@@ -28,6 +28,12 @@ _UPDATE_ENTRIES = 1000
 _RATE_S = 2.0
 
 
+class _Totals(NamedTuple):
+    at_s: float
+    bytes: int
+    measurements: dict[int, int]
+
+
 class Desk:
     """`take` is for the receiver's thread. No method waits for anything but the others."""
 
@@ -39,13 +45,15 @@ class Desk:
         self._lock = threading.RLock()
         self._history = History()
         self._alarms = Alarms(self._log, self._time_of)
-        self._uplink = Uplink(Commander(feed.listener).send, self._commanded)
+        self._uplink = Uplink(
+            Commander(feed.listener).send, self._commanded, answered=feed.listener.wire is None
+        )
         self._link_watch = LinkWatch(self._statistics, self._alarms, clock())
         self._probes: dict[int, ProbeView] = {}
         self._watches: dict[int, ProbeWatch] = {}
         self._stored_times: dict[int, float] = {}
         self._actions: list[Action] = []
-        self._totals: deque[tuple[float, int, int]] = deque()
+        self._totals: deque[_Totals] = deque([_Totals(clock(), 0, {})])
         self._connected, self._ended = 0, False
         self._newer_version: str | None = None
         estimator.say = lambda text: self._log(None, "info", sentence(text))
@@ -120,7 +128,7 @@ class Desk:
     def _take_stored(self, message: Message, estimates: list[Estimate]) -> None:
         if isinstance(message, Report) and message.name == "event":
             for notice in Health(ProbeCounts()).take(message):
-                self._history.log(notice.time, notice.probe, "stored", worded(notice))
+                self._history.log(notice.time, notice.probe, "stored", sentence(notice.text))
         for each in estimates:
             if (
                 each.density_m3
@@ -152,20 +160,24 @@ class Desk:
         if listener.intake.newer_version and not self._newer_version:
             self._newer_version = listener.intake.newer_version
             self._log(None, "warning", f"Skipping packets: {self._newer_version}")
-        if not self._totals or now_s - self._totals[-1][0] >= SNAPSHOT_S:
-            measured = sum(each.sweeps + each.track_samples for each in statistics.probes.values())
-            self._totals.append((now_s, statistics.received_bytes, measured))
-            while len(self._totals) > 2 and now_s - self._totals[0][0] > _RATE_S:
+        if now_s - self._totals[-1].at_s >= SNAPSHOT_S:
+            counts = statistics.probes.items()
+            measured = {probe: each.sweeps + each.track_samples for probe, each in counts}
+            self._totals.append(_Totals(now_s, statistics.received_bytes, measured))
+            while len(self._totals) > 2 and now_s - self._totals[0].at_s > _RATE_S:
                 self._totals.popleft()
 
     def _link_state(self) -> dict[str, Any]:
-        first, last = (self._totals[0], self._totals[-1]) if self._totals else [(0, 0, 0)] * 2
-        span_s = max(last[0] - first[0], SNAPSHOT_S)
+        first, last = self._totals[0], self._totals[-1]
+        span_s = max(last.at_s - first.at_s, SNAPSHOT_S)
         return {
             "links": len(self._feed.listener.links),
             "connected": self._connected,
-            "bytes_per_s": (last[1] - first[1]) / span_s,
-            "measurements_per_s": (last[2] - first[2]) / span_s,
+            "bytes_per_s": (last.bytes - first.bytes) / span_s,
+            "measurements_per_s": {
+                probe: (count - first.measurements.get(probe, 0)) / span_s
+                for probe, count in last.measurements.items()
+            },
             "corrupt_frames": self._statistics.corrupt_frames,
             "skipped_bytes": self._statistics.skipped_bytes,
             "disconnects": 0 if self._feed.is_recording else self._statistics.disconnects,
@@ -174,7 +186,7 @@ class Desk:
 
     def _commanded(self, action: Commanded) -> None:
         self._actions.append(action)
-        severity = "command" if action.verdict in (None, "done") else "warning"
+        severity = "command" if action.verdict in (None, "done", "sent") else "warning"
         text = f"{action.command}: {outcome(action) if action.verdict else 'given'}"
         self._log(None if action.probe == ANY_PROBE else action.probe, severity, text)
 

@@ -46,7 +46,8 @@ class Commanded:
     command: Command
     probe: int
     verdict: str | None = None
-    """`done`, the probe's reason for refusing, `not_sent` or `unanswered`."""
+    """`done`, the probe's reason for refusing, `not_sent` or `unanswered`. With a user's own
+    frame format, which carries no answers, it is `sent`."""
 
 
 Action = Acknowledged | Commanded

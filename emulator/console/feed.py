@@ -17,6 +17,7 @@ from emulator.runtime.playback import Playback
 from emulator.runtime.recording import Recording
 from emulator.runtime.reel import Reel
 from emulator.runtime.stopping import Stop
+from firmware_protocol.custom.wire import Wire
 from firmware_protocol.framing import FRAMES
 from firmware_protocol.telemetry import Message
 
@@ -46,9 +47,11 @@ class Tape:
 
 
 class TapedListener(Listener):
-    def __init__(self, addresses: Sequence[Address], say: Callable[[str], None]) -> None:
-        self.tape = Tape()
-        super().__init__(addresses, say)
+    def __init__(
+        self, addresses: Sequence[Address], say: Callable[[str], None], wire: Wire | None = None
+    ) -> None:
+        self.tape, self.wire = Tape(), wire
+        super().__init__(addresses, say, wire=wire)
 
     def _accept(self, packets: list[bytes]) -> list[Message]:
         self.tape.write(packets)
@@ -65,11 +68,11 @@ class Feed:
 
 @contextmanager
 def open_feed(
-    links: Sequence[str], say: Callable[[str], None], is_over: Callable[[], bool]
+    links: Sequence[str], say: Callable[[str], None], is_over: Callable[[], bool], wire: Wire | None
 ) -> Iterator[Feed]:
     addresses = [source_address(each) for each in links]
     if all(each.is_live for each in addresses):
-        with TapedListener(addresses, say) as listener:
+        with TapedListener(addresses, say, wire) as listener:
             yield Feed(listener, False, is_over)
         return
     if len(links) > 1:
@@ -80,12 +83,12 @@ def open_feed(
         if relay not in text:
             say(text)
 
-    reel = Reel(Recording(links[0]), Selection(None, None, None), True, _LONGEST_GAP_NS)
+    reel = Reel(Recording(links[0], wire), Selection(None, None, None), True, _LONGEST_GAP_NS)
     playback = Playback(reel, [relay], pass_on, speed=1, passes=1, restamp=False, force=False)
     with ThreadPoolExecutor(1) as thread:
         playing = thread.submit(playback.run, stop, True)
         try:
-            with TapedListener([source_address(relay)], pass_on) as listener:
+            with TapedListener([source_address(relay)], pass_on, wire) as listener:
                 yield Feed(listener, True, lambda: playing.done() and playing.result() is None)
         finally:
             stop.request()

@@ -5,6 +5,7 @@ import time
 from emulator.console.probes import SNAPSHOT_S
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.estimator import Estimator
+from emulator.receiver.instrument import Instrument
 from firmware_protocol.telemetry import Message, Sweeps
 
 _MOST_FITS_PER_S = 200
@@ -17,8 +18,8 @@ class RationedEstimator(Estimator):
     Left to itself the receiver fits all that it can, and so runs a second behind.
     """
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, instrument: Instrument | None = None) -> None:
+        super().__init__(instrument=instrument)
         self._booked_until_s = 0.0
         self._next_fit_s: dict[tuple[int, bool], float] = {}
 

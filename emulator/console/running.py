@@ -15,8 +15,10 @@ from emulator.console.history import KEPT
 from emulator.console.hosting import HOST, hosting
 from emulator.console.rationing import RationedEstimator
 from emulator.console.server import application
+from emulator.receiver.instrument import Instrument
 from emulator.runtime.reception import estimate_batches
 from emulator.runtime.stopping import Stop
+from firmware_protocol.custom.wire import Wire
 
 
 def run_console(
@@ -29,6 +31,8 @@ def run_console(
     read_only: bool = False,
     extension: Extension | None = None,
     is_over: Callable[[], bool] = lambda: False,
+    wire: Wire | None = None,
+    instrument: Instrument | None = None,
 ) -> None:
     """Receive from a link and serve its console, until `stop` is requested. Any thread will do.
 
@@ -43,10 +47,10 @@ def run_console(
     - `POST acknowledge` takes `{"id": 3}`;
     - `POST command` takes `{"name": "set-mode", "arguments": ["track"], "probe": 255}`.
     """
-    extension, estimator = extension or Extension(), RationedEstimator()
+    extension, estimator = extension or Extension(), RationedEstimator(instrument)
     links = [link] if isinstance(link, str) else link
     tokens = new_token(), new_token()
-    with open_feed(links, say, is_over) as feed:
+    with open_feed(links, say, is_over, wire) as feed:
         desk = Desk(feed, estimator)
         api = Api(desk, feed.listener.tape, _setup(links, extension, feed.is_recording, read_only))
         with hosting(application(api, extension, *tokens), port) as port:

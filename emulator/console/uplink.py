@@ -16,6 +16,7 @@ _MOST_WAITING, _KEPT = 16, 20
 # A command that could not go at once must not surprise the operator by going much later.
 _SENDING_S, _ANSWER_S = 1.0, 5.0
 _MEANINGS = EXPLANATIONS | {
+    "sent": "this frame format carries no answers",
     "not_sent": "the link is down, or takes no commands",
     "unanswered": f"no answer in {_ANSWER_S:g} s; it may or may not have been done",
 }
@@ -34,15 +35,19 @@ def outcome(action: Commanded) -> str:
     if action.verdict == "done":
         return "done"
     word = action.verdict.replace("_", " ")
-    verdict = word if action.verdict in ("not_sent", "unanswered") else "refused"
+    verdict = word if action.verdict in ("sent", "not_sent", "unanswered") else "refused"
     return f"{verdict}: {_MEANINGS.get(action.verdict, word)}"
 
 
 class Uplink:
     def __init__(
-        self, send: Callable[[Command, int], Sent | None], tell: Callable[[Commanded], None]
+        self,
+        send: Callable[[Command, int], Sent | None],
+        tell: Callable[[Commanded], None],
+        *,
+        answered: bool,
     ) -> None:
-        self._send, self._tell = send, tell
+        self._send, self._tell, self._answered = send, tell, answered
         self._waiting: list[_Order] = []
         self._orders: deque[_Order] = deque(maxlen=_KEPT)
         self._numbers = count(1)
@@ -67,7 +72,10 @@ class Uplink:
             elif not held:
                 order.sent = self._send(order.action.command, order.action.probe)
                 held = order.sent is None
-                verdict = "not_sent" if held and age_s > _SENDING_S else None
+                if held and age_s > _SENDING_S:
+                    verdict = "not_sent"
+                elif not held and not self._answered:
+                    verdict = "sent"
             if verdict:
                 order.action = replace(order.action, verdict=verdict)
                 self._tell(order.action)

@@ -7,7 +7,6 @@ from emulator.console.dictionary import LIMITED, title_of, unit_of
 from emulator.console.probes import ProbeView
 from emulator.receiver.health import Notice
 from emulator.receiver.statistics import LinkStatistics
-from firmware_protocol import packets
 
 _SILENCE_S, _FIRST_SILENCE_S = 2.5, 5.0
 _UNLOCKED_S, _BAD_STATUS_S = 1.0, 3.0
@@ -15,23 +14,11 @@ _UNLOCKED_S, _BAD_STATUS_S = 1.0, 3.0
 _SETTLING_S = 1.0
 _CLEAN_S = 5.0
 _NOT_BAD = "ok", "calibration_load", "unlocked"
-_EVENT_UNITS = {
-    name: unit
-    for name, _, meaning in packets.EVENTS.values()
-    for words, unit in {"kHz": "kHz", "mV": "mV", "degrees C": "°C", "whole seconds": "s"}.items()
-    if meaning.endswith(words)
-}
 _LOCK_LOST = "No lock on the upper resonance"
 
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def worded(notice: Notice) -> str:
-    """With the unit of an event's value."""
-    unit = _EVENT_UNITS.get(notice.name)
-    return sentence(notice.text.replace(")", f" {unit})") if unit else notice.text)
 
 
 class _Persistence:
@@ -65,12 +52,12 @@ class ProbeWatch:
             cleared = f"{title_of(field)} is back within limits"
             self._set(name, severity != "info", severity, text, cleared)
         elif severity == "info":
-            self._log(probe, severity, worded(notice))
+            self._log(probe, severity, sentence(notice.text))
         elif name == "lock_lost":
             self._unlocked.fill()
             self._alarms.raise_(name, probe, severity, _LOCK_LOST)
         else:
-            self._alarms.raise_(name, probe, severity, worded(notice), momentary=True)
+            self._alarms.raise_(name, probe, severity, sentence(notice.text), momentary=True)
 
     def check(self, now_s: float, ended: bool) -> None:
         view, elapsed_s = self._view, max(now_s - self._checked_at_s, 0)
@@ -80,7 +67,7 @@ class ProbeWatch:
         if ended:
             self._set("no_data", False, "", "", "No more data are expected")
         else:
-            text = "No data from the probe" if silent else "No measurements, only housekeeping"
+            text = "No data are arriving" if silent else "No measurements, only housekeeping"
             missing = silent or (overdue and view.mode not in ("standby", None))
             self._set("no_data", missing, "critical", text, "Data are arriving again")
         # Without news, what was last measured neither raises an alarm nor clears one.

@@ -92,7 +92,7 @@ def test_an_alarm_latches_through_a_reload_and_silence_looks_stale(flight):
     emulator, page = flight("paper-fig3")
     alarm = page.locator("#alarms [data-name=bus_v]")
     emulator.inject("low_supply", bus_v=23.5)
-    expect(alarm).to_contain_text("warning · active")
+    expect(alarm).to_contain_text(re.compile(r"Bus voltage reached 23\.\d+\sV.*warning · active"))
     expect(page.locator("#housekeeping tr", has_text="Bus voltage")).to_contain_text("▲ low")
     emulator.clear()
     expect(alarm).to_contain_text("cleared")

@@ -9,6 +9,7 @@ import pytest
 from aiohttp import web
 
 import ionoprobe
+from emulator.cli.wired import read_wire
 from emulator.console.extension import Acknowledged
 from emulator.console.feed import Tape
 from emulator.links.sockets import free_port
@@ -196,6 +197,27 @@ def test_a_recording_plays_and_is_saved_byte_for_byte(cli, folder):
         assert ask(f"{address}recording.bin")[1] == (folder / "run.bin").read_bytes()
         assert ask(f"{address}sweep/99.csv")[0] == 404
     assert (state["probes"][0]["counts"]["sweeps"], state["alarms"]) == (10, [])
+
+
+def test_a_users_own_frames_are_fitted_and_saved_as_native_ones(cli, start, folder):
+    cli("emulate paper-fig3 --to run.bin --duration 0.5 --speed max --wire ccsds-rx")
+    console = start("console run.bin --no-browser --wire ccsds-rx --instrument paper-fig3")
+    address = console.prints(1).out.strip()
+    state_when(address, lambda state: state["ended"])
+    last = converse(address, one_update)["snapshots"][-1]
+    assert (last["method"], last["density_m3"]) == ("fit", pytest.approx(1.00049e11, rel=0.01))
+    (folder / "saved.bin").write_bytes(ask(f"{address}recording.bin")[1])
+    assert len(cli("receive saved.bin --format jsonl").records) == 10
+    console.end(signal.SIGTERM)
+
+
+def test_a_command_in_a_format_without_answers_is_only_sent():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        link = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+        with serving(link, wire=read_wire("ccsds-rx")) as (address, _), probe.accept()[0] as line:
+            state_when(address, lambda state: state["link"]["connected"])
+            assert verdict_of(address, "set-mode", "track") == "sent"
+            assert line.recv(100)[6:9] == bytes([0x02, 255, 2])
 
 
 def test_the_tape_keeps_the_latest_whole_frames():

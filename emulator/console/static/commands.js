@@ -41,7 +41,7 @@ export class Commands {
     const several = probes.length > 1 && probe;
     show(find("#commands h2"), several ? `Commands to probe ${probe.probe}` : "Commands");
     fill(find("#verdicts"), commands, ({ text, verdict, outcome, probe: to }) => {
-      const tone = { null: "quiet", done: "good" }[verdict] ?? "warning";
+      const tone = { null: "quiet", sent: "quiet", done: "good" }[verdict] ?? "warning";
       return element("li", {}, element("code", {}, several ? `${text} → ${to}` : text),
         element("span", { className: tone }, signed(tone, outcome)));
     });

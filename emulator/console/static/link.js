@@ -10,12 +10,12 @@ export function showLink({ link, ended }, probe, setup, stale) {
   const fault = (name, count = 0) =>
     count > 0 ? [name, signed("warning", whole(count)), "warning"] : [name, "0"];
   const facts = [
-    [probe?.mode === "track" ? "Samples" : "Sweeps", `${whole(link.measurements_per_s)}/s`],
+    [probe?.mode === "track" ? "Samples" : "Sweeps", `${whole(link.measurements_per_s[probe?.probe] ?? 0)}/s`],
     ["Data", prefixed(link.bytes_per_s, "B/s")],
     ["Received", whole((counts.sweeps ?? 0) + (counts.track_samples ?? 0))],
     fault("Lost", counts.lost_sweeps + counts.lost_other_packets),
     fault("Corrupt", link.corrupt_frames),
-    fault("Dropouts", link.disconnects),
+    fault("Disconnects", link.disconnects),
   ];
   if (link.skipped_bytes) facts.push(["Skipped", prefixed(link.skipped_bytes, "B")]);
   if (link.unfitted_sweeps) facts.push(["Not fitted", whole(link.unfitted_sweeps)]);

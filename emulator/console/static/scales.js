@@ -78,6 +78,7 @@ export function times(from, to) {
     title: "Probe time (UTC)",
     at: (value) => (value - from) / (to - from),
     ticks(most) {
+      if (!to) return []; // no time is known yet
       const least = (to - from) / most;
       const step = TIME_STEPS.find((each) => each >= least) ?? 86400 * Math.ceil(least / 86400);
       return multiples(from, to, step).map((each) => [each, clock(each)]);
