@@ -4,9 +4,10 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Force, say
+from emulator.cli.wired import WireOption, read_wire
 from emulator.errors import InputError
 from emulator.files import check_outputs, write_file
-from firmware_protocol.dictionaries import FORMATS, render
+from firmware_protocol.dictionaries import FORMATS, WIRE_FORMATS, render
 
 
 def dictionary(
@@ -22,13 +23,19 @@ def dictionary(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="[default: standard output]"),
     ] = None,
+    wire: WireOption = None,
     force: Force = False,
 ) -> None:
     """Write the definition of every packet and command, for flight or ground software."""
     if form.lower() not in FORMATS:
         raise InputError(f"--format is {form[:40]!r}; it must be one of {', '.join(FORMATS)}")
+    if wire is not None and form.lower() not in WIRE_FORMATS:
+        raise InputError(
+            f"--format {form.lower()} describes only the native format. "
+            f"Leave out --wire, or give --format {' or '.join(WIRE_FORMATS)}"
+        )
     path = None if output == Path("-") else output
     check_outputs([path], force)
-    write_file(path, render(form.lower()))
+    write_file(path, render(form.lower(), read_wire(wire)))
     if path:
         say(f"wrote {path}")

@@ -1,6 +1,10 @@
 """The packet tables, written out for other people's software. Each format is a module here."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from firmware_protocol.custom.wire import Wire
 
 # Each module has `render() -> str`, and is imported only when it is asked for.
 FORMATS = {
@@ -9,8 +13,11 @@ FORMATS = {
     "c": "a C99 header",
     "markdown": "the wire format reference",
 }
+# These have `render_wire(wire) -> str` too, for a user's own frame format.
+WIRE_FORMATS = ("c", "markdown")
 
 
-def render(name: str) -> str:
-    text: str = import_module(f"{__name__}.{name}").render()
+def render(name: str, wire: "Wire | None" = None) -> str:
+    module = import_module(f"{__name__}.{name}")
+    text: str = module.render_wire(wire) if wire else module.render()
     return text

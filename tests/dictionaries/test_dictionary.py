@@ -3,9 +3,10 @@ from pathlib import Path
 
 import pytest
 
+from emulator.profile.wires import load_wire
 from firmware_protocol import commands, packets
 from firmware_protocol.dictionaries import FORMATS, render
-from firmware_protocol.dictionaries.markdown.table import describe, size
+from firmware_protocol.dictionaries.markdown.table import describe, size, text
 from firmware_protocol.fields import Field, Table
 from tests import wire
 
@@ -83,3 +84,63 @@ def test_odd_widths_and_unruly_text():
         "| 0, bit 4 | N × i12 | `samples` |  |  | count × −0.5 + 3 |",
         "| 0 + ⌈12N / 8⌉, bit 4 | f32 | `last` |  |  |  |",
     ]
+
+
+WIRES = Path(__file__).parents[1] / "firmware/wires"
+
+
+@pytest.mark.parametrize("form", ["c", "markdown"])
+def test_a_described_format_by_name_or_by_file(cli, form):
+    for name in ("iq-uart", str(WIRES / "slip-odd.yaml")):
+        printed = cli(f"dictionary --format {form} --wire", name).out
+        assert printed == render(form, load_wire(name).wire) != render(form)
+
+
+def test_what_cannot_be_written_for_a_described_format_is_refused(cli, folder):
+    for form in ("xtce", "cosmos"):
+        refusal = cli("dictionary -o out --wire iq-uart --format", form, code=2).err
+        assert "only the native format" in refusal
+    assert "iq-uart" in cli("dictionary -o out --format c --wire iq-art", code=2).err
+    assert not (folder / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "part"),
+    [
+        ("iq-uart", "A frame of N points has 30 + 6N bytes"),
+        ("iq-uart", "| 31, then every 6 bytes | N × i24 LE | `q` | uA |"),
+        ("iq-uart", "| 28 + 6N | u16 LE | `check` |"),
+        ("iq-uart", "from byte 2 to the end, but for the last 2."),
+        ("iq-uart", "| 16 | 0x8005 | 0xFFFF | yes | yes | 0x0000 | 0x4B37 |"),
+        ("iq-uart", "| `time_s` | `seconds` + `microseconds` |"),
+        ("pcm-12bit", "A frame has 64 points and 206 bytes"),
+        ("pcm-12bit", "| 13, bit 4, then every 3 bytes | 64 × i12 | `phase` |"),
+        ("pcm-12bit", "from byte 4 to byte 203."),
+        ("pcm-12bit", "| Epoch | 2020-06-21T17:00:00Z |"),
+        ("ccsds-rx", "each begins `0A A1`"),
+        ("ccsds-rx", "| 36 + 4N | N × f32 | `reactance_ohm` |"),
+        (WIRES / "slip-odd.yaml", "| 20, bit 3 | 7 × f16 |"),
+        (WIRES / "slip-bare.yaml", "There is no check"),
+        (WIRES / "cobs-odd.yaml", "| 17 + ⌈21N / 8⌉, bit 3 | f64 LE |"),
+        (WIRES / "cobs-odd.yaml", r"# Frame format \*/ \#error \<script\> ??/"),
+        (WIRES / "cobs-odd.yaml", r"\- \*/ \#error ??/ \# \<img src=x\> \| \$common \\"),
+        (WIRES / "cobs-odd.yaml", r"| ends \*/ opens /\* ??/ a\|b \<b\> \\ |"),
+    ],
+)
+def test_the_page_of_a_described_format(name, part):
+    assert part in render("markdown", load_wire(str(name)).wire)
+
+
+@pytest.mark.parametrize(
+    ("words", "written"),
+    [
+        ("__bold__ snake_case", r"\_\_bold\_\_ snake_case"),
+        ("1. first", r"1\. first"),
+        ("1.5 V", "1.5 V"),
+        ("---", r"\---"),
+        ("+ more", r"\+ more"),
+        ("    code\x1b\u202e\ud800here", "code here"),
+    ],
+)
+def test_text_stays_text(words, written):
+    assert text(words) == written

@@ -1,11 +1,9 @@
 import pytest
 
-from tests.firmware.harness import Harness
+from tests.firmware.harness import native
 
 
 @pytest.fixture(scope="session")
 def c(tmp_path_factory):
-    harness = Harness(tmp_path_factory.mktemp("harness"))
-    yield harness
-    harness.process.communicate()
-    assert harness.process.returncode == 0
+    with native(tmp_path_factory.mktemp("harness")) as harness:
+        yield harness

@@ -46,55 +46,12 @@ static void show_bytes(const uint8_t *bytes, size_t size)
     putchar(' ');
 }
 
-static void crcs(void)
-{
-    size_t size;
-    uint8_t *bytes = bytes_of(next(), &size);
-    show_u(iono_crc16(bytes, size));
-    show_u(iono_crc32(bytes, size));
-    free(bytes);
-}
+#include OWN_REQUESTS
 
-static void frame(void)
-{
-    size_t size, capacity = take_u();
-    uint8_t *packet = bytes_of(next(), &size), *out = dirty(capacity);
-    const size_t framed = iono_frame(out, capacity, packet, size);
-    show_bytes(out, framed);
-    if (framed > 0) {
-        memset(out, 0, capacity);
-        memcpy(out + IONO_SYNC_BYTES, packet, size);
-        show_bytes(out, iono_frame(out, capacity, out + IONO_SYNC_BYTES, size));
-    }
-    free(packet);
-    free(out);
-}
-
-static void time_ns(void)
-{
-    const uint32_t seconds = (uint32_t)take_u();
-    show_u(iono_time_ns(seconds, (uint32_t)take_u()));
-}
-
-/* Shows the half nearest to each float, then the float that this half is, all as bits. */
-static void halves(void)
-{
-    for (size_t count = take_u(); count > 0; count--) {
-        const uint64_t half = iono_bits_of_f16(iono_f32_of_bits(take_u()));
-        show_u(half);
-        show_u(iono_bits_of_f32(iono_f16_of_bits(half)));
-    }
-}
-
-static void largest(void)
-{
-    show_u(IONO_MAX_FRAME_BYTES);
-}
-
-static void drain(iono_deframer *deframer, size_t fed)
+static void drain(DEFRAMER() *deframer, size_t fed)
 {
     const uint8_t *packet;
-    for (size_t size; (size = iono_deframer_next(deframer, &packet)) > 0;) {
+    for (size_t size; (size = DEFRAMER(_next)(deframer, &packet)) > 0;) {
         show_u(fed);
         show_bytes(packet, size);
     }
@@ -103,21 +60,20 @@ static void drain(iono_deframer *deframer, size_t fed)
 /* Shows each packet, after the number of bytes it took to release it; then the counters. */
 static void deframe(void)
 {
-    const iono_framing framing = take_u() ? IONO_FRAMES : IONO_BARE_PACKETS;
     size_t size, fed = 0, capacity = take_u();
     uint8_t *buffer = dirty(capacity);
-    iono_deframer deframer;
-    iono_deframer_init(&deframer, framing, buffer, capacity);
+    DEFRAMER() deframer;
+    INIT(&deframer, buffer, capacity);
     while (strcmp(next(), "end") != 0) {
         if (word[0] == 'x' || word[0] == 'X') { /* X pushes without draining */
             uint8_t *bytes = bytes_of(word, &size);
             for (size_t i = 0; i < size; i++) {
-                if (iono_deframer_push(&deframer, bytes[i])) fed++;
+                if (DEFRAMER(_push)(&deframer, bytes[i])) fed++;
                 if (word[0] == 'x') drain(&deframer, fed);
             }
             free(bytes);
         } else {
-            (strcmp(word, "pause") == 0 ? iono_deframer_pause : iono_deframer_finish)(&deframer);
+            (strcmp(word, "pause") == 0 ? DEFRAMER(_pause) : DEFRAMER(_finish))(&deframer);
             drain(&deframer, fed);
         }
     }

@@ -69,23 +69,20 @@ def odd_code():
     return "\n".join(["", *table_code(ODD, "odd"), *table_code(LITTLE, "little"), ""])
 
 
-def _each(table, form):
+def _each(fields, form):
     """A statement for every value in the struct `m`."""
     return " ".join(
-        "for (uint32_t i = 0; i < points && i < IONO_MAX_POINTS; i++) " * f.per_point
-        + form.format(member=f"m.{member(f)}{'[i]' * f.per_point}", kind=f.kind)
-        for f in members(table)
+        f"for (uint32_t i = 0; i < points && i < sizeof m.{name} / sizeof *m.{name}; i++) "
+        * f.per_point
+        + form.format(member=f"m.{name}{'[i]' * f.per_point}", kind=f.kind)
+        for name, f in fields.items()
     )
 
 
-def _requests(name, table):
-    take, show = _each(table, "{member} = take_{kind}();"), _each(table, "show_{kind}({member});")
+def packing_requests(name, fields, pack, unpack):
+    """`fields` has each member's field, by the member's name."""
+    take, show = _each(fields, "{member} = take_{kind}();"), _each(fields, "show_{kind}({member});")
     start = f"static {name} m; uint32_t points = take_u(); (void)points; size_t size;"
-    pack = f"size = {name}_pack(&m, bytes, size);"
-    unpack = f"show_u({name}_unpack(&m, bytes, size));"
-    if name in ODD_ONES:
-        pack = f"{name}_write(&m, bytes, points);"
-        unpack = f"{name}_read(&m, bytes, points); show_u(0);"
     yield (
         f"pack:{name}",
         f"{start} size = take_u(); uint8_t *bytes = dirty(size); {take} {pack}"
@@ -95,6 +92,15 @@ def _requests(name, table):
         f"unpack:{name}",
         f"{start} uint8_t *bytes = bytes_of(next(), &size); {unpack} {show} free(bytes);",
     )
+
+
+def _requests(name, table):
+    pack = f"size = {name}_pack(&m, bytes, size);"
+    unpack = f"show_u({name}_unpack(&m, bytes, size));"
+    if name in ODD_ONES:
+        pack = f"{name}_write(&m, bytes, points);"
+        unpack = f"{name}_read(&m, bytes, points); show_u(0);"
+    yield from packing_requests(name, {member(f): f for f in members(table)}, pack, unpack)
     for field in members(table):
         stem, asked, kind = identifier(name, field.name), f"{name}.{field.name}", field.kind
         asked = asked.replace(" ", "_")
@@ -113,11 +119,17 @@ def _requests(name, table):
             )
 
 
+def native(folder):
+    requests = dict(each for name, table in EVERY.items() for each in _requests(name, table))
+    fixed = ("crcs", "frame", "time_ns", "largest", "deframe", "halves")
+    return Harness(folder, render("c") + odd_code(), "native.h", requests, fixed)
+
+
 class Harness:
-    def __init__(self, folder):
-        requests = dict(each for name, table in EVERY.items() for each in _requests(name, table))
-        fixed = ("crcs", "frame", "time_ns", "largest", "deframe", "halves")
-        (folder / "ionoprobe.h").write_text(render("c") + odd_code())
+    """`requests` has C statements by name, and `fixed` the functions of `own` and harness.c."""
+
+    def __init__(self, folder, header, own, requests, fixed):
+        (folder / "ionoprobe.h").write_text(header, encoding="ascii")
         (folder / "requests.h").write_text(
             "".join(f"static void r{n}(void) {{{c}}}\n" for n, c in enumerate(requests.values()))
             + "static const request requests[] = {"
@@ -126,11 +138,18 @@ class Harness:
             + "};\n"
         )
         source, program = Path(__file__).with_name("harness.c"), folder / "harness"
-        unindented = "-Wno-misleading-indentation"
-        build(*C99, *WARNINGS, unindented, *SANITIZERS, "-I", folder, source, "-o", program)
+        options = ["-Wno-misleading-indentation", f'-DOWN_REQUESTS="{own}"']
+        build(*C99, *WARNINGS, *options, *SANITIZERS, "-I", folder, source, "-o", program)
         self.process = subprocess.Popen(
             [program], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=ENVIRONMENT
         )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.communicate()
+        assert self.process.returncode == 0
 
     def __call__(self, *words):
         # Answers are held back until the request ends, so neither pipe can fill first.

@@ -17,8 +17,12 @@ IDLE = b"\x07\xff\xc0\x00\x00\x03" + b"\x55" * 4
 
 
 def in_c(c, framing, steps, capacity=ANY_FRAME):
+    answer = c("deframe", capacity, int(framing is FRAMES), *steps, "end")
+    return released(answer)
+
+
+def released(answer):
     """Each packet with the bytes fed by its release; then good, corrupt, oversize and skipped."""
-    answer = c("deframe", int(framing is FRAMES), capacity, *steps, "end")
     return list(zip(answer[:-4:2], answer[1:-4:2], strict=True)), answer[-4:]
 
 
@@ -36,6 +40,8 @@ def in_python(framing, steps):
 
 
 def damaged_stream(rng, framing, packets):
+    length_at = {FRAMES: (8, 9), BARE_PACKETS: (4, 5)}.get(framing, range(-1, 6))
+    start = wire.SYNC if framing is FRAMES else framing.wrap(packets[0])[:4]
     for _ in range(12):
         data = bytearray(framing.wrap(rng.choice(packets)))
         at = rng.randrange(len(data))
@@ -49,11 +55,11 @@ def damaged_stream(rng, framing, packets):
             case 3:
                 data[at] ^= 1 << rng.randrange(8)
             case 4:
-                data[rng.choice([4, 5]) + 4 * (framing is FRAMES)] = rng.randrange(256)
+                data[rng.choice(length_at) % len(data)] = rng.randrange(256)
             case 5:
                 data[:0] = rng.randbytes(rng.randrange(30))
             case 6:
-                data[:0] = (wire.SYNC * 3)[: rng.randrange(13)]
+                data[:0] = (start * 3)[: rng.randrange(13)]
         yield bytes(data[:at])
         yield from rng.choices([[], ["pause"], ["finish"]], [30, 6, 1])[0]
         yield bytes(data[at:])

@@ -1,10 +1,12 @@
-"""The C header of the native format: space packets, their CRCs, and both framings."""
+"""The C headers: of the native format, and of a user's with the native commands."""
 
 from collections.abc import Iterator
 
 from firmware_protocol import commands, framing, packets, space_packet
+from firmware_protocol.custom.wire import Wire
+from firmware_protocol.dictionaries.c import custom
 from firmware_protocol.dictionaries.c.table import member, table_code
-from firmware_protocol.dictionaries.c.text import function, identifier, integer
+from firmware_protocol.dictionaries.c.text import function, identifier, integer, refuse
 from firmware_protocol.dictionaries.templates import fill
 from firmware_protocol.fields import Field, Table
 
@@ -19,9 +21,36 @@ def render() -> str:
     for index, size in enumerate(growing):
         sizes.append(f"#define IONO_LARGEST_{index}_ IONO_MAX_({largest}, {size}(IONO_MAX_POINTS))")
         largest = f"IONO_LARGEST_{index}_"
+    framings = _part(
+        "framings.h.in",
+        sizing_bytes=space_packet.SIZING_BYTES,
+        telemetry_cases="\n".join(map(_telemetry_case, telemetry)),
+        command_cases="\n".join(map(_command_case, uplink)),
+        search=_part("search.h.in", stem="iono", marked="d->framed_ || "),
+    )
     return fill(
         __name__,
         "header.h.in",
+        version=packets.FORMAT_VERSION,
+        common=_common(),
+        telemetry="\n\n".join(code for table in telemetry for code in _telemetry(table)),
+        largest="\n".join([*sizes, f"#define IONO_MAX_PACKET_BYTES {largest}"]),
+        deframer=_part("deframer.h.in", stem="iono", state="bool framed_;", rules=framings),
+    )
+
+
+def render_wire(wire: Wire) -> str:
+    return custom.header(wire, _common())
+
+
+def _part(name: str, **gaps: object) -> str:
+    return fill(__name__, name, **gaps).rstrip()
+
+
+def _common() -> str:
+    uplink = commands.COMMANDS.values()
+    return _part(
+        "common.h.in",
         version=packets.FORMAT_VERSION,
         most_points=packets.MOST_POINTS,
         any_probe=commands.ANY_PROBE,
@@ -29,17 +58,8 @@ def render() -> str:
         idle_apid=f"0x{packets.IDLE_APID:03X}",
         sync=f"0x{framing.SYNC.hex().upper()}",
         version_at=_byte_of(packets.SWEEP, "format_version"),
-        bits=fill(__name__, "bits.h").rstrip(),
-        telemetry="\n\n".join(code for table in telemetry for code in _telemetry(table)),
+        bits=_part("bits.h"),
         commands="\n\n".join(code for table in uplink for code in _command(table)),
-        largest="\n".join([*sizes, f"#define IONO_MAX_PACKET_BYTES {largest}"]),
-        deframer=fill(
-            __name__,
-            "deframer.h.in",
-            sizing_bytes=space_packet.SIZING_BYTES,
-            telemetry_cases="\n".join(map(_telemetry_case, telemetry)),
-            command_cases="\n".join(map(_command_case, uplink)),
-        ).rstrip(),
     )
 
 
@@ -55,21 +75,17 @@ def _points_in(table: Table) -> str:
     return f"(uint32_t)iono_get(packet, {8 * _byte_of(table, 'points')}u, {table['points'].bits})"
 
 
-def _refuse(condition: str, result: str) -> str:
-    return f"if ({condition}) return {result};"
-
-
 def _pack(table: Table) -> str:
     name, grows = _name(table), bool(table.bits_per_point)
     size = f"{name.upper()}_BYTES{'(points)' * grows}"
     counting = [
         "const uint32_t points = m->points;",
-        _refuse("points == 0 || points > IONO_MAX_POINTS", "0"),
+        refuse("points == 0 || points > IONO_MAX_POINTS", "0"),
     ]
     return function(
         f"size_t {name}_pack(const {name} *m, uint8_t *packet, size_t capacity)",
         *(counting * grows),
-        _refuse(f"capacity < {size}", "0"),
+        refuse(f"capacity < {size}", "0"),
         f"{name}_write(m, packet{', points' * grows});",
         f"return iono_seal(packet, {size});",
     )
@@ -80,7 +96,7 @@ def _unpack(table: Table, check: str, *statements: str) -> str:
     return function(
         f"iono_status {name}_unpack({name} *m, const uint8_t *packet, size_t size)",
         f"const iono_status status = {check};",
-        _refuse("status != IONO_OK", "status"),
+        refuse("status != IONO_OK", "status"),
         *statements,
     )
 
@@ -92,15 +108,15 @@ def _telemetry(table: Table) -> Iterator[str]:
     yield _pack(table)
     if table.bits_per_point:
         reading = [
-            _refuse(f"size < {macro}_BYTES(1)", "IONO_WRONG_LENGTH"),
+            refuse(f"size < {macro}_BYTES(1)", "IONO_WRONG_LENGTH"),
             f"const uint32_t points = {_points_in(table)};",
-            _refuse(f"size != {macro}_BYTES(points)", "IONO_WRONG_LENGTH"),
-            _refuse("points > IONO_MAX_POINTS", "IONO_TOO_MANY_POINTS"),
+            refuse(f"size != {macro}_BYTES(points)", "IONO_WRONG_LENGTH"),
+            refuse("points > IONO_MAX_POINTS", "IONO_TOO_MANY_POINTS"),
             f"{name}_read(m, packet, points);",
         ]
     else:  # it may have gained fields
         reading = [
-            _refuse(f"size < {macro}_BYTES", "IONO_WRONG_LENGTH"),
+            refuse(f"size < {macro}_BYTES", "IONO_WRONG_LENGTH"),
             f"{name}_read(m, packet);",
         ]
     check = f"iono_check_telemetry_(packet, size, {macro}_APID)"
@@ -116,9 +132,9 @@ def _command(table: Table) -> Iterator[str]:
     yield _unpack(
         table,
         f"iono_check_command_(packet, size, {macro}_OPCODE)",
-        _refuse(f"size != {macro}_BYTES", "IONO_WRONG_LENGTH"),
+        refuse(f"size != {macro}_BYTES", "IONO_WRONG_LENGTH"),
         f"{name}_read(m, packet);",
-        *(_refuse(fault, "IONO_OUT_OF_RANGE") for fault in faults),
+        *(refuse(fault, "IONO_OUT_OF_RANGE") for fault in faults),
         "return IONO_OK;",
     )
 

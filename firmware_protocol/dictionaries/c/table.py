@@ -12,11 +12,13 @@ from firmware_protocol.fields import Field, Table
 _INT64_MAX = 2**63 - 1
 
 
-def table_code(table: Table, name: str, computed: Collection[str] = ()) -> list[str]:
+def table_code(
+    table: Table, name: str, computed: Collection[str] = (), length: str = "IONO_MAX_POINTS"
+) -> list[str]:
     """Definitions that start with `name`. Constants and `computed` fields get no member."""
     members = [f for f in table.fields if f.constant is None and f.name not in computed]
     return [
-        _struct(table, name, members),
+        _struct(table, name, members, length),
         _size(table, name),
         _write(table, name, members),
         _read(table, name, members),
@@ -26,10 +28,10 @@ def table_code(table: Table, name: str, computed: Collection[str] = ()) -> list[
 
 def member(field: Field) -> str:
     """A name ends in its unit, so that of a count which is not in that unit goes on to say so."""
-    return identifier(field.name, "raw" if _is_scaled(field) else "")
+    return identifier(field.name, "raw" if is_scaled(field) else "")
 
 
-def _is_scaled(field: Field) -> bool:
+def is_scaled(field: Field) -> bool:
     return field.scale != 1 or field.offset != 0
 
 
@@ -40,11 +42,11 @@ def _type(field: Field) -> str:
     return f"{'u' * (field.kind == 'u')}int{width}_t"
 
 
-def _struct(table: Table, name: str, members: Sequence[Field]) -> str:
+def _struct(table: Table, name: str, members: Sequence[Field], length: str) -> str:
     lines = [comment(f"{table.name}: {table.doc} {table.caution}"), "typedef struct {"]
     for field in members:
-        declared = f"    {_type(field)} {member(field)}{'[IONO_MAX_POINTS]' * field.per_point};"
-        doc = field.doc + (f" [{field.unit}]" if field.unit and not _is_scaled(field) else "")
+        declared = f"    {_type(field)} {member(field)}{f'[{length}]' * field.per_point};"
+        doc = field.doc + (f" [{field.unit}]" if field.unit and not is_scaled(field) else "")
         beside = f"{declared:<40} {comment(doc)}"
         lines += [beside] if len(beside) <= 100 else [comment(doc, "    "), declared]
     return "\n".join([*lines, f"}} {name};"])
@@ -137,7 +139,7 @@ def _read(table: Table, name: str, members: Sequence[Field]) -> str:
 
 def _helpers(field: Field, name: str) -> Iterator[str]:
     name = name.rstrip("_")
-    if _is_scaled(field):
+    if is_scaled(field):
         yield from _scaling(field, name)
     if names := field.labels or field.flags:
         yield "\n".join(

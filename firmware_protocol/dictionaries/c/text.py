@@ -12,6 +12,7 @@ _RESERVED = re.compile(
     "not|not_eq|nullptr|operator|or|or_eq|private|protected|public|register|reinterpret_cast|"
     "requires|restrict|return|short|signed|sizeof|static|static_assert|static_cast|struct|switch|"
     "template|this|thread_local|throw|true|try|typedef|typeid|typename|typeof|union|unix|unsigned|"
+    "i386|imaginary|noreturn|stderr|stdin|stdout|sun|typeof_unqual|"
     r"using|virtual|void|volatile|while|xor|xor_eq|\w+_t"
 )
 
@@ -39,6 +40,10 @@ def integer(value: int) -> str:
     if value == -(2**63):
         return "INT64_MIN"
     return f"({value})" if value < 0 else f"{value}u" if value >= 2**63 else str(value)
+
+
+def refuse(condition: str, result: str) -> str:
+    return f"if ({condition}) return {result};"
 
 
 def function(signature: str, *statements: str) -> str:

@@ -10,7 +10,11 @@ from firmware_protocol.fields import Field, Table
 
 def text(words: str) -> str:
     """Any text on one line, with nothing left in it that Markdown or HTML would act on."""
-    return re.sub(r"[\\`*\[\]<>|&~#$]|\b_|_\b", r"\\\g<0>", " ".join(words.split()))
+    line = " ".join("".join(each if each.isprintable() else " " for each in words).split())
+    # An underscore is plain only within a word.
+    line = re.sub(r"[\\`*\[\]<>|&~#$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", line)
+    # At the start of a paragraph, these would begin a list or a rule.
+    return re.sub(r"^(\d+(?=[.)]( |$))|(?=[-+]( |-|$)))", r"\1\\", line)
 
 
 def code(name: str) -> str:
@@ -51,7 +55,7 @@ def describe(table: Table, fields: Sequence[Field], points: int | None = None) -
     if watched := [(f, f.limits) for f in fields if f.limits]:
         yield grid(
             ("Alarm limits", "Unit", "Red below", "Yellow below", "Yellow above", "Red above"),
-            ((code(f.name), text(f.unit), *map(_number, limits)) for f, limits in watched),
+            ((code(f.name), text(f.unit), *map(number, limits)) for f, limits in watched),
         )
 
 
@@ -77,7 +81,7 @@ def _stride(place: Place, field: Field) -> str:
     return f", then every {step}"
 
 
-def _number(value: float) -> str:
+def number(value: float) -> str:
     """Exactly: as a ratio where that is much the shorter."""
     decimal = repr(float(value)).removesuffix(".0")
     ratio = str(Fraction(value))
@@ -89,8 +93,8 @@ def _values(field: Field) -> Iterator[str]:
         yield f"always {field.constant}"
     if field.scale != 1 or field.offset != 0:
         sign = "−" if field.offset < 0 else "+"
-        offset = f" {sign} {_number(abs(field.offset))}" if field.offset else ""
-        yield f"count × {_number(field.scale)}{offset}"
+        offset = f" {sign} {number(abs(field.offset))}" if field.offset else ""
+        yield f"count × {number(field.scale)}{offset}"
     if field.labels:
         yield ", ".join(f"{value} {code(label)}" for value, label in field.labels.items())
     if field.flags:
