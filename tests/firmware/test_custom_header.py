@@ -48,7 +48,11 @@ def members(wire):
     }
 
 
-def drawn(rng, wire, points):
+def evenly(rng, field):
+    return draw(rng, field) if field.kind == "f" else rng.randint(*field.raw_range)
+
+
+def drawn(rng, wire, points, draw=draw):
     """Raw values for the struct, and the packet that Python makes of them."""
     fields = members(wire).values()
     raw = {f.name: [draw(rng, f) for _ in range(points if f.per_point else 1)] for f in fields}
@@ -97,8 +101,8 @@ def test_both_directions_agree_with_python_byte_for_byte(c, wire):
 def test_impossible_numbers_of_points(c, wire):
     most, rng = wire.fixed_samples or MAX_POINTS, random.Random(1)
     for points in (0, most + 1):
-        raw = drawn(rng, wire, min(points, most))[0]
-        assert c("pack:iono_wire", points, 1 << 16, *flat(raw)) == [b""]
+        count = sum(min(points, most) if f.per_point else 1 for f in members(wire).values())
+        assert c("pack:iono_wire", points, 1 << 16, *[0] * count) == [b""]
     refusal = WRONG_LENGTH if wire.fixed_samples else TOO_MANY_POINTS
     assert c("unpack:iono_wire", 0, drawn(rng, wire, most + 1)[1])[0] == refusal
 
@@ -142,7 +146,7 @@ def test_frames_are_stuffed_as_python_stuffs_them(c, wire):
 
 def packets_of(wire):
     rng = random.Random(4)
-    return [drawn(rng, wire, wire.fixed_samples or n)[1] for n in (3, 3, 3, 3, 3, 1, 8, 20)]
+    return [drawn(rng, wire, wire.fixed_samples or n, evenly)[1] for n in (3, 3, 3, 3, 3, 1, 8, 20)]
 
 
 def test_releases_the_same_packets_at_the_same_bytes_as_python(c, wire):

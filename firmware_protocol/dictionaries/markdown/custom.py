@@ -1,6 +1,7 @@
 """The reference page of a user's frame format."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import anycrc
@@ -18,7 +19,9 @@ _FRAMINGS = {
 
 
 def render_wire(wire: Wire) -> str:
-    table, points = wire.table, wire.fixed_samples
+    check, points = wire.field("check"), wire.fixed_samples
+    fields = (replace(f, doc=str(wire.check)) if f is check else f for f in wire.table.fields)
+    table = replace(wire.table, fields=tuple(fields))
     sized = (
         f"A frame has {points} points and {table.size(points)} bytes."
         if points

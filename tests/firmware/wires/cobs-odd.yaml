@@ -17,8 +17,8 @@ samples:
     - {type: u1, constant: 1}
     - {name: 2nd, type: i9, bind: phase_deg, scale: 360/512}
 trailer:
-  - {type: u3, constant: 5}
-  - {name: points, type: f64, bind: time_s}
   - {name: count, type: u13, bind: points, offset: 1}
+  - {name: points, type: f64, bind: time_s}
+  - {type: u3, constant: 5}
 sweep: {start_hz: 1e5, stop_hz: 1e7, spacing: log}
 check: {crc: CRC-12/UMTS}
