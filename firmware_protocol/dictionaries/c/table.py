@@ -43,7 +43,10 @@ def _type(field: Field) -> str:
 
 
 def _struct(table: Table, name: str, members: Sequence[Field], length: str) -> str:
-    lines = [comment(f"{table.name}{':' * bool(table.doc)} {table.doc} {table.caution}"), "typedef struct {"]
+    lines = [
+        comment(f"{table.name}{':' * bool(table.doc)} {table.doc} {table.caution}"),
+        "typedef struct {",
+    ]
     for field in members:
         declared = f"    {_type(field)} {member(field)}{f'[{length}]' * field.per_point};"
         doc = field.doc + (f" [{field.unit}]" if field.unit and not is_scaled(field) else "")

@@ -91,7 +91,11 @@ def number(value: float) -> str:
 def _values(field: Field) -> Iterator[str]:
     if field.constant is not None:
         pattern = field.bits >= 16 and field.kind == "u"
-        yield f"always 0x{field.constant:0{field.bits // 4}X}" if pattern else f"always {field.constant}"
+        yield (
+            f"always 0x{field.constant:0{field.bits // 4}X}"
+            if pattern
+            else f"always {field.constant}"
+        )
     if field.scale != 1 or field.offset != 0:
         sign = "−" if field.offset < 0 else "+"
         offset = f" {sign} {number(abs(field.offset))}" if field.offset else ""
