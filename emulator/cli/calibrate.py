@@ -46,6 +46,7 @@ def calibrate(
     from emulator.products.summaries import counted
     from emulator.receiver.calibrator import Bench, Calibrator, Unusable
     from emulator.runtime.recording import Recording
+    from firmware_protocol.telemetry import Sweeps
 
     bench = Bench(
         probe,
@@ -59,6 +60,8 @@ def calibrate(
     try:
         with progress_bar("calibrating", source.size or 0) as show:
             for message in source.messages(show):
+                if isinstance(message, Sweeps) and message.lacks_phase:
+                    raise Unusable("its sweeps have no phase, which a calibration needs")
                 calibrator.take(message)
         findings = calibrator.finish()
     except Unusable as error:

@@ -71,6 +71,8 @@ def export(
         )
     if content == "packets" and sweep is not None:
         raise InputError("--sweep does not apply to a .ccsds file; use --start and --end")
+    if content == "packets" and wire:
+        raise InputError("a .ccsds file holds native packets, so --wire does not apply to it")
     if ending == ".cdf":
         import_extra("cdflib", "cdf")
     elif attributes:

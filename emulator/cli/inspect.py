@@ -54,7 +54,7 @@ def inspect(
             seen.update(each.kind for each in pieces)
             ours = ours or any(each.table or each.kind == "newer" for each in pieces)
             chosen = [e for e in pieces if e.kind in wanted and e.offset + e.size > offset][:left]
-            output.write(listing.listed(chosen, style, full))
+            output.write(listing.listed(chosen, style, full, source.wire))
             if not (left := left - len(chosen)):
                 return
     if not ours:

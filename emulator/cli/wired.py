@@ -35,6 +35,7 @@ def check_wire(name: str, capture: Path | None) -> None:
     from emulator.receiver.intake import Intake
     from emulator.receiver.translation import TranslatedStream
     from firmware_protocol.custom.diagnosis import diagnose
+    from firmware_protocol.custom.reader import Impossible
 
     wire = load_wire(name).wire
     write_file(None, f"{name} is a valid frame format\n{wire_report.summary(wire)}")
@@ -57,9 +58,10 @@ def check_wire(name: str, capture: Path | None) -> None:
         raise RunError(f"{capture} disagrees with {name}: {what}{found.why}")
     intake = Intake()
     stream = TranslatedStream(wire, intake.statistics)
-    if not list(intake.accept(stream.feed(data) + stream.pause())):
-        raise RunError(
-            f"{capture}: its frames agree with {name}, but make no whole, possible sweep"
-        )
+    packets = stream.feed(data) + stream.pause()
+    if not list(intake.accept(packets)):
+        reasons = (each.reason for each in packets if isinstance(each, Impossible))
+        why = next(reasons, "no sweep has all its frames")
+        raise RunError(f"{capture}: its frames agree with {name}, but {why}")
     start = f"the first {len(data)} bytes of " * (len(data) == _CAPTURE_BYTES)
     write_file(None, f"\n{start}{capture} agrees: {link_summary(intake.statistics)}\n")

@@ -73,6 +73,7 @@ class Group:
                 file.append(name + self._suffix, [fill if e is None else e for e in column])
         if self._plan:
             samples = np.frombuffer(b"".join(row[2] for row in rows), np.float32)
+            samples = np.where(np.isnan(samples), np.float32(istp.FILL["REAL4"]), samples)
             for index, name in enumerate(_ARRAYS):
                 file.append(name + self._suffix, samples.reshape(len(rows), 2, -1)[:, index])
 

@@ -15,7 +15,6 @@ from emulator.products.selection import Selection
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.estimator import Estimator
 from emulator.receiver.statistics import LinkStatistics
-from firmware_protocol.arrays import Complexes
 from firmware_protocol.telemetry import Message, Plan, Sweeps
 
 T = TypeVar("T")
@@ -96,8 +95,7 @@ class Outcome:
 
 class Example(NamedTuple):
     estimate: Estimate
-    plan: Plan
-    impedance_ohm: Complexes
+    sweep: Sweeps
 
 
 class Digest:
@@ -154,7 +152,7 @@ class Digest:
             magnitude_db = message.magnitude_db[row].astype(np.float16)
             self.columns.add(each.time, Column(stamp, stamp, 1, message.plan, magnitude_db))
             if self._wanted in (None, each.sweep):
-                example = Example(each, message.plan, message.impedance_ohm[row].copy())
+                example = Example(each, message[np.array([row])])
                 (self._good if is_good(each) else self._others).add(example)
 
 

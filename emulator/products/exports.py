@@ -161,8 +161,14 @@ def _estimates(job: Job) -> Iterator[Estimate]:
 
 
 def _sorted_spectra(job: Job, most: int | None, advice: str) -> Sorter[spectra.Spectrum]:
+    """`most` is for Touchstone, which has a limit."""
     sorter: Sorter[spectra.Spectrum] = Sorter(job.spool)
     for sweeps in (each for each in _messages(job) if isinstance(each, Sweeps)):
+        if most and sweeps.lacks_phase:
+            raise InputError(
+                f"{job.recording.name}: its sweeps have no phase, which Touchstone needs. Export "
+                "them with --raw to a .csv or .cdf"
+            )
         if most and sorter.count + len(sweeps) > most:
             raise InputError(f"{job.recording.name}: too many sweeps: {advice}")
         # A plan's frequencies take memory too, and each batch may have a plan of its own.

@@ -7,10 +7,14 @@ from datetime import UTC, datetime
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from emulator.products.records import csv_text
 from emulator.runtime.recording import Piece
 from firmware_protocol import packets
 from firmware_protocol.codec import Block
+from firmware_protocol.custom.reader import frame_times_s
+from firmware_protocol.custom.wire import Wire
 from firmware_protocol.fields import Field, Table
 
 Row = dict[str, Any]
@@ -20,10 +24,13 @@ KINDS = (*(table.name for table in packets.TELEMETRY.values()), "idle", *FAULTS)
 
 _COLUMNS = ("offset", "bytes", "kind", "time", "probe", "sequence_count", "reason")
 _LINE = "{:>11} {:>6}  {:15} {:23} {:>5} {:>5}  {}"
+_BRIEF_BINDINGS = ("sweep_counter", "segment", "first_point", "points", "altitude_km")
 _BRIEF_FIELDS, _BRIEF_POINTS, _SHOWN_BYTES = 3, 4, 32
 
 
-def blocks(pieces: Sequence[Piece]) -> Iterator[tuple[list[Piece], Block | None]]:
+def blocks(
+    pieces: Sequence[Piece], wire: Wire | None = None
+) -> Iterator[tuple[list[Piece], Block | None]]:
     """Runs of pieces that share a layout, each with its packets as a block if they decode."""
     for (table, size), group in groupby(pieces, lambda each: (each.table, len(each.packet))):
         run = list(group)
@@ -31,6 +38,7 @@ def blocks(pieces: Sequence[Piece]) -> Iterator[tuple[list[Piece], Block | None]
             yield run, None
             continue
         points = 8 * (size - table.size()) // table.bits_per_point if table.bits_per_point else 0
+        points = (wire.samples_in(size) or 0) if wire else points
         yield run, Block.of(table, points, [each.packet for each in run])
 
 
@@ -46,30 +54,33 @@ def heading(style: str) -> str:
     return _LINE.format(*names) + "\n" if style == "table" else ""
 
 
-def listed(pieces: Sequence[Piece], style: str, full: bool) -> str:
+def listed(pieces: Sequence[Piece], style: str, full: bool, wire: Wire | None) -> str:
     """`full` adds every field to a table, and the arrays to JSON."""
     lines = []
-    for run, block in blocks(pieces):
-        for piece, row in zip(run, _rows(run, block, full), strict=True):
+    for run, block in blocks(pieces, wire):
+        for piece, row in zip(run, _rows(run, block, full, wire), strict=True):
             if style == "jsonl":
                 lines.append(json.dumps(row, allow_nan=False) + "\n")
             elif style == "csv":
                 lines.append(csv_text([[row[key] for key in _COLUMNS]]))
             else:
-                lines.append(_for_reading(piece, row, full))
+                lines.append(_for_reading(piece, row, full, wire))
     return "".join(lines)
 
 
-def _rows(run: list[Piece], block: Block | None, arrays: bool) -> Iterator[Row]:
+def _rows(run: list[Piece], block: Block | None, arrays: bool, wire: Wire | None) -> Iterator[Row]:
     columns: dict[str, list[Any]] = {}
+    body: dict[str, list[Any]] = {}
     if block:
-        columns = {name: block.integers(name).tolist() for name in ("probe", "sequence_count")}
-        columns["time"] = [each / 10**9 for each in times_ns(block)]
-    body = {
-        field.name: _meanings(block, field)
-        for field in (packets.body(block.table) if block else ())
-        if block and (arrays or not field.per_point)
-    }
+        columns = _their_columns(wire, block) if wire else _native_columns(block)
+        fields = _their_body(wire) if wire else packets.body(block.table)
+        with np.errstate(all="ignore"):  # a float field may hold any bits
+            body = {e.name: _meanings(block, e) for e in fields if arrays or not e.per_point}
+    if block and wire:
+        for binding, missing in wire.missing.items():
+            name = wire.bound[binding][0].name
+            pairs = zip(block.raw(name).tolist(), body[name], strict=True)
+            body[name] = [None if raw == missing else value for raw, value in pairs]
     for index, piece in enumerate(run):
         row: Row = dict.fromkeys(_COLUMNS)
         row.update(offset=piece.offset, bytes=piece.size, kind=piece.kind)
@@ -79,12 +90,31 @@ def _rows(run: list[Piece], block: Block | None, arrays: bool) -> Iterator[Row]:
         yield row
 
 
+def _native_columns(block: Block) -> dict[str, list[Any]]:
+    columns = {name: block.integers(name).tolist() for name in ("probe", "sequence_count")}
+    return columns | {"time": [each / 10**9 for each in times_ns(block)]}
+
+
+def _their_columns(wire: Wire, block: Block) -> dict[str, list[Any]]:
+    """What the frame itself says, so nothing is carried past a wrap."""
+    epoch_s = wire.epoch_ns / 10**9
+    times = (None if each is None else epoch_s + each for each in frame_times_s(wire, block))
+    columns = {"time": [each if each is not None and 0 <= each < 2**32 else None for each in times]}
+    counter = wire.field("frame_counter") or wire.field("sweep_counter")
+    fields = {"probe": wire.field("probe_id"), "sequence_count": counter}
+    return columns | {name: _meanings(block, field) for name, field in fields.items() if field}
+
+
+def _their_body(wire: Wire) -> list[Field]:
+    return [each for each in wire.table.fields if each.constant is None]
+
+
 def _meanings(block: Block, field: Field) -> list[Any]:
     """A field in each packet: a number in its unit, a label, or the names of the flags set."""
     if field.kind == "f" or field.scale != 1 or field.offset:
         digits = 7 if field.type == "f32" else 15
         return [_tidy(each, digits) for each in block.values(field.name).tolist()]
-    raw = block.integers(field.name).tolist()
+    raw = block.raw(field.name).tolist()
     if field.per_point:
         return list(raw)
     if field.flags:
@@ -100,20 +130,24 @@ def _tidy(value: float | list[float], digits: int) -> Any:
     return float(f"{value:.{digits}g}") if math.isfinite(value) else None
 
 
-def _for_reading(piece: Piece, row: Row, full: bool) -> str:
+def _for_reading(piece: Piece, row: Row, full: bool, wire: Wire | None) -> str:
     start = piece.offset, piece.size, piece.kind
     if piece.table is None:
         line = _LINE.format(*start, "", "", "", piece.reason) + "\n"
         more = " ..." * (len(piece.packet) > _SHOWN_BYTES)
         dump = f"{'':20}{piece.packet[:_SHOWN_BYTES].hex(' ')}{more}\n"
         return line + dump if full and piece.packet else line
-    stamp = datetime.fromtimestamp(round(row["time"], 3), UTC).isoformat(" ", "milliseconds")[:23]
+    stamp = ""
+    if row["time"] is not None:
+        stamp = datetime.fromtimestamp(round(row["time"], 3), UTC).isoformat(" ", "milliseconds")
     shown = {name: _shown(value, piece.table[name]) for name, value in row["fields"].items()}
-    brief = "" if full else " ".join(f"{name}={shown[name]}" for name in _brief(piece.table))
-    line = _LINE.format(*start, stamp, row["probe"], row["sequence_count"], brief).rstrip() + "\n"
+    names = _their_brief(wire) if wire else _brief(piece.table)
+    brief = "" if full else " ".join(f"{name}={shown[name]}" for name in names)
+    probe, count = ("" if row[key] is None else row[key] for key in ("probe", "sequence_count"))
+    line = _LINE.format(*start, stamp[:23], probe, count, brief).rstrip() + "\n"
     if full:
         for name, text in shown.items():
-            line += f"{'':20}{name:24}{text} {piece.table[name].unit}".rstrip() + "\n"
+            line += f"{'':20}{name:23} {text} {piece.table[name].unit}".rstrip() + "\n"
     return line
 
 
@@ -123,6 +157,10 @@ def _brief(table: Table) -> list[str]:
     return [
         each.name for i, each in enumerate(single) if i < _BRIEF_FIELDS or each.labels or each.flags
     ]
+
+
+def _their_brief(wire: Wire) -> list[str]:
+    return [field.name for field in map(wire.field, _BRIEF_BINDINGS) if field]
 
 
 def _shown(value: Any, field: Field) -> str:

@@ -13,6 +13,8 @@ from emulator.products.history import History
 from emulator.products.records import clock_time, shown
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.statistics import LinkStatistics
+from firmware_protocol.arrays import Floats
+from firmware_protocol.custom.samples import capacitance_pf
 from firmware_protocol.telemetry import Message, Sweeps
 
 _TRACK_STYLES = {"locked": "green", "coasting": "yellow", "lost": "red", "searching": "dim"}
@@ -59,8 +61,9 @@ class LiveView:
         if self._sweep is not None:  # in track mode there is none
             height = (rows * 3 // 5) // 2 * 2
             rows -= height
-            yield Rule("reactance (ohm) against frequency (MHz)", align="left", style="dim")
-            yield _reactance(Canvas(width, height, ascii_only), self._sweep, latest)
+            what = "capacitance (pF)" if self._sweep.lacks_phase else "reactance (ohm)"
+            yield Rule(f"{what} against frequency (MHz)", align="left", style="dim")
+            yield _curve(Canvas(width, height, ascii_only), self._sweep[-1:], latest)
         yield Rule("density (m-3) against time (s)", align="left", style="dim")
         yield _density(Canvas(width, rows, ascii_only), self._history)
         yield self._health()
@@ -119,14 +122,29 @@ def _other_probe(each: Estimate) -> Text:
     )
 
 
-def _reactance(canvas: Canvas, sweeps: Sweeps, latest: Estimate) -> Text:
+def _reactance(sweep: Sweeps) -> tuple[Floats, dict[float, str]]:
+    """Each point's height from 0 to 1, and the axis's labels."""
+    reactance = sweep.impedance_ohm[0].imag
+    size = np.minimum(np.log10(1 + np.abs(reactance)) / _DECADES, 1)
+    labels = {0: "-1M", 0.25: "-1k", 0.75: "+1k", 1: "+1M", 0.5: "0"}
+    return 0.5 + 0.5 * np.sign(reactance) * size, labels
+
+
+def _capacitance(sweep: Sweeps) -> tuple[Floats, dict[float, str]]:
+    decades = np.log10(capacitance_pf(sweep.frequency_hz, sweep.magnitude_db[0]))
+    low = math.floor(decades.min())
+    span = max(math.ceil(decades.max()) - low, 1)
+    return (decades - low) / span, {y: f"{10 ** (low + y * span):.3g}" for y in (0, 0.5, 1)}
+
+
+def _curve(canvas: Canvas, sweeps: Sweeps, latest: Estimate) -> Text:
     order = np.argsort(sweeps.frequency_hz)
     decades = np.log10(sweeps.frequency_hz[order])
     low, span = decades[0], max(decades[-1] - decades[0], 1e-9)
-    reactance = sweeps[-1:].impedance_ohm[0, order].imag
-    height = np.minimum(np.log10(1 + np.abs(reactance)) / _DECADES, 1)
-    canvas.rule(0.5)
-    canvas.line((decades - low) / span, 0.5 + 0.5 * np.sign(reactance) * height)
+    height, y_ticks = (_capacitance if sweeps.lacks_phase else _reactance)(sweeps)
+    if not sweeps.lacks_phase:
+        canvas.rule(0.5)
+    canvas.line((decades - low) / span, height[order])
     for letter, hz in (("L", latest.lower_hz), ("U", latest.upper_hz)):
         if hz:
             canvas.mark((math.log10(hz) - low) / span, 0.5, letter, "bold reverse")
@@ -134,7 +152,7 @@ def _reactance(canvas: Canvas, sweeps: Sweeps, latest: Estimate) -> Text:
     inside = [hz for hz in round_hz if -1e-9 <= math.log10(hz) - low <= span + 1e-9]
     ticks = inside if len(inside) > 2 else 10 ** (low + span * np.linspace(0, 1, 4))
     x_ticks = {(math.log10(hz) - low) / span: f"{hz / 1e6:.3g}" for hz in ticks}
-    return canvas.render("cyan", x_ticks, {0: "-1M", 0.25: "-1k", 0.75: "+1k", 1: "+1M", 0.5: "0"})
+    return canvas.render("cyan", x_ticks, y_ticks)
 
 
 def _density(canvas: Canvas, history: History[tuple[float, float]]) -> Text:

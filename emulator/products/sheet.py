@@ -19,6 +19,7 @@ from emulator.products.timelines import (
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.estimator import Estimator
 from firmware_protocol.arrays import Bools, Complexes, Floats
+from firmware_protocol.custom.samples import capacitance_pf
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,8 +51,12 @@ def draw_sheet(figure: "Figure", digest: Digest, origin: float, name: str, link:
     left.align_ylabels()
     _draw_profile(above.subplots(), line.estimates)
     if example := digest.example:
-        of_sweep = below.subplots(3, sharex=True, height_ratios=(2, 1.2, 1))
-        _draw_sweep(list(of_sweep), example, digest.estimator)
+        if example.sweep.lacks_phase:
+            of_sweep = [below.subplots()]
+            _draw_capacitance(of_sweep[0], example)
+        else:
+            of_sweep = list(below.subplots(3, sharex=True, height_ratios=(2, 1.2, 1)))
+            _draw_sweep(of_sweep, example, digest.estimator)
         of_sweep[0].set_title(_caption(example.estimate, origin), fontsize="medium")
         below.align_ylabels()
         over_time[0].axvline(example.estimate.time - origin, color="k", linewidth=0.6, ls=":")
@@ -104,7 +109,11 @@ def _draw_spread(axes: "Axes", estimates: Sequence[Estimate]) -> None:
 def _draw_sweep(panels: Sequence["Axes"], example: Example, estimator: Estimator) -> None:
     """As magnitude and phase, which are what is measured and have an even noise."""
     magnitude, phase, residuals = panels
-    estimate, frequency_hz, z = example.estimate, example.plan.frequency_hz, example.impedance_ohm
+    estimate, frequency_hz, z = (
+        example.estimate,
+        example.sweep.frequency_hz,
+        example.sweep.impedance_ohm[0],
+    )
     mhz = frequency_hz / 1e6
     magnitude.loglog(mhz, abs(z), ".", color="C0", markersize=4, label="measured")
     phase.plot(mhz, np.angle(z, deg=True), ".", color="C1", markersize=4)
@@ -130,6 +139,19 @@ def _draw_sweep(panels: Sequence["Axes"], example: Example, estimator: Estimator
     timelines.label_frequencies(residuals.xaxis)
     for axes in panels:
         axes.grid(alpha=0.3)
+
+
+def _draw_capacitance(axes: "Axes", example: Example) -> None:
+    frequency_hz = example.sweep.frequency_hz
+    measured_pf = capacitance_pf(frequency_hz, example.sweep.magnitude_db[0])
+    axes.loglog(frequency_hz / 1e6, measured_pf, ".", color="C0", markersize=4, label="measured")
+    for name, colour in CROSSING_COLOURS.items():
+        if hz := getattr(example.estimate, f"{name}_hz"):
+            axes.axvline(hz / 1e6, c=colour, ls=":", lw=1, label=f"{hz / 1e6:.4f} MHz")
+    axes.set(xlabel="frequency (MHz)", ylabel="equivalent capacitance (pF)")
+    axes.legend(fontsize="small", loc="best", labelspacing=0.2)
+    timelines.label_frequencies(axes.xaxis)
+    axes.grid(alpha=0.3)
 
 
 def _draw_residuals(axes: "Axes", mhz: Floats, ratio: Complexes) -> None:

@@ -64,9 +64,11 @@ CSV_HEADING = csv_text(
 def csv_rows(spectrum: Spectrum) -> str:
     """A row a point, so that one set of columns serves every frequency plan."""
     magnitude_db, phase_deg = spectrum.magnitude_and_phase
-    z = impedance_of(magnitude_db, phase_deg)
-    points = np.column_stack([spectrum.plan.frequency_hz, magnitude_db, phase_deg, z.real, z.imag])
-    row = csv_text([spectrum.header]).rstrip("\n") + ",%.3f,%.4f,%.5f,%.7g,%.7g\n"
+    columns, cells = [spectrum.plan.frequency_hz, magnitude_db], ",%.3f,%.4f,,,\n"
+    if not np.isnan(phase_deg[0]):
+        z = impedance_of(magnitude_db, phase_deg)
+        columns, cells = [*columns, phase_deg, z.real, z.imag], ",%.3f,%.4f,%.5f,%.7g,%.7g\n"
+    points, row = np.column_stack(columns), csv_text([spectrum.header]).rstrip("\n") + cells
     return row * len(points) % tuple(points.ravel().tolist())
 
 

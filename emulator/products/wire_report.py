@@ -6,7 +6,8 @@ from emulator.physics.antenna import impedance
 from firmware_protocol.codec import Block
 from firmware_protocol.custom.diagnosis import Disagreement
 from firmware_protocol.custom.framings import framing_for
-from firmware_protocol.custom.wire import Wire
+from firmware_protocol.custom.samples import span_of
+from firmware_protocol.custom.wire import MOST_FRAME_BYTES, Wire
 from firmware_protocol.custom.writer import Writer
 from firmware_protocol.encoder import Encoder
 from firmware_protocol.fields import Field
@@ -26,16 +27,14 @@ def example_packets(wire: Wire) -> list[bytes]:
     """One sweep of the paper's Fig. 3 case, on the format's own plan as far as it has one."""
     fixed = wire.plan
     listed = fixed.listed_hz
-    points = fixed.points or 256
+    points = fixed.points or _example_points(wire)
     start_hz, stop_hz = fixed.start_hz or 100_000, fixed.stop_hz or 20_000_000
     if fixed.spacing == "listed" and not listed:
         listed = tuple(np.geomspace(start_hz, stop_hz, points).round().astype(int).tolist())
     ends = (listed[0], listed[-1]) if listed else (start_hz, stop_hz)
     plan = Plan(*ends, points, fixed.spacing, fixed.dwell_ns or 100_000, listed)
-    z, one = (
-        impedance(plan.frequency_hz, 1.00049e11, 51442.3, 314159)[None],
-        np.ones(1, dtype=np.int64),
-    )
+    z = impedance(plan.frequency_hz, 1.00049e11, 51442.3, 314159)[None]
+    one = np.ones(1, dtype=np.int64)
     sweep = Sweeps(
         *(0, plan, one * max(_EXAMPLE_TIME_NS, wire.epoch_ns), one, 0 * one),
         magnitude_db=20 * np.log10(np.abs(z)),
@@ -47,6 +46,19 @@ def example_packets(wire: Wire) -> list[bytes]:
         calibration_load=one < 0,
     )
     return Writer(wire).write(Encoder().encode(sweep)[0])
+
+
+def _example_points(wire: Wire) -> int:
+    """As many of the usual 256 as the format's own fields can count."""
+
+    def fit(points: int) -> bool:
+        sizes = wire.frame_sizes(points)
+        needs = {"points": points, "length": sizes[0], "segment": len(sizes) - 1}
+        fields = ((wire.field(binding), value) for binding, value in needs.items())
+        held = all(value <= span_of(field)[1] for field, value in fields if field)
+        return held and sizes[0] <= MOST_FRAME_BYTES
+
+    return next(filter(fit, (256, 128, 64, 32, 16, 8, 4)), 2)
 
 
 def summary(wire: Wire) -> str:
@@ -94,7 +106,8 @@ def annotated(wire: Wire, packet: bytes, blamed: Field | None = None) -> list[st
         if not samples and offset >= 8 * wire.header_bytes:
             break
         stride = table.bits_per_point if table.interleaved else field.bits
-        raws, values = block.raw(field.name).ravel(), block.values(field.name).ravel()
+        with np.errstate(all="ignore"):  # a float field may hold any bits
+            raws, values = block.raw(field.name).ravel(), block.values(field.name).ravel()
         for point in range(min(_SHOWN_POINTS, samples) if field.per_point else 1):
             at = offset + point * stride
             held = packet[at // 8 : (at + field.bits + 7) // 8][:_SHOWN_BYTES].hex(" ").upper()
@@ -117,16 +130,13 @@ def _map(wire: Wire, samples: int) -> list[tuple[str, ...]]:
             holds = f"always 0x{field.constant % 2**field.bits:X}"
         elif field.scale != 1 or field.offset:
             scale = f" x {field.scale:.10g}" * (field.scale != 1)
-            holds += (
-                f" = raw{scale}"
-                + f" {'+-'[field.offset < 0]} {abs(field.offset):.10g}" * bool(field.offset)
-            )
+            shift = f" {'+-'[field.offset < 0]} {abs(field.offset):.10g}" * bool(field.offset)
+            holds += f" = raw{scale}{shift}"
         kind = field.type + " le" * (field.byte_order == "little" and field.bits > 8)
         if field.per_point:
             kind += f" x {samples}"
-            holds += (
-                f", every {wire.table.bits_per_point} bits" * wire.table.interleaved * bool(holds)
-            )
+            if wire.table.interleaved and holds:
+                holds += f", every {wire.table.bits_per_point} bits"
         rows.append((_position(offset), kind, field.name, holds))
     return rows
 

@@ -13,6 +13,7 @@ from firmware_protocol.custom.wire import ANCILLARY, FRAME_BINDINGS, SAMPLE_BIND
 from firmware_protocol.fields import ByteOrder, Field
 from firmware_protocol.packets import PRIMARY_HEADER_BYTES, primary_header
 
+MOST_HEADER_BYTES = 4096
 _WRAPPING = ("sweep_counter", "frame_counter", "boot_count")
 _WHOLE = (*_WRAPPING, "length", "segment", "first_point", "points", "check")
 _UNITS = {"hz": "Hz", "km": "km", "nt": "nT", "deg": "deg", "us": "us", "s": "s", "db": "dB"}
@@ -31,8 +32,11 @@ class Layout:
         self.start = self._begin(description)
         self._run("header", description.header)
         self._run("samples.fields", description.samples.fields)
+        self._vet_sample_order(description.samples.layout == "interleaved")
         self._bits = 0
         self._run("trailer", description.trailer)
+        if "check" in self.bound and description.check and description.check.byte_order:
+            raise ValueAt("check.byte_order", "belongs on the field that is bound to check")
         if check and "check" not in self.bound:
             order = description.check and description.check.byte_order
             section = FieldSection(
@@ -76,6 +80,8 @@ class Layout:
             at = at if section.byte is None else 8 * section.byte + section.bit
             placed.append((at, f"{where}.{index}", section))
             at += int(section.type[1:])
+            if at > 8 * MOST_HEADER_BYTES:
+                raise ValueAt(f"{where}.{index}", f"is past the limit of {MOST_HEADER_BYTES} bytes")
         for at, key, section in sorted(placed, key=lambda each: each[0]):
             if at < self._bits:
                 other = self.fields[-1].name
@@ -89,15 +95,21 @@ class Layout:
         if not per_point:
             self._pad(where, -self._bits % 8, False)
 
+    def _vet_sample_order(self, interleaved: bool) -> None:
+        """A field in the other byte order must be on a byte's edge at every point."""
+        samples = [each for each in self.fields if each.per_point]
+        for index, field in enumerate(samples):
+            shifts = [self._bits] if interleaved else [each.bits for each in samples[:index]]
+            if field.byte_order != self._order and any(bits % 8 for bits in shifts):
+                key = f"{self.keys[field.name]}.byte_order"
+                raise ValueAt(key, "can differ only among samples of whole bytes")
+
     def _pad(self, key: str, bits: int, per_point: bool) -> None:
         while bits:
             size = min(bits, 64 - self._bits % 8)
-            name = self._free_name("padding")
-            self._add(
-                key,
-                Field(name, f"u{size}", "Padding", per_point=per_point, byte_order=self._order),
-                None,
-            )
+            name, order = self._free_name("padding"), self._order
+            field = Field(name, f"u{size}", "Padding", per_point=per_point, byte_order=order)
+            self._add(key, field, None)
             bits -= size
 
     def _free_name(self, stem: str) -> str:

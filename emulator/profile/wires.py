@@ -1,8 +1,10 @@
 """From a description's name to a Wire, with every contradiction in it put into words."""
 
+import math
 import os
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 from emulator.errors import InputError, nearest
@@ -23,6 +25,7 @@ from firmware_protocol.custom.wire import (
     Wire,
 )
 from firmware_protocol.fields import Table
+from firmware_protocol.packets import LEAST_POINTS
 
 
 @dataclass(frozen=True)
@@ -72,11 +75,9 @@ def is_description(document: Document) -> bool:
 
 def names_a_wire(name: str) -> bool:
     """And not a profile."""
-    return (
-        is_description(read_document(Path(name)))
-        if os.path.isfile(name)
-        else name in bundled_wires()
-    )
+    if os.path.isfile(name):
+        return is_description(read_document(Path(name)))
+    return name in bundled_wires()
 
 
 def load_wire(name: str) -> Described:
@@ -94,6 +95,7 @@ def load_wire(name: str) -> Described:
         wire = _wire(description, layout, check, path.stem)
         _vet_samples(wire, layout)
         _vet_sizes(wire, layout)
+        _vet_clock(wire, layout)
     except ValueAt as fault:
         raise blame(document, (), fault) from None
     described = Described(wire, document, layout.keys)
@@ -123,6 +125,7 @@ def _wire(description: Description, layout: Layout, check: Check | None, stem: s
     )
     if "time_s" in bound and "elapsed_s" in bound:
         raise ValueAt(layout.keys[bound["elapsed_s"][0].name], "does not go with time_s; keep one")
+    epoch_us = (description.epoch - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)
     kinds: tuple[Kind, ...] = "sync", "cobs", "slip", "ccsds"
     return Wire(
         table=table,
@@ -137,9 +140,7 @@ def _wire(description: Description, layout: Layout, check: Check | None, stem: s
         covered=_covered(description, layout, table, check),
         plan=_plan(description, layout),
         per_frame=samples.per_frame,
-        epoch_ns=(description.epoch - datetime(1970, 1, 1, tzinfo=UTC))
-        // timedelta(microseconds=1)
-        * 1000,
+        epoch_ns=1000 * epoch_us,
         drive_mv=samples.drive_mv,
     )
 
@@ -154,16 +155,14 @@ def _covered(description: Description, layout: Layout, table: Table, check: Chec
         raise ValueAt(
             layout.keys[field.name], f"is too narrow for {check}, which has {check.bits} bits"
         )
-    first = (
-        len(layout.start) * bool(description.framing.sync)
-        if section.first_byte is None
-        else section.first_byte
-    )
+    after_sync = len(layout.start) if description.framing.sync else 0
+    first = after_sync if section.first_byte is None else section.first_byte
     at = next(offset for offset, each in table.placed() if each is field) // 8
     trailing = not any(each.per_point for each in table.fields[table.fields.index(field) :])
     end = at - table.size() if trailing else None
     covered = slice(first, end if section.last_byte is None else section.last_byte + 1 or None)
-    size = table.size(description.samples.per_frame or description.sweep.points or 2)
+    points = description.sweep.points or len(description.sweep.frequencies_hz or ())
+    size = table.size(description.samples.per_frame or points or LEAST_POINTS)
     if not range(size)[covered] or (covered.stop or 0) > size:
         key = "check.first_byte" if section.last_byte is None else "check.last_byte"
         raise ValueAt(key, f"the covered bytes are not within a frame of {size}")
@@ -194,11 +193,8 @@ def _plan(description: Description, layout: Layout) -> FixedPlan:
     if not sweep.rate_hz and not bound.keys() & {"time_s", "elapsed_s"}:
         raise ValueAt("sweep.rate_hz", "is needed to time the sweeps, since no field holds a time")
     points = len(listed) or sweep.points
-    if (
-        sweep.dwell_us
-        and sweep.rate_hz
-        and sweep.dwell_us * (points or 2) * sweep.rate_hz > 1e6 + 1e-3
-    ):
+    busy_us = (sweep.dwell_us or 0) * (points or LEAST_POINTS) * (sweep.rate_hz or 0)
+    if busy_us > 1e6 + 1e-3:
         raise ValueAt("sweep.dwell_us", "leaves no time for the next sweep")
     return FixedPlan(
         start_hz=round(sweep.start_hz) if sweep.start_hz else None,
@@ -219,7 +215,7 @@ def _vet_samples(wire: Wire, layout: Layout) -> None:
         raise ValueAt("samples.fields", f"a point holds {has}. It must hold one of: {choices}")
     if phase := wire.field("phase_deg"):
         low, high = span_of(phase)
-        start = (low + 90 - 1) % 360 + 1 - 90 - 360  # the turn at or below −89°
+        start = (low + 89) % 360 - 89 - 360  # moved by whole turns to just below −89°
         if high - low < 359 - abs(phase.scale) and start + high - low < 89:
             raise ValueAt(
                 layout.keys[phase.name],
@@ -229,7 +225,7 @@ def _vet_samples(wire: Wire, layout: Layout) -> None:
 
 def _vet_sizes(wire: Wire, layout: Layout) -> None:
     bound, header = wire.bound, bytes(wire.header_bytes)
-    if wire.table.size(wire.fixed_samples or 2) > MOST_FRAME_BYTES:
+    if wire.table.size(wire.fixed_samples or LEAST_POINTS) > MOST_FRAME_BYTES:
         raise ValueAt("samples", f"a frame would be over the limit of {MOST_FRAME_BYTES} bytes")
     if wire.per_frame:
         if not wire.plan.points and "points" not in bound:
@@ -242,6 +238,12 @@ def _vet_sizes(wire: Wire, layout: Layout) -> None:
                     "samples.per_frame",
                     f"to put a sweep together, a field must hold {' or '.join(needed)}",
                 )
+    else:
+        for binding in sorted(bound.keys() & {"segment", "first_point"}):
+            raise ValueAt(
+                layout.keys[bound[binding][0].name],
+                "is for a sweep that spans several frames; add samples.per_frame",
+            )
     told = any(wire.read_header(each, header) is not None for each in ("length", "points"))
     if wire.kind == "sync" and not wire.fixed_samples and not told:
         raise ValueAt(
@@ -249,6 +251,17 @@ def _vet_sizes(wire: Wire, layout: Layout) -> None:
         )
     if not wire.fixed_samples and wire.table.bits_per_point < 8:
         raise ValueAt("sweep.points", "must be given, since a point takes less than a byte")
+
+
+def _vet_clock(wire: Wire, layout: Layout) -> None:
+    for coarse, fine in pairwise(wire.bound.get("time_s") or wire.bound.get("elapsed_s") or ()):
+        reach_s = math.inf if fine.kind == "f" else (fine.raw_range[1] + 1) * fine.scale
+        if reach_s < coarse.scale * (1 - 1e-9):
+            raise ValueAt(
+                layout.keys[fine.name],
+                f"'{fine.name}' reaches {reach_s:g} s, short of the {coarse.scale:g} s by which "
+                f"'{coarse.name}' steps. Widen its type, or change its scale",
+            )
 
 
 def _vet_ranges(described: Described) -> None:
@@ -263,12 +276,19 @@ def _vet_ranges(described: Described) -> None:
 
 
 def vet_points(described: Described, points: int, whose: str) -> None:
-    sizes = described.wire.frame_sizes(points)
+    wire = described.wire
+    sizes = wire.frame_sizes(points)
     described.must_hold("points", points, points, whose)
     described.must_hold("length", sizes[0], sizes[0], "a frame's")
     described.must_hold("segment", 0, len(sizes) - 1, whose)
-    described.must_hold("first_point", 0, (len(sizes) - 1) * (described.wire.per_frame or 0), whose)
-    length = described.wire.field("length")
+    described.must_hold("first_point", 0, (len(sizes) - 1) * (wire.per_frame or 0), whose)
+    counter = None if "sweep_counter" in wire.bound else wire.field("frame_counter")
+    if counter and len(sizes) > 1 and 2**counter.bits < 2 * len(sizes):
+        raise described.error(
+            described.keys[counter.name],
+            f"'{counter.name}' wraps too soon to tell sweeps of {len(sizes)} frames apart",
+        )
+    length = wire.field("length")
     if length and (sizes[0] - length.offset) % length.scale:
         raise described.error(
             described.keys[length.name],

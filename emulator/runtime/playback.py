@@ -16,6 +16,7 @@ from emulator.runtime.clock import Clock
 from emulator.runtime.pacing import Cue
 from emulator.runtime.reel import Reel
 from emulator.runtime.stopping import Stop
+from firmware_protocol.custom.samples import span_of
 from firmware_protocol.custom.writer import Translated
 
 # The longest that the links and the stop flag go unattended.
@@ -46,6 +47,13 @@ class Playback:
         recording = reel.recording
         if len(set(links)) < len(links):
             raise InputError("--to names the same link twice; name each once")
+        if restamp and recording.wire and (clock := recording.wire.field("time_s")):
+            low_s, high_s = span_of(clock)
+            if not low_s <= time.time() - recording.wire.epoch_ns / 1e9 <= high_s:
+                raise InputError(
+                    f"--restamp: '{clock.name}' of {recording.wire.name} cannot hold the present "
+                    "time. Leave it out, or move the description's epoch"
+                )
         check_outputs([each.path for each in self._addresses], force, [recording.path])
         to_disk = all(each.path and not each.path.is_fifo() for each in self._addresses)
         if passes is None and math.isinf(speed) and to_disk:

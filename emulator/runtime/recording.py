@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from itertools import groupby, repeat
+from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from emulator.receiver.intake import Intake
 from emulator.runtime.inbox import Inbox
 from firmware_protocol import space_packet
 from firmware_protocol.custom.framings import framing_for
-from firmware_protocol.custom.reader import Reader
+from firmware_protocol.custom.reader import Impossible, Reader
 from firmware_protocol.custom.wire import Wire
 from firmware_protocol.decoder import Skipped, decode
 from firmware_protocol.deframer import Deframer, Found, Rejected
@@ -71,6 +71,7 @@ class Recording:
     def pieces(self, progress: Progress) -> Iterator[list[Piece]]:
         """Every byte, in the order of the file. A rejected frame reaches to whatever is next."""
         position, fault = 0, ""
+        judge = _judge(self.wire) if self.wire else _verdicts
 
         def passed_over(end: int) -> list[Piece]:
             kind, why = ("corrupt", fault) if fault else ("noise", "no frame starts here")
@@ -78,12 +79,14 @@ class Recording:
 
         for events in self._events(progress):
             packets = [each.packet for each in events if isinstance(each, Found)]
-            verdicts = repeat(self.wire.table) if self.wire else _verdicts(packets)
+            verdicts = judge(packets)
             pieces = []
             for event in events:
                 pieces += passed_over(event.offset)
                 if isinstance(event, Rejected):
                     position, fault = event.offset, event.reason
+                    if self.wire and fault == "wrong checksum":
+                        fault = "wrong check, size or constant"
                     continue
                 size, verdict = event.size, next(verdicts)
                 if isinstance(verdict, Skipped):
@@ -105,16 +108,18 @@ class Recording:
 
     def packets_between(self, first: int, last: int) -> Iterator[list[Found]]:
         """Read a file again, from the frame at one offset to the frame at another."""
-        if self.wire:  # a sweep's counter and time depend on all that came before
-            again = Recording(self.name, self.wire).packets(lambda _: None)
-            for found in again:
-                yield [
-                    each._replace(offset=each.offset - first)
-                    for each in found
-                    if first <= each.offset <= last
-                ]
-                if found and found[-1].offset >= last:
-                    return
+        yield from (self._translated_between if self.wire else self._read_between)(first, last)
+
+    def _translated_between(self, first: int, last: int) -> Iterator[list[Found]]:
+        """From the top, since a sweep's counter and time depend on all that came before."""
+        for found in Recording(self.name, self.wire).packets(lambda _: None):
+            wanted = (each for each in found if first <= each.offset <= last)
+            yield [each._replace(offset=each.offset - first) for each in wanted]
+            if found and found[-1].offset >= last:
+                return
+        raise self._cut_short()
+
+    def _read_between(self, first: int, last: int) -> Iterator[list[Found]]:
         deframer, data = self._new_deframer(), b"more"
         try:
             with open(self.name, "rb") as file:
@@ -128,7 +133,10 @@ class Recording:
                         return
         except OSError as error:
             raise RunError(f"{self.name}: cannot read: {reason(error)}") from error
-        raise RunError(f"{self.name}: it has been cut short since it was first read")
+        raise self._cut_short()
+
+    def _cut_short(self) -> RunError:
+        return RunError(f"{self.name}: it has been cut short since it was first read")
 
     def not_ours(self) -> InputError:
         """What to raise for a recording in which nothing decodes."""
@@ -157,11 +165,10 @@ class Recording:
             ]
             for index, packet in reader.read([each.packet for each in found]):
                 frame = found[index]
-                translated.append(
-                    frame._replace(packet=packet)
-                    if packet
-                    else Rejected(frame.offset, "impossible values")
-                )
+                if isinstance(packet, Impossible):
+                    translated.append(Rejected(frame.offset, packet.reason))
+                else:
+                    translated.append(frame._replace(packet=packet))
             return sorted(translated, key=attrgetter("offset"))
 
         return translate
@@ -199,6 +206,18 @@ def no_sweep_in(wire: Wire, size: int) -> str:
         f"{size} bytes, but no sweep in the format {wire.name}. `ionoprobe check DESCRIPTION "
         "CAPTURE` shows the first field that disagrees"
     )
+
+
+def _judge(wire: Wire) -> Callable[[list[bytes]], Iterator[Table | Skipped]]:
+    """As `_verdicts`, for one stream of a user's packets."""
+    reader = Reader(wire)
+
+    def verdicts(packets: list[bytes]) -> Iterator[Table | Skipped]:
+        read = dict(reader.read(packets))
+        for each in map(read.get, range(len(packets))):
+            yield Skipped("corrupt", each.reason) if isinstance(each, Impossible) else wire.table
+
+    return verdicts
 
 
 def _verdicts(packets: list[bytes]) -> Iterator[Table | Skipped]:

@@ -82,6 +82,8 @@ def _vet_flight(
     described.must_hold("probe_id", profile.probe_id, profile.probe_id, "the profile's")
     since_s = flight.start_time.timestamp() - wire.epoch_ns / 1e9
     described.must_hold("time_s", since_s, since_s + span_s, "from the epoch, the flight's")
+    if (step_s := _time_step_s(wire, since_s + span_s, span_s)) * profile.sweep.rate_hz > 1:
+        say(f"warning: {wire.name}: its time steps by {step_s:g} s, so sweeps will share a time")
     z = terminal_impedance(profile, Hardware.at_power_on(profile), plan.frequency_hz, time_s, there)
     polar = 20 * np.log10(np.abs(z)), np.degrees(np.angle(z))
     for binding, values in quantities(wire, plan.frequency_hz, *polar).items():
@@ -93,6 +95,16 @@ def _vet_flight(
             described.must_hold(binding, values.min(), values.max(), "the flight's")
         elif share > 0.001:
             say(f"warning: {wire.name}: '{field.name}' will clip at {share:.1%} of the points")
+
+
+def _time_step_s(wire: Wire, latest_s: float, elapsed_s: float) -> float:
+    """At the end of the flight, where a float is coarsest."""
+    *coarser, finest = wire.bound.get("time_s") or wire.bound.get("elapsed_s") or (None,)
+    if finest is None or finest.kind != "f":
+        return finest.scale if finest else 0
+    held_s = latest_s if "time_s" in wire.bound else elapsed_s
+    held_s = coarser[-1].scale if coarser else abs(held_s - finest.offset)
+    return held_s * float(np.finfo(f"f{finest.bits // 8}").eps)
 
 
 def _line_load(described: Described) -> Callable[[Settings], float | None]:
@@ -107,9 +119,8 @@ def _line_load(described: Described) -> Callable[[Settings], float | None]:
             strict=True,
         )
         differs = any(want and want != "listed" and want != got for want, got in pairs)
-        timed = wire.bound.keys() & {"time_s", "elapsed_s"} or math.isclose(
-            rate_hz, fixed.rate_hz or 0
-        )
+        has_clock = wire.bound.keys() & {"time_s", "elapsed_s"}
+        timed = has_clock or math.isclose(rate_hz, fixed.rate_hz or 0)
         if differs or not timed or settings.mode == "track":
             return None
         try:

@@ -1,20 +1,23 @@
 """Holds a capture against a description, and finds the first field that disagrees."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice
 
 import anycrc
+import numpy as np
 
 from firmware_protocol.codec import Block
 from firmware_protocol.custom.framings import Delimited, framing_for
-from firmware_protocol.custom.wire import Wire
+from firmware_protocol.custom.wire import ANCILLARY, Wire
 from firmware_protocol.fields import Field
 from firmware_protocol.packets import LEAST_POINTS, MOST_POINTS
 
 _FRAMES_TRIED = 40
+_MOST_COUNTER_STEP = 100
 # Far outside these a value is no measurement, but a field read in the wrong place or way.
 _PLAUSIBLE = {
     "points": (LEAST_POINTS, MOST_POINTS),
@@ -47,53 +50,54 @@ class Disagreement:
 
 def diagnose(wire: Wire, capture: bytes) -> Disagreement | None:
     """What most of the capture's first frames get wrong, or None if most are right."""
-    candidates = list(_candidates(wire, capture))
+    candidates = list(islice(_candidates(wire, capture), _FRAMES_TRIED))
     if not candidates:
         return Disagreement(0, capture[:32], None, _no_frames(wire, capture))
-    found, before = [], None
+    faults, before = [], None
     for offset, packet in candidates:
-        fault = _fault(wire, packet, before)
-        found.append(fault and Disagreement(offset, packet, *fault))
+        if fault := _fault(wire, packet, before):
+            faults.append(Disagreement(offset, packet, *fault))
         before = packet
-    name, _ = Counter(each and (each.field and each.field.name, 0) for each in found).most_common(
-        1
-    )[0]
-    if name is None and 2 * found.count(None) >= len(found):
+    if 2 * len(faults) < len(candidates):
         return None
-    faults = [each for each in found if each]
-    return next((each for each in faults if name == (each.field and each.field.name, 0)), faults[0])
+    ((commonest, _),) = Counter(each.field for each in faults).most_common(1)
+    return next(each for each in faults if each.field is commonest)
 
 
 def _candidates(wire: Wire, capture: bytes) -> Iterator[tuple[int, bytes]]:
     """From each mark to the next, whatever the description says of lengths."""
     framing = framing_for(wire)
-    mark = framing.end if isinstance(framing, Delimited) else wire.start
-    at, count = capture.find(mark), 0
-    while at >= 0 and count < _FRAMES_TRIED:
-        following = capture.find(
-            mark, at + (1 if isinstance(framing, Delimited) else wire.header_bytes)
-        )
-        if isinstance(framing, Delimited):
-            packet = framing.unstuff(capture[at + 1 : following]) if following > at + 1 else None
-        else:
-            # A mark may occur by chance within a frame, so its own claim is tried first.
-            end = (framing.claim(bytearray(capture[at : at + wire.header_bytes]), 0) or (0,))[
-                0
-            ] + at
-            whole = end <= len(capture) and framing.unwrap(bytearray(capture[at:end]), 0, end - at)
-            if end > at + 1 and capture.startswith(mark, end):
-                following = end
-            packet = whole or (
-                capture[at:following] if following > 0 else capture[at:] * (not count)
-            )
-            following = capture.find(mark, end) if whole else following
-        if packet:
-            count += 1
-            yield at, packet
-        at = following
+    if not isinstance(framing, Delimited):
+        yield from _marked(wire, capture)
+        return
+    end = re.escape(framing.end)
+    for match in re.finditer(b"[^" + end + b"]+", capture):
+        packet = framing.unstuff(match[0]) if match.end() < len(capture) else None
+        # A capture may begin part of the way through a frame.
+        if packet and (match.start() or framing.unwrap(bytearray(capture), 0, match.end() + 1)):
+            yield match.start(), packet
+
+
+def _marked(wire: Wire, capture: bytes) -> Iterator[tuple[int, bytes]]:
+    framing, data = framing_for(wire), bytearray(capture)
+    at = first = capture.find(wire.start)
+    while at >= 0:
+        # A mark may occur by chance within a frame, so the frame's own claim is tried first.
+        end, _ = framing.claim(data, at) or (at, False)
+        good = at < end <= len(data) and framing.unwrap(data, at, end)
+        if not good and not (end > at + 1 and capture.startswith(wire.start, end)):
+            end = capture.find(wire.start, at + wire.header_bytes)
+        if end < 0:
+            if at == first:  # any other last frame was probably cut off by the capture's end
+                yield at, capture[at:]
+            return
+        yield at, capture[at:end]
+        at = capture.find(wire.start, end)
 
 
 def _no_frames(wire: Wire, capture: bytes) -> str:
+    if re.fullmatch(rb"[\s0-9a-fA-Fx,:]{16,}", capture[:256]):
+        return "it is text. Give the bytes themselves; `xxd -r -p` makes them from hexadecimal"
     if wire.kind in ("cobs", "slip"):
         return f"it holds no whole {wire.kind.upper()} frame"
     missing = f"it never has {wire.start.hex(' ').upper()}, with which every frame should begin"
@@ -113,7 +117,10 @@ def _fault(wire: Wire, packet: bytes, before: bytes | None) -> tuple[Field | Non
     for offset, field in wire.table.placed(samples or 0):
         if not samples and offset >= 8 * wire.header_bytes:
             return None, _wrong_size(wire, len(packet))
-        if why := _field_fault(wire, block, field, bindings.get(field.name, ""), packet, before):
+        binding = bindings.get(field.name, "")
+        with np.errstate(all="ignore"):  # a float field may hold any bits
+            why = _field_fault(wire, block, field, binding, packet, before)
+        if why:
             return field, why
     return None
 
@@ -148,26 +155,22 @@ def _field_fault(
         )
     if binding == "points" and not wire.per_frame and block.points and round(value) != block.points:
         return f"is {value:g}, but the frame holds {block.points} points"
-    if binding == "check" and wire.sealed(packet) != packet:
+    if binding == "check" and block.points and wire.sealed(packet) != packet:
         return _wrong_check(wire, packet, field, int(raw[0]))
-    if binding in ("sweep_counter", "frame_counter") and before:
-        counts = (wire.read_header(binding, each) for each in (before, packet))
-        step = next(
-            (b - a) % 2**field.bits if a is not None and b is not None else 0
-            for a, b in pairwise(counts)
-        )
-        if step > 100 and "probe_id" not in wire.bound:
+    if binding in ("sweep_counter", "frame_counter") and before and "probe_id" not in wire.bound:
+        earlier = wire.read_header(binding, before)
+        step = 0 if earlier is None else (round(value) - earlier) % 2**field.bits
+        if step > _MOST_COUNTER_STEP:
             return f"steps by {step} from the frame before. Check its place and its byte order"
-    low, high = _PLAUSIBLE.get(binding, (-math.inf, math.inf))
-    absent = raw[0] == wire.missing.get(binding) or (math.isnan(value) and not field.per_point)
-    wrong = [each for each in values.tolist() if not low <= each <= high]
-    if (
-        binding in _PLAUSIBLE
-        and wrong
-        and not absent
-        and not (field.per_point and wire.per_frame and not any(wrong))
-    ):
-        return f"is {wrong[0]:.6g}, which cannot be {binding}. Check its type, scale and byte order"
+    absent = raw[0] == wire.missing.get(binding) or (math.isnan(value) and binding in ANCILLARY)
+    if binding not in _PLAUSIBLE or absent:
+        return None
+    if field.per_point and wire.per_frame:
+        values = values[raw != 0]  # a sweep's last frame is filled up with zeros
+    low, high = _PLAUSIBLE[binding]
+    for each in values.tolist():
+        if not low <= each <= high:
+            return f"is {each:.6g}, which cannot be {binding}. Check its type, scale and byte order"
     return None
 
 

@@ -14,13 +14,9 @@ _COBS_RUN = 254
 
 def framing_for(wire: Wire) -> Framing:
     """A new one for each stream, since it remembers the size of the last good packet."""
-    return (
-        _Cobs(wire)
-        if wire.kind == "cobs"
-        else _Slip(wire)
-        if wire.kind == "slip"
-        else _Marked(wire)
-    )
+    if wire.kind == "cobs":
+        return _Cobs(wire)
+    return _Slip(wire) if wire.kind == "slip" else _Marked(wire)
 
 
 def most_stuffed_bytes(wire: Wire, size: int) -> int:
@@ -40,10 +36,9 @@ class _Described:
 
     def _if_good(self, packet: bytes) -> bytes | None:
         wire = self._wire
-        sized = wire.samples_in(len(packet)) and wire.read_header("length", packet) in (
-            None,
-            len(packet),
-        )
+        if not wire.samples_in(len(packet)):
+            return None
+        sized = wire.read_header("length", packet) in (None, len(packet))
         if not sized or not wire.has_its_constants(packet) or wire.sealed(packet) != packet:
             return None
         self._last_size = len(packet)
@@ -102,7 +97,7 @@ class Delimited(_Described, ABC):
         if data[end - 1] != self.end[0]:
             return None
         packet = self.unstuff(bytes(data[start : end - 1]).removeprefix(self.end))
-        return packet and self._if_good(packet)
+        return self._if_good(packet) if packet else None
 
     def resume(self, data: bytearray, start: int, end: int) -> int:
         """A frame that lost its delimiter runs into the next, which is probably the usual size."""
@@ -166,9 +161,9 @@ class _Slip(Delimited):
 
     def _starts(self, data: bytearray, end: int, size: int) -> Iterator[int]:
         start = end - size
-        while (
-            start > 0
-            and (earlier := end - size - data.count(_SLIP_ESCAPE, max(start - 1, 0), end)) < start
-        ):
+        while start > 0:  # each escape that it takes in moves the start a byte further back
+            earlier = end - size - data.count(_SLIP_ESCAPE, start - 1, end)
+            if earlier >= start:
+                break
             start = earlier
         return iter((start, start + 1))

@@ -1,7 +1,7 @@
 """A user's packets in, native packets out: all that follows is then the same for any format.
 
 A sweep that spans several frames is given only when all have come; one with a frame missing
-shows as a gap in the counter. Narrow counters and elapsed times are carried on past their wraps.
+shows as a gap in the counter.
 """
 
 import math
@@ -14,20 +14,28 @@ from itertools import groupby
 
 import numpy as np
 
-from firmware_protocol.arrays import Floats
+from firmware_protocol.arrays import Bools, Floats
 from firmware_protocol.codec import Block
-from firmware_protocol.custom.samples import polar
+from firmware_protocol.custom.reckoning import USUAL_RATE_HZ, Reckoning
+from firmware_protocol.custom.samples import is_at_an_end, polar
 from firmware_protocol.custom.wire import ANCILLARY, SAMPLE_BINDINGS, Wire
 from firmware_protocol.custom.writer import Translated, exact
 from firmware_protocol.encoder import Encoder
 from firmware_protocol.fields import Field
+from firmware_protocol.packets import MOST_POINTS
 from firmware_protocol.telemetry import Plan, Sweeps
 
-_MOST_UNFINISHED = 8
-# A counter that goes back by no more than this has been overtaken, and has not wrapped.
-_MOST_REORDERING = 8
-_USUAL_RATE_HZ = 20.0
+# A sweep's frames are waited for until the counter is this many sweeps away.
+_PATIENCE_SWEEPS = 2
 _MOST_U32 = 2**32 - 1
+_OF_THE_PLAN = ("start_hz", "stop_hz", "step_hz", "dwell_us")
+_SAME_THROUGHOUT = ("points", "boot_count")
+
+
+class Impossible(bytes):
+    """Stands for a frame that passes its check and yet can be no sweep. It is empty."""
+
+    reason: str
 
 
 @dataclass
@@ -36,63 +44,40 @@ class _Frame:
     values: dict[str, float]
     time_s: Fraction | None
     samples: dict[str, Floats]
-    clipped: bool
-
-
-class _Odometer:
-    """Carries a value on past the wraps of its field."""
-
-    def __init__(self) -> None:
-        self._last: Fraction | int | None = None
-
-    def read(
-        self, value: Fraction | int, modulus: Fraction | int, slack: Fraction | int, fresh: bool
-    ) -> Fraction | int:
-        """A step back by more than `slack` is a step forward, unless it has begun `fresh`."""
-        if self._last is not None and not fresh:
-            value = self._last + (value - self._last + slack) % modulus - slack
-        self._last = value if fresh or self._last is None else max(value, self._last)
-        return value
-
-    def continues(self, value: int, modulus: int) -> bool:
-        reach = min(_MOST_REORDERING, modulus // 4)
-        return self._last is None or (value - self._last + reach) % modulus <= 3 * reach
+    clipped: Bools
 
 
 @dataclass
 class _Probe:
+    reckoning: Reckoning
     encoder: Encoder = field(default_factory=Encoder)
-    counter: _Odometer = field(default_factory=_Odometer)
-    clock: _Odometer = field(default_factory=_Odometer)
     unfinished: dict[int, dict[int, _Frame]] = field(default_factory=dict)
-    sweeps: int = 0
-    boot_count: int = 0
+    """Frames by their segment, in sweeps by their count."""
 
 
 class Reader:
     def __init__(self, wire: Wire) -> None:
         self._wire = wire
-        self._probes: defaultdict[int, _Probe] = defaultdict(_Probe)
+        self._probes: defaultdict[int, _Probe] = defaultdict(lambda: _Probe(Reckoning(wire)))
 
     def read(self, packets: Sequence[bytes]) -> list[tuple[int, bytes]]:
-        """The native packets, each with the index of the user's packet that completed it.
-
-        One whose values are impossible is empty.
-        """
+        """The native packets, each with the index of the user's packet that completed it."""
         frames = (each for _, run in groupby(packets, len) for each in self._frames(list(run)))
-        found = []
+        found: list[tuple[int, bytes]] = []
         for index, frame in enumerate(frames):
             try:
                 if parts := self._assemble(frame):
                     found.append((index, self._translate(parts)))
-            except (ValueError, OverflowError):
-                found.append((index, b""))
+            except (ValueError, OverflowError) as error:
+                impossible = Impossible()
+                impossible.reason = str(error)
+                found.append((index, impossible))
         return found
 
     def _frames(self, packets: list[bytes]) -> list[_Frame]:
         wire = self._wire
         block = Block.of(wire.table, wire.samples_in(len(packets[0])) or 0, packets)
-        columns, samples, clipped = {}, {}, np.zeros(len(packets), dtype=np.bool_)
+        columns, samples, clipped = {}, {}, np.zeros((len(packets), block.points), np.bool_)
         with np.errstate(all="ignore"):  # a float field may hold any bits
             for binding, (first, *_) in wire.bound.items():
                 values, raw = block.values(first.name), block.raw(first.name)
@@ -101,62 +86,62 @@ class Reader:
                     columns[binding] = np.where(absent, np.nan, values).tolist()
                     continue
                 samples[binding] = values
-                if first.kind != "f" and binding not in ("phase_deg", "frequency_hz"):
-                    least, most = first.raw_range
-                    clipped |= ((raw == most) | (raw == (least or most))).any(axis=1)
-        clocks = wire.bound.get("time_s") or wire.bound.get("elapsed_s") or ()
-        ticks = [block.raw(each.name).tolist() for each in clocks]
+                clipped |= is_at_an_end(first, binding, raw)
+        times_s = frame_times_s(wire, block)
         return [
             _Frame(
                 packet,
                 {binding: column[row] for binding, column in columns.items()},
-                _time_s(clocks, [each[row] for each in ticks]),
+                times_s[row],
                 {binding: values[row] for binding, values in samples.items()},
-                bool(clipped[row]),
+                clipped[row],
             )
             for row, packet in enumerate(packets)
         ]
 
     def _points(self, frame: _Frame) -> int:
-        held = len(next(iter(frame.samples.values())))
+        held = len(frame.clipped)
         points = round(frame.values.get("points", self._wire.plan.points or held))
         if not self._wire.per_frame and points != held:
             raise ValueError("the number of points is not that of the samples")
         return points
 
     def _probe(self, frame: _Frame) -> tuple[int, _Probe]:
-        if not 0 <= (number := round(frame.values.get("probe_id", 0))) <= 255:
-            raise ValueError("no probe has such an id")
-        return number, self._probes[number]
+        if not 0 <= (number := frame.values.get("probe_id", 0)) <= 255:
+            raise ValueError(f"no probe has the id {number:g}")
+        return round(number), self._probes[round(number)]
 
     def _assemble(self, frame: _Frame) -> list[_Frame] | None:
-        per_frame, values = self._wire.per_frame, frame.values
-        if not per_frame:
+        """The frames of its sweep, once all have come, in whatever order."""
+        wire, values = self._wire, frame.values
+        if not wire.per_frame:
             return [frame]
-        count = -(-self._points(frame) // per_frame)
-        segment = round(
-            values["segment"] if "segment" in values else values["first_point"] / per_frame
-        )
-        if not 0 <= segment < count:
-            raise ValueError("the sweep has no such frame")
-        if "sweep_counter" in values:
-            key = round(values["sweep_counter"])
-        else:
-            key = round(values["frame_counter"] - segment) % _modulus(
-                self._wire.bound["frame_counter"][0]
-            )
-        unfinished = self._probe(frame)[1].unfinished
-        parts = unfinished.setdefault(key, {})
-        # The frames of a sweep come in order, so the rest are left from an earlier one.
-        for stale in [each for each in parts if each >= segment]:
-            del parts[stale]
+        count = -(-min(self._points(frame), MOST_POINTS) // wire.per_frame)
+        place = values["segment"] if "segment" in values else values["first_point"] / wire.per_frame
+        if place % 1 or not 0 <= place < count:
+            raise ValueError(f"a sweep of {count} frames has no frame {place:g}")
+        segment, (_, probe) = int(place), self._probe(frame)
+        by_sweep = "sweep_counter" in values
+        binding = "sweep_counter" if by_sweep else "frame_counter"
+        modulus = 1 << wire.bound[binding][0].bits
+        key = round(values[binding] - (0 if by_sweep else segment)) % modulus
+        # What is left of older sweeps must go before a narrow counter comes round to them again.
+        reach = min(_PATIENCE_SWEEPS * (1 if by_sweep else count), modulus // 4)
+        probe.unfinished = {
+            other: parts
+            for other, parts in probe.unfinished.items()
+            if (other - key + reach) % modulus <= 2 * reach
+        }
+        parts = probe.unfinished.setdefault(key, {})
+        if parts and not _belongs(frame, segment, parts):
+            parts.clear()
         parts[segment] = frame
-        if len(unfinished) > _MOST_UNFINISHED:
-            del unfinished[next(iter(unfinished))]
-        if segment < count - 1:
+        if len(parts) < count:
             return None
-        del unfinished[key]
-        return list(parts.values()) if len(parts) == count else None
+        del probe.unfinished[key]
+        whole = [parts[each] for each in range(count)]
+        times_s = [each.time_s for each in whole if each.time_s is not None]
+        return whole if probe.reckoning.are_of_one_sweep(times_s) else None
 
     def _translate(self, parts: list[_Frame]) -> bytes:
         wire, first, points = self._wire, parts[0], self._points(parts[0])
@@ -168,8 +153,11 @@ class Reader:
             raise ValueError("a sample is not a number")
         plan, (number, probe) = self._plan(first, samples, points), self._probe(first)
         magnitude_db, phase_deg = polar(wire, samples, plan.frequency_hz)
-        counter, time_ns = self._place(first, len(parts), probe)
-        flagged = any(each.clipped or each.values.get("clipped") for each in parts)
+        counter, time_ns = probe.reckoning.place(first.values, first.time_s, len(parts))
+        if not 0 <= time_ns < 2**32 * 10**9:
+            raise ValueError("the time is outside 1970 to 2106")
+        at_an_end = np.concatenate([each.clipped for each in parts])[:points].any()
+        flagged = at_an_end or any(each.values.get("clipped") for each in parts)
         altitude_km, field_nt, angle_deg = (
             np.clip([first.values.get(name, np.nan)], -1e9, 1e9) for name in ANCILLARY
         )
@@ -178,7 +166,7 @@ class Reader:
             plan=plan,
             time_ns=np.array([time_ns]),
             counter=np.array([counter % 2**32]),
-            boot_count=np.array([probe.boot_count]),
+            boot_count=np.array([probe.reckoning.boot_count]),
             magnitude_db=np.clip(magnitude_db, -1e3, 1e3)[None],
             phase_deg=phase_deg[None] % 360,
             altitude_km=altitude_km,
@@ -193,6 +181,8 @@ class Reader:
 
     def _plan(self, frame: _Frame, samples: dict[str, Floats], points: int) -> Plan:
         fixed, values = self._wire.plan, frame.values
+        if not all(math.isfinite(values.get(each, 0)) for each in _OF_THE_PLAN):
+            raise ValueError("the frequency plan is not numbers")
         listed = fixed.listed_hz
         if "frequency_hz" in samples:
             listed = tuple(map(round, samples["frequency_hz"].tolist()))
@@ -200,51 +190,36 @@ class Reader:
         stop_hz = listed[-1] if listed else round(values.get("stop_hz", fixed.stop_hz or 0))
         if "step_hz" in values and "stop_hz" not in values and not listed:
             stop_hz = round(start_hz + values["step_hz"] * (points - 1))
-        dwell_ns = fixed.dwell_ns or int(1e9 / (fixed.rate_hz or _USUAL_RATE_HZ) / max(points, 1))
+        dwell_ns = fixed.dwell_ns or int(1e9 / (fixed.rate_hz or USUAL_RATE_HZ) / max(points, 1))
         dwell_ns = round(1000 * values["dwell_us"]) if "dwell_us" in values else dwell_ns
         plan = _plan_of(
             start_hz, stop_hz, points, "listed" if listed else fixed.spacing, dwell_ns, listed
         )
         if not plan.is_possible or max(start_hz, stop_hz, *listed) > _MOST_U32:
-            raise ValueError("the frequency plan is impossible")
+            raise ValueError(f"{points} points from {start_hz:g} to {stop_hz:g} Hz are no sweep")
         return plan
 
-    def _place(self, frame: _Frame, frames: int, probe: _Probe) -> tuple[int, int]:
-        """The sweep's counter and its time."""
-        wire, values = self._wire, frame.values
-        boot_count = round(values.get("boot_count", 0)) % 2**16
-        fresh, probe.boot_count = boot_count != probe.boot_count, boot_count
-        counter, probe.sweeps = probe.sweeps, probe.sweeps + 1
-        if binding := next(
-            (each for each in ("sweep_counter", "frame_counter") if each in values), None
-        ):
-            modulus, value = _modulus(wire.bound[binding][0]), round(values[binding])
-            each = frames if binding == "frame_counter" else 1
-            # A count that leaps to zero is the sender starting again.
-            fresh |= value == 0 and not probe.counter.continues(0, modulus)
-            slack = min(_MOST_REORDERING * each, modulus // 4)
-            counter = int(probe.counter.read(value, modulus, slack, fresh)) // each
-        time_s = frame.time_s
-        if time_s is None:
-            time_s = counter / exact(wire.plan.rate_hz or _USUAL_RATE_HZ)
-        elif (coarse := wire.field("elapsed_s")) and coarse.kind != "f":
-            span_s = exact(coarse.scale) * 2**coarse.bits
-            time_s = Fraction(probe.clock.read(time_s, span_s, span_s / 8, fresh))
-        time_ns = wire.epoch_ns + round(time_s * 10**9)
-        if not 0 <= time_ns < 2**32 * 10**9:
-            raise ValueError("the time is outside 1970 to 2106")
-        return counter, time_ns
+
+def _belongs(frame: _Frame, segment: int, parts: dict[int, _Frame]) -> bool:
+    """Whether it can be of the same sweep as these, which have its count."""
+    other = next(iter(parts.values()))
+    alike = all(frame.values.get(each) == other.values.get(each) for each in _SAME_THROUGHOUT)
+    return alike and parts.get(segment, frame).packet == frame.packet
 
 
-def _modulus(counter: Field) -> int:
-    return 1 << counter.bits
+def frame_times_s(wire: Wire, block: Block) -> list[Fraction | None]:
+    """Since the epoch, as each frame has it: an elapsed time is not carried past its wraps."""
+    clocks = wire.bound.get("time_s") or wire.bound.get("elapsed_s") or ()
+    with np.errstate(all="ignore"):
+        ticks = [block.raw(each.name).tolist() for each in clocks]
+    return [_time_s(clocks, [each[row] for each in ticks]) for row in range(len(block.rows))]
 
 
 def _time_s(fields: Sequence[Field], raws: list[float]) -> Fraction | None:
     if not fields:
         return None
     if not all(map(math.isfinite, raws)):
-        return Fraction(-(2**64))
+        return Fraction(-(2**64))  # so that it is refused as out of range
     parts = (
         Fraction(raw) * exact(each.scale) + exact(each.offset)
         for each, raw in zip(fields, raws, strict=True)

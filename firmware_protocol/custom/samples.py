@@ -1,27 +1,42 @@
 """Between impedances and the quantities that a user's samples hold."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from firmware_protocol.arrays import Floats
+from firmware_protocol.arrays import Bools, Floats
 from firmware_protocol.custom.wire import Wire
 from firmware_protocol.fields import Field
 from firmware_protocol.telemetry import impedance_of
 
+_MOST_F16 = float(np.finfo(np.float16).max)
+
 
 def span_of(field: Field) -> tuple[float, float]:
     """The least and greatest values that a field holds."""
-    if field.kind == "f":
+    if field.kind == "f" and field.bits > 16:
         return -math.inf, math.inf
-    low, high = sorted(raw * field.scale + field.offset for raw in field.raw_range)
+    ends = (-_MOST_F16, _MOST_F16) if field.kind == "f" else field.raw_range
+    low, high = sorted(raw * field.scale + field.offset for raw in ends)
     return low, high
+
+
+def is_at_an_end(field: Field, binding: str, raw: NDArray[Any]) -> Bools:
+    """Which samples may have been clipped. A true zero at the end of a range is a reading."""
+    if binding in ("phase_deg", "frequency_hz") or (field.kind == "f" and field.bits > 16):
+        return np.zeros(raw.shape, dtype=np.bool_)
+    least, most = (-_MOST_F16, _MOST_F16) if field.kind == "f" else field.raw_range
+    from_zero = binding != "magnitude_db" and least * field.scale + field.offset == 0
+    return np.asarray((raw == most) | (raw == (most if from_zero else least)))
 
 
 def quantities(wire: Wire, f: Floats, magnitude_db: Floats, phase_deg: Floats) -> dict[str, Floats]:
     """Each sample binding's values, as (sweeps, points), at the frequencies `f`."""
     z = impedance_of(magnitude_db, phase_deg)
-    formulas = {
+    formulas: dict[str, Callable[[], Floats]] = {
         "magnitude_ohm": lambda: np.abs(z),
         "magnitude_db": lambda: magnitude_db,
         "phase_deg": lambda: _within(wire.bound["phase_deg"][0], phase_deg),
@@ -29,10 +44,15 @@ def quantities(wire: Wire, f: Floats, magnitude_db: Floats, phase_deg: Floats) -
         "reactance_ohm": lambda: z.imag,
         "current_i_ua": lambda: (1000 * wire.drive_mv / z).real,
         "current_q_ua": lambda: (1000 * wire.drive_mv / z).imag,
-        "capacitance_pf": lambda: 1e12 / (math.tau * f * 10 ** (magnitude_db / 20)),
+        "capacitance_pf": lambda: capacitance_pf(f, magnitude_db),
         "frequency_hz": lambda: np.broadcast_to(f, z.shape),
     }
-    return {name: formula() for name, formula in formulas.items() if name in wire.bound}  # type: ignore[no-untyped-call]
+    return {name: formula() for name, formula in formulas.items() if name in wire.bound}
+
+
+def capacitance_pf(frequency_hz: Floats, magnitude_db: Floats) -> Floats:
+    """The equivalent capacitance, 1/(ω |Z|)."""
+    return np.asarray(1e12 / (math.tau * frequency_hz * 10 ** (magnitude_db / 20)))
 
 
 def _within(field: Field, phase_deg: Floats) -> Floats:

@@ -47,6 +47,7 @@ class Writer:
     def write(self, packet: bytes) -> list[bytes]:
         """A packet that was read from this format goes out as it came, but for new stamps."""
         if isinstance(packet, Translated) and not packet.restamped:
+            self._origin_ns = self._wire.epoch_ns  # so that a later pass carries on from these
             return list(packet.originals)
         (item,) = decode([packet])
         if not isinstance(item, Decoded) or not isinstance(item.message, Sweeps):
@@ -75,21 +76,20 @@ class Writer:
         ).items():
             (field,) = wire.bound[binding]
             low, high = span_of(field)
-            clipped |= (
-                not field.wraps
-                and not low - abs(field.scale) <= values.min() <= values.max() <= high
-            )
+            half = abs(field.scale) / 2
+            fits = low - half <= values.min() and values.max() <= high + half
+            clipped |= not (fits or field.wraps)
             raw = field.to_raw(values[0])
             block.put_raw(field.name, np.pad(raw, (0, -len(raw) % samples)).reshape(-1, samples))
         self._put(block, {"length": sizes[0], "segment": index, "first_point": index * samples})
         self._put(block, {"probe_id": sweep.probe, "clipped": int(clipped), **plan_values(plan)})
         self._put(block, {"calibration_load": int(sweep.calibration_load[0])})
-        for binding in ANCILLARY:
-            value = float(getattr(sweep, binding)[0])
-            if np.isnan(value) and binding in wire.missing:
-                block.put_raw(wire.bound[binding][0].name, np.array(wire.missing[binding]))
-            elif (field_ := wire.field(binding)) and (field_.kind == "f" or not np.isnan(value)):
-                block.put(field_.name, value)
+        for binding in wire.bound.keys() & ANCILLARY:
+            (field,), value = wire.bound[binding], float(getattr(sweep, binding)[0])
+            if math.isnan(value) and binding in wire.missing:
+                block.put_raw(field.name, np.array(wire.missing[binding]))
+            elif field.kind == "f" or not math.isnan(value):
+                block.put(field.name, value)
         if wire.kind == "ccsds":
             flags = [_FIRST, *[_MIDDLE] * (len(sizes) - 2), _LAST] if len(sizes) > 1 else [_ALONE]
             block.put("sequence_flags", flags)
