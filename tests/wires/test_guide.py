@@ -1,0 +1,30 @@
+"""The guide's example runs, and its reference is whole."""
+
+import binascii
+import re
+import struct
+from pathlib import Path
+
+import pytest
+
+from emulator.profile import wire_schema as schema
+from firmware_protocol.custom.wire import FRAME_BINDINGS, SAMPLE_BINDINGS
+
+GUIDE = (Path(__file__).parents[2] / "docs/frame-formats.md").read_text(encoding="utf-8")
+
+
+def test_the_example_sends_what_its_table_says(cli):
+    Path("mine.yaml").write_text(re.search(r"```yaml\n(.*?)```", GUIDE, re.S)[1])
+    *_, received, checked = map(cli, re.findall(r"^ionoprobe (.*)", GUIDE, re.M))
+    assert [e["density_m3"] for e in received.records] == [pytest.approx(1.00049e11, 1e-3)] * 20
+    assert "agrees: received 20 sweeps" in checked.out
+    frame = Path("run.bin").read_bytes()[526 : 2 * 526]
+    assert struct.unpack_from(">HHHIH", frame) == (0xEB90, 522, 0x3001, 50, 10_000)
+    assert frame[524:] == struct.pack(">H", binascii.crc_hqx(frame[2:524], 0xFFFF))
+
+
+def test_every_key_and_binding_is_in_the_reference():
+    sections = (schema.Description, schema.FieldSection, schema.Framing, schema.Ccsds)
+    sections += (schema.Samples, schema.SweepSection, schema.CheckSection)
+    names = {*FRAME_BINDINGS, *SAMPLE_BINDINGS, *(k for e in sections for k in e.model_fields)}
+    assert names <= set(re.findall(r"[`{](\w+)[`:]", GUIDE))
