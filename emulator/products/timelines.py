@@ -70,10 +70,11 @@ class Timeline:
             axes.figure.colorbar(image, cax=bar, label="|Z| over a capacitor's (dB)", extend="both")
             bar.set_yscale("linear")
         time_s = self._times(self.estimates)
+        mark = "extreme" if self.estimates[0].method == "extremes" else "crossing"
         for name, colour in CROSSING_COLOURS.items():
             mhz = values_of(self.estimates, f"{name}_hz") / 1e6
             size = points(colour, len(time_s))["markersize"] / 2
-            axes.plot(time_s, mhz, "o", ms=size, mew=0, color=colour, label=f"{name} crossing")
+            axes.plot(time_s, mhz, "o", ms=size, mew=0, color=colour, label=f"{name} {mark}")
         label_frequencies(axes.yaxis)
         legend = axes.legend(loc="lower right", ncols=2, fontsize="small")
         for handle in legend.get_lines():

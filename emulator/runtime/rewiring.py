@@ -52,6 +52,9 @@ def _with_its_plan(profile: Profile, described: Described, say: Callable[[str], 
         keys |= {key: value for key, value in given.items() if value}
         keys["spacing"] = "log" if fixed.spacing == "listed" else fixed.spacing
     keys |= {"rate_hz": fixed.rate_hz} if fixed.rate_hz else {}
+    points, rate_hz = fixed.points or old.plan().points, fixed.rate_hz or old.rate_hz
+    if points * rate_hz > old.plan().points * old.rate_hz:
+        keys.pop("dwell_us", None)  # it was chosen for a slower sweep, and may no longer fit
     keys |= {"dwell_us": fixed.dwell_ns / 1000} if fixed.dwell_ns else {}
     name = f"the profile's sweep, with what {described.document.name} fixes"
     new = validate(Sweep, Document(name, keys), Path())

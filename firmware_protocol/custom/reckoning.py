@@ -54,7 +54,7 @@ class Reckoning:
         self, values: Mapping[str, float], time_s: Fraction | None, frames: int
     ) -> tuple[int, int]:
         """A sweep's counter and POSIX time in ns, from the first of its `frames`."""
-        boot_count = round(values.get("boot_count", 0)) % 2**16
+        boot_count = round(values.get("boot_count", self.boot_count)) % 2**16
         restarted, self.boot_count = boot_count != self.boot_count, boot_count
         each, modulus = self._counts_per_sweep(frames), self._counter.modulus
         count = round(values.get(self._binding, self._sweeps * each)) % modulus
@@ -70,6 +70,9 @@ class Reckoning:
             # A clock may run on through a reset, and must then keep the wraps that it has made.
             ran_on = 0 <= step_s <= max(time_s, min(span_s / 8, _LONGEST_REBOOT_S))
             time_s = Fraction(self._clock.advance(time_s, step_s, restarted and not ran_on))
+        if restarted and count < step and "boot_count" not in values:
+            # Or its sweeps, with the counts and times of the last run, would pass for repeats.
+            self.boot_count = (self.boot_count + 1) % 2**16
         counter = int(self._counter.advance(count, step, restarted)) // each
         if time_s is None:
             time_s = counter / exact(self._wire.plan.rate_hz or USUAL_RATE_HZ)

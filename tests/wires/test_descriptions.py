@@ -96,6 +96,12 @@ def test_a_flight_that_does_not_fit_is_refused(cli, old, new, words):
     assert not Path("run.bin").exists()
 
 
+def test_the_sweep_that_a_description_fixes_replaces_the_profiles(cli):
+    describe("points: 64", "points: 256")
+    assert "the sweep is as mine fixes it" in cli(FLY.replace("paper-fig3", "nei")).err
+    assert len(cli("export run.bin - --raw --wire mine.yaml").out.splitlines()) == 1 + 10 * 256
+
+
 def test_a_clock_too_coarse_for_the_sweeps_is_warned_of(cli):
     describe("altitude_km", "time_s")
     assert "sweeps will share a time" in cli(FLY).err

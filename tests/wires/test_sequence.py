@@ -68,20 +68,20 @@ def test_a_narrow_counter_and_clock_are_carried_past_their_wraps():
 
 
 @pytest.mark.parametrize(("bits", "missed"), [(8, 0), (8, 3), (16, 0), (16, 3), (32, 3)])
-def test_a_sender_that_starts_again_is_no_loss(bits, missed):
+def test_a_sender_that_starts_again_is_neither_a_leap_nor_a_repeat(bits, missed):
     wire = timed_wire(bits, MILLISECONDS | {"type": "u24"})
-    frames = frames_of(wire, random_sweeps(60, time_ns=51_000_000 * np.arange(60)))
+    frames = frames_of(wire, random_sweeps(60))
     got, counts = read(wire, *frames, *frames_of(wire, SENT)[missed:])
     assert column(got, "counter").tolist() == [*range(60), *range(missed, 40)]
     assert got[-1].time_s[0] == pytest.approx(39 * 0.05)
-    assert (counts["lost_sweeps"], counts["restarts"]) == (0, 1)
+    assert (counts["lost_sweeps"], counts["reboots"]) == (missed, 1)
 
 
 def test_a_clock_that_runs_on_through_a_reset_keeps_its_wraps():
     wire = timed_wire(8)
     got, counts = read(wire, *frames_of(wire, random_sweeps(120, counter=np.arange(120) % 100)))
     np.testing.assert_allclose(column(got, "time_s"), 0.05 * np.arange(120), atol=1e-9)
-    assert counts["restarts"] == 1
+    assert counts["reboots"] == 1
 
 
 def test_with_neither_counter_nor_time_the_rate_gives_both():
