@@ -7,6 +7,8 @@ The rules:
 - A length is *corroborated* if the rest of the header implies the same length. Any other
   length is given up as soon as a good corroborated frame lies inside it, so a corrupt length
   field holds back no frame behind it.
+- A native frame that has lost its last bytes is whole again if they were the same as the first
+  of the next sync word. Both frames are then found, and the shared bytes count as the first's.
 - No decision looks at bytes beyond those it waits for, so any chunking gives the same events.
 
 Each byte is searched twice at most, each candidate costs at most two checks of a frame of
@@ -16,7 +18,7 @@ bounded size, and no more than one frame is held back: time is linear and memory
 from itertools import repeat
 from typing import NamedTuple
 
-from firmware_protocol.framing import Framing
+from firmware_protocol.framing import FRAMES, SYNC, Framing
 
 
 class Found(NamedTuple):
@@ -41,18 +43,19 @@ class Deframer:
         self._buffer = bytearray()
         self._base = 0  # the stream offset of the buffer's first byte
         self._ahead = 0  # no good corroborated frame starts between the head and here
-        self._due: int | None = 0  # where the last good frame ended
+        self._due = 0  # where the last good frame ended
+        self._shareable = len(SYNC) - 1 if framing is FRAMES else 0
         self._bad_end = self._framed_bytes = 0
 
     @property
     def skipped_bytes(self) -> int:
         """Bytes passed over so far that were part of no good frame."""
-        return self._base - self._framed_bytes
+        return self.position - self._framed_bytes
 
     @property
     def position(self) -> int:
         """How many bytes of the stream have been dealt with."""
-        return self._base
+        return max(self._base, self._due)
 
     def feed(self, data: bytes) -> list[Found | Rejected]:
         self._buffer += data
@@ -87,12 +90,14 @@ class Deframer:
                 run = [packet, *framing.followers(data, end, packet)] if corroborated else [packet]
                 end = position + size * len(run)
                 events += map(Found, range(base + position, base + end, size), run, repeat(size))
-                self._framed_bytes += end - position
-                position, self._due = end, base + end
+                if (shared := max(self._due - base - position, 0)) > 0:
+                    events[-len(run)] = Found(self._due, packet, size - shared)
+                self._framed_bytes += end - position - shared
+                position, self._due = end - self._shareable, base + end
                 continue
             again = framing.delimited and base + end == self._bad_end
             if not again and (framing.marked or corroborated or base + position == self._due):
-                events.append(Rejected(base + position, fault))
+                events.append(Rejected(max(base + position, self._due), fault))
             position, self._bad_end = framing.resume(data, position, end), base + end
         else:
             # Keep what may be the first bytes of a start pattern.

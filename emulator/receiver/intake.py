@@ -13,6 +13,7 @@ from emulator.receiver.storage import Storage
 from firmware_protocol.decoder import Decoded, Skipped, decode
 from firmware_protocol.deframer import Deframer, Found, Rejected
 from firmware_protocol.framing import Framing
+from firmware_protocol.packets import MODES
 from firmware_protocol.telemetry import Message, Playback, Report, Sweeps, Track
 
 
@@ -115,7 +116,18 @@ class Intake:
             probe.storage.others.gap(probe.counts.lost_other_packets - lost, settles=False)
         if isinstance(message, Report):
             self.notices += probe.health.take(message)
+            if name == "housekeeping":
+                self._expect_sweeps(message, probe)
         return message
+
+    def _expect_sweeps(self, housekeeping: Report, probe: _Probe) -> None:
+        values, lost = housekeeping.values, probe.counts.lost_sweeps
+        # The last that was begun may still be in progress, and may yet be abandoned.
+        sweeping = MODES.get(int(values["mode"])) not in ("standby", "track")
+        probe.sequencer.expect_sweeps(
+            int(values["boot_count"]), int(values["sweeps_begun"]) - sweeping
+        )
+        probe.storage.sweeps.gap(probe.counts.lost_sweeps - lost, settles=False)
 
     def _admit_sweeps(self, sweeps: Sweeps, probe: _Probe) -> Sweeps | None:
         stamps = (sweeps.boot_count.tolist(), sweeps.counter.tolist(), sweeps.time_ns.tolist())

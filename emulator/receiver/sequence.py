@@ -3,6 +3,8 @@
 Memory is bounded: the last WINDOW counts are remembered. A step backwards is a late packet
 if that count is still missing, and a duplicate if it came before with the same time stamp.
 Anything else means that the sender has started again.
+
+Sweeps that are lost at the end of a boot leave no gap. Housekeeping's count shows them.
 """
 
 from collections import OrderedDict
@@ -30,21 +32,32 @@ class Counter:
 
     def __init__(self, modulus: int, expected: int) -> None:
         self._modulus = modulus
-        self._head = expected - 1  # unwrapped
+        self._head = self._promised = expected - 1  # unwrapped
         self._first = expected
         self._seen: OrderedDict[int, int] = OrderedDict()
-        self.missing = 0
+        self._gaps = 0
+
+    @property
+    def missing(self) -> int:
+        return self._gaps + max(self._promised - self._head, 0)
+
+    def promise(self, count: int) -> None:
+        """All up to this count have been sent."""
+        self._promised = self._head + self._step_to(count)
+
+    def _step_to(self, count: int) -> int:
+        half = self._modulus // 2
+        return (count - self._head + half) % self._modulus - half
 
     def wraps(self, modulus: int) -> int:
         """How often the count has passed a multiple of `modulus`."""
         return max(self._head // modulus - self._first // modulus, 0)
 
     def admit(self, count: int, time_ns: int, interrupted: bool) -> Arrival:
-        half = self._modulus // 2
-        step = (count - self._head + half) % self._modulus - half
+        step = self._step_to(count)
         position = self._head + step
         if step > 0:
-            self.missing += step - 1
+            self._gaps += step - 1
             self._head = position
             arrival = Arrival.NEXT
         elif position in self._seen:
@@ -55,7 +68,7 @@ class Counter:
             return Arrival.STRANGER
         else:
             # One from before the first that was seen shows that those between were sent too.
-            self.missing += self._first - position - 1 if position < self._first else -1
+            self._gaps += self._first - position - 1 if position < self._first else -1
             self._first = min(self._first, position)
             arrival = Arrival.LATE
         self._seen[position] = time_ns
@@ -77,6 +90,8 @@ class Sequencer:
         self._counts = counts
         self._boot: _Boot | None = None
         self._previous: _Boot | None = None
+        self._coming: _Boot | None = None
+        """A later boot, of which only housekeeping has arrived."""
         self._since_boot = 0
         self._others: dict[str, tuple[int, Counter]] = {}
         self._interrupted: set[str] = set()
@@ -93,7 +108,7 @@ class Sequencer:
         arrival = run.admit(counter, time_ns, interrupted)
         if arrival is Arrival.STRANGER:
             counts.restarts += 1
-            self._boot = self._previous = None
+            self._boot = self._previous = self._coming = None
             return self.admit_sweep(boot, counter, time_ns)
         self._since_boot += 1
         counts.lost_sweeps += run.missing - missing
@@ -102,6 +117,24 @@ class Sequencer:
         counts.duplicate_sweeps += arrival is Arrival.DUPLICATE
         counts.sweeps += arrival is not Arrival.DUPLICATE
         return arrival is not Arrival.DUPLICATE
+
+    def expect_sweeps(self, boot: int, finished: int) -> None:
+        """Housekeeping says that so many were sent. Those that have not come are lost."""
+        known = self._boot
+        if known and self._is_later(boot):
+            known = self._coming = self._later_boot(boot)
+        if known and known.number == boot:
+            missing = known.sweeps.missing
+            known.sweeps.promise(finished - 1)
+            self._counts.lost_sweeps += known.sweeps.missing - missing
+
+    def _is_later(self, boot: int) -> bool:
+        return self._boot is not None and 0 < (boot - self._boot.number) % 2**16 < 2**15
+
+    def _later_boot(self, boot: int) -> _Boot:
+        # The counter starts from 0 at boot, so what was missed of a new boot is known.
+        coming = self._coming
+        return coming if coming and coming.number == boot else _Boot(boot, Counter(2**32, 0))
 
     def admit_other(self, name: str, boot: int, sequence_count: int, time_ns: int) -> bool:
         """Count any other packet by its CCSDS sequence count. False for a duplicate."""
@@ -129,10 +162,10 @@ class Sequencer:
             return current.sweeps
         if previous and boot == previous.number and self._since_boot < WINDOW and not interrupted:
             return previous.sweeps  # a straggler from before the reboot
-        rebooted = current is not None and (boot - current.number) % 2**16 < 2**15
+        rebooted = self._is_later(boot)
         self._counts.reboots += rebooted
         self._counts.restarts += current is not None and not rebooted
-        # The counter starts from 0 at boot, so what was missed of a new boot is known.
-        self._boot = _Boot(boot, Counter(2**32, 0 if rebooted else counter))
+        self._boot = self._later_boot(boot) if rebooted else _Boot(boot, Counter(2**32, counter))
+        self._coming = None
         self._previous, self._since_boot = current if rebooted else None, 0
         return self._boot.sweeps

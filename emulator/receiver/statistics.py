@@ -10,7 +10,7 @@ from typing import Any
 class ProbeCounts:
     sweeps: int = 0
     lost_sweeps: int = 0
-    """Missing from the counter's sequence. One that turns up late is taken off again."""
+    """Missing by the counter, or by housekeeping. One that turns up late is taken off again."""
     duplicate_sweeps: int = 0
     reordered_sweeps: int = 0
     counter_wraps: int = 0

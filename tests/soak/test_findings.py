@@ -1,0 +1,51 @@
+"""Faults that the soak has found."""
+
+import struct
+
+import pytest
+
+from emulator.receiver.intake import Intake
+from firmware_protocol.deframer import Deframer, Found
+from firmware_protocol.framing import FRAMES
+from firmware_protocol.packets import HOUSEKEEPING
+from tests import wire
+
+
+@pytest.mark.parametrize("piece", [1, 7, 10_000])
+def test_a_cut_frame_that_the_next_sync_word_completes_does_not_cost_that_frame(piece):
+    packets = (wire.sweep(each) for each in range(9999))
+    cut = next(each for each in packets if wire.frame(each).endswith(wire.SYNC[:1]))
+    data = wire.frame(cut)[:-1] + wire.frame(wire.sweep(1)) + wire.frame(wire.sweep(2))
+    deframer, size = Deframer(FRAMES), len(wire.frame(cut))
+    events = [e for at in range(0, len(data), piece) for e in deframer.feed(data[at : at + piece])]
+    assert events == [
+        Found(0, cut, size),
+        Found(size, wire.sweep(1), size - 1),
+        Found(2 * size - 1, wire.sweep(2), size),
+    ]
+    assert (deframer.skipped_bytes, deframer.position) == (0, len(data))
+
+
+def housekeeping(count, begun, boot=0, mode=1):
+    body = struct.pack(">IIBBH9xBxI", wire.T0 + count, 0, 1, 0, boot, mode, begun)
+    return wire.packet(0x102, body.ljust(HOUSEKEEPING.size() - 8, b"\0"), count)
+
+
+@pytest.mark.parametrize(
+    ("after_sweep_0", "lost"),
+    [
+        ([housekeeping(1, 2)], 0),  # the last may be in progress
+        ([housekeeping(1, 2, mode=0)], 1),
+        ([housekeeping(1, 10), housekeeping(2, 20)], 18),
+        ([housekeeping(1, 10), wire.sweep(12)], 11),
+        ([housekeeping(1, 3), wire.sweep(1)], 0),
+        ([housekeeping(1, 10), wire.sweep(0, boot=1)], 8),
+        ([housekeeping(1, 5, boot=1), wire.sweep(6, boot=1)], 6),
+        ([housekeeping(1, 5, boot=1), wire.sweep(0, boot=2)], 4),
+    ],
+)
+def test_housekeeping_shows_the_losses_that_leave_no_gap(after_sweep_0, lost):
+    intake = Intake()
+    list(intake.accept([wire.sweep(0), *after_sweep_0]))
+    counts = intake.statistics.total
+    assert (counts.lost_sweeps, counts.reordered_sweeps, counts.restarts) == (lost, 0, 0)
