@@ -10,7 +10,6 @@ from emulator.tables import numbers
 from emulator.tables.text import read_text
 
 MOST_BYTES = 64 * 2**20
-MOST_LINES = 1_000_000
 
 WHITESPACE = " "
 _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
@@ -38,10 +37,7 @@ class Grid:
 
 
 def read_grid(path: Path) -> Grid:
-    text = read_text(path, MOST_BYTES)
-    if text.count("\n") > MOST_LINES:
-        raise InputError(f"{path}: more than the limit of {MOST_LINES:,} lines; thin it out")
-    lines = text.split("\n")
+    lines = read_text(path, MOST_BYTES).split("\n")
     filled = [line for line in lines if line.strip()]
     sample = filled[:: 1 + len(filled) // _SAMPLE_LINES]
     scores = {separator: _score(sample, separator) for separator in _SEPARATORS}

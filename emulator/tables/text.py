@@ -6,6 +6,7 @@ from pathlib import Path
 
 from emulator.errors import InputError, reason
 
+MOST_LINES = 1_000_000
 MOST_LINE_CHARACTERS = 100_000
 
 _MARKS = (
@@ -31,11 +32,14 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise InputError(f"{path}: cannot read it: {reason(error)}") from error
     if len(data) > most_bytes:
         raise InputError(f"{path}: larger than the limit of {most_bytes / 2**20:g} MiB")
-    text = re.sub(r"\r+\n|\r", "\n", _decode(path, data))
+    # Each run of returns is tried once, or the cost would be quadratic.
+    text = re.sub(r"(?<!\r)\r++\n", "\n", _decode(path, data), count=MOST_LINES).replace("\r", "\n")
     if not text.isascii() or "\x1a" in text:
         text = text.translate(_PLAIN)
     if "\0" in text or data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         raise InputError(f"{path}: not a text file. Unpack it, or save it as plain text or CSV")
+    if text.count("\n") > MOST_LINES:
+        raise InputError(f"{path}: more than the limit of {MOST_LINES:,} lines; thin it out")
     for number, line in enumerate(text.split("\n"), 1):
         if len(line) > MOST_LINE_CHARACTERS:
             raise InputError(

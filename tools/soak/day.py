@@ -24,6 +24,7 @@ _SEQUENCE_COUNTS = 2**14
 def _profile(duration_s: int, rate_hz: int) -> dict[str, Any]:
     """Each fault comes once in each quarter, and those that strike frames also overlap."""
     faults: list[dict[str, Any]] = []
+    commands = []
     quarter_s = duration_s / 4
     for start_s in (quarter_s * each for each in range(4)):
         for place, kind in enumerate(KINDS, 1):
@@ -33,6 +34,7 @@ def _profile(duration_s: int, rate_hz: int) -> dict[str, Any]:
                 faults.append({"kind": kind, "start_s": at_s} | lasting)
         # Most sweeps are lost around each reset, where no later one of that boot can show it.
         reset_s = start_s + quarter_s - 6
+        commands.append({"time_s": reset_s - 5, "send": "set-mode sweep"})  # faults have stopped it
         faults += [
             {"kind": "watchdog_reset", "start_s": reset_s},
             {"kind": "lost_frames", "probability": 0.9, "start_s": reset_s - 4, "duration_s": 8},
@@ -47,6 +49,7 @@ def _profile(duration_s: int, rate_hz: int) -> dict[str, Any]:
         "trajectory": {"hold": {"altitude_km": 300}},
         "plasma": {"constant": {"density_m3": 1e11, "field_nt": 50_000}},
         "faults": faults,
+        "commands": commands,
     }
 
 

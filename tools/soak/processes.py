@@ -1,10 +1,11 @@
 """The command line, as processes of its own."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,15 +15,24 @@ _ROOT = Path(__file__).parents[2]
 
 
 class Process:
-    """What it prints is kept in the folder, as NAME.out and NAME.err."""
+    """What it prints is kept in the folder, as NAME.out and NAME.err. `caps` are rlimits."""
 
-    def __init__(self, folder: Path, name: str, words: str, **options: Any) -> None:
+    def __init__(
+        self, folder: Path, name: str, words: str, caps: Mapping[int, int] = {}, **options: Any
+    ) -> None:
+        def cap() -> None:
+            for kind, most in caps.items():
+                resource.setrlimit(kind, (most, most))
+
+        # A cap on file size would leave Python's own cache cut short.
+        uncached = {"PYTHONDONTWRITEBYTECODE": "1"} if caps else {}
         self.out, self._err = folder / f"{name}.out", folder / f"{name}.err"
         with self.out.open("wb") as out, self._err.open("wb") as err:
             self.popen = subprocess.Popen(
                 [sys.executable, "-m", "ionoprobe", *words.split()],
                 cwd=folder,
-                env=os.environ | {"PYTHONPATH": str(_ROOT)},
+                env=os.environ | {"PYTHONPATH": str(_ROOT)} | uncached,
+                preexec_fn=cap if caps else None,
                 **{"stdin": subprocess.DEVNULL, "stdout": out, "stderr": err} | options,
             )
 
