@@ -17,7 +17,7 @@ from emulator.tables import numbers
 from emulator.tables.columns import Hints
 from emulator.tables.grid import Grid, split
 from emulator.tables.result_columns import QUANTITIES, Column, choose_columns, find_header
-from emulator.tables.text import MOST_LINE_CHARACTERS, read_text
+from emulator.tables.text import MOST_LINE_CHARACTERS, MOST_LINES, read_text
 
 _WHOLE_BYTES = 2**22
 _HEAD_LINES = 1000
@@ -87,10 +87,13 @@ class Results:
                 return
             with path.open("rb") as raw:
                 wide = raw.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+            blanks = 0
             with path.open(encoding="utf-16" if wide else "utf-8-sig", errors="replace") as file:
                 while line := file.readline(MOST_LINE_CHARACTERS + 1):
                     if "\0" in line or len(line) > MOST_LINE_CHARACTERS:
                         raise InputError(f"{path}: not lines of text. Save it as CSV, in UTF-8")
+                    if (blanks := blanks + 1 if line.isspace() else 0) > MOST_LINES:
+                        raise InputError(f"{path}: over {MOST_LINES:,} empty lines; remove them")
                     self._bytes += len(line) * (1 + wide)
                     yield line.rstrip("\n")
         except OSError as error:

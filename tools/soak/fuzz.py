@@ -192,12 +192,12 @@ def _profiles(folder: Path, random: Random) -> Case:
 
 
 def _formats(folder: Path, random: Random) -> Case:
-    name, path = random.choice(list(bundled_wires().items()))
+    path = random.choice(list(bundled_wires().values()))
     commands = (
         "check case.yaml",
         f"emulate paper-fig3 --wire case.yaml {_FLY}",
         "receive out.bin --wire case.yaml",
-        f"check case.yaml {name}.bin",
+        "check case.yaml out.bin",
     )
     return _text(folder, random, _uncommented(path), "case.yaml", *commands)
 

@@ -37,7 +37,7 @@ _FLOATS = 0x7FC00000, 0x7F800000, 0xFF800000, 0x7F7FFFFF, 0xBF800000
 def spoilt_text(random: Random, text: str) -> tuple[str, str]:
     """The text, and what was done to it."""
     changes = []
-    for _ in range(random.choice((1, 1, 2, 3))):
+    for _ in range(random.choice((1, 1, 1, 1, 2, 3))):
         kind = random.randrange(10)
         pattern = _NUMBER if kind < 5 else _WORD if kind < 9 else re.compile(".+\n")
         if not (found := list(pattern.finditer(text))):
