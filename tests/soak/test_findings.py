@@ -4,7 +4,11 @@ import struct
 
 import pytest
 
+from emulator.errors import InputError
 from emulator.receiver.intake import Intake
+from emulator.tables.columns import Hints
+from emulator.tables.results import Results
+from emulator.tables.text import read_text
 from firmware_protocol.deframer import Deframer, Found
 from firmware_protocol.framing import FRAMES
 from firmware_protocol.packets import HOUSEKEEPING
@@ -49,3 +53,24 @@ def test_housekeeping_shows_the_losses_that_leave_no_gap(after_sweep_0, lost):
     list(intake.accept([wire.sweep(0), *after_sweep_0]))
     counts = intake.statistics.total
     assert (counts.lost_sweeps, counts.reordered_sweeps, counts.restarts) == (lost, 0, 0)
+
+
+def test_any_run_of_returns_is_read(tmp_path):
+    """At quadratic cost this would take a quarter of an hour."""
+    (tmp_path / "a.txt").write_bytes(b"a\r\r\nb\r\n" + b"\r" * 900_000 + b"c")
+    assert read_text(tmp_path / "a.txt", 2**20) == "a\nb\n" + "\n" * 900_000 + "c"
+
+
+@pytest.mark.parametrize("ending", [b"\n", b"\r\n", b"\r"])
+def test_a_million_lines_is_the_most(tmp_path, ending):
+    (tmp_path / "a.txt").write_bytes((b"1" + ending) * 1_000_000)
+    assert read_text(tmp_path / "a.txt", 2**22) == "1\n" * 1_000_000
+    (tmp_path / "a.txt").write_bytes((b"1" + ending) * 1_000_001)
+    with pytest.raises(InputError, match="1,000,000 lines"):
+        read_text(tmp_path / "a.txt", 2**22)
+
+
+def test_estimates_that_are_endless_empty_lines_are_refused(tmp_path):
+    (tmp_path / "a.csv").write_bytes(b"\n" * 2**23)
+    with pytest.raises(InputError, match="empty lines"):
+        Results(tmp_path / "a.csv", Hints())

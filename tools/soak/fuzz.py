@@ -4,12 +4,13 @@ import json
 import math
 import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from random import Random
 from typing import Any
 
-from emulator.console.drills.loading import bundled as bundled_drills
+from emulator.console.drills.loading import bundled, load_scenario
 from emulator.errors import InputError
 from emulator.flight.planning import plan_flight
 from emulator.probe.downlink import Downlink
@@ -198,13 +199,22 @@ def _formats(folder: Path, random: Random) -> Case:
         f"emulate paper-fig3 --wire case.yaml {_FLY}",
         "receive out.bin --wire case.yaml",
         "check case.yaml out.bin",
+        "dictionary --format c --wire case.yaml",
     )
     return _text(folder, random, _uncommented(path), "case.yaml", *commands)
 
 
 def _drills(folder: Path, random: Random) -> Case:
-    text = _uncommented(random.choice(list(bundled_drills().values())))
-    return _text(folder, random, text, "case.yaml", "drill check case.yaml")
+    """Loaded and planned, but not rehearsed: that takes seconds."""
+    text = _uncommented(random.choice(list(bundled().values())))
+    changes, _ = _text(folder, random, text, "case.yaml", "drill")
+
+    def work() -> object:
+        with suppress(InputError):
+            return load_scenario(folder / "case.yaml", 1)
+        return None
+
+    return changes, work
 
 
 def _tables(folder: Path, random: Random) -> Case:

@@ -32,7 +32,6 @@ _WRITING = (
     "dictionary --format c -o out.h",
     "profiles midlatitude-day /dev/full",
     "drill copy first-flight out.yaml",
-    "drill run short.yaml --speed 10 --no-browser --debrief out.html",
     "check paper-fig3 --plot out.png --duration 3",
     "model --plot out.png",
     "yamcs out --link tcp://127.0.0.1:{free} --port {next}",
@@ -131,7 +130,8 @@ def mishaps(folder: Path, only: str = "") -> Iterator[Outcome]:
     (folder / "short.yaml").write_text(_SHORT_DRILL)
     prepare(
         folder,
-        f"emulate paper-fig3 --set calibration.first_sweeps=9 --to run.bin --truth truth.csv {_FAST}",
+        f"emulate paper-fig3 --to run.bin --truth truth.csv {_FAST} "
+        "--set calibration.first_sweeps=9",
         "export run.bin estimates.csv",
         "export run.bin sweep.s1p --sweep 20",
     )

@@ -28,12 +28,13 @@ class Process:
         uncached = {"PYTHONDONTWRITEBYTECODE": "1"} if caps else {}
         self.out, self._err = folder / f"{name}.out", folder / f"{name}.err"
         with self.out.open("wb") as out, self._err.open("wb") as err:
+            options = {"stdin": subprocess.DEVNULL, "stdout": out, "stderr": err} | options
             self.popen = subprocess.Popen(
                 [sys.executable, "-m", "ionoprobe", *words.split()],
                 cwd=folder,
                 env=os.environ | {"PYTHONPATH": str(_ROOT)} | uncached,
                 preexec_fn=cap if caps else None,
-                **{"stdin": subprocess.DEVNULL, "stdout": out, "stderr": err} | options,
+                **options,
             )
 
     @property
