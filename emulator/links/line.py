@@ -61,8 +61,7 @@ class LinePort:
         return True
 
     def service(self) -> list[bytes]:
-        if self._failure:
-            raise self._failure
+        self._raise_failure()
         data = self._line.read()
         return [data] if data else []
 
@@ -75,6 +74,12 @@ class LinePort:
         self._thread.join(0.3)
         self._discard()
         self._line.close()
+        self._raise_failure()
+
+    def _raise_failure(self) -> None:
+        if failure := self._failure:
+            self._failure = None
+            raise failure
 
     def _discard(self) -> None:
         with self._changed:

@@ -4,7 +4,9 @@ import struct
 
 import pytest
 
-from emulator.errors import InputError
+from emulator.errors import InputError, RunError
+from emulator.links.line import LinePort
+from emulator.links.streams import Pipe
 from emulator.receiver.intake import Intake
 from emulator.tables.columns import Hints
 from emulator.tables.results import Results
@@ -13,6 +15,7 @@ from firmware_protocol.deframer import Deframer, Found
 from firmware_protocol.framing import FRAMES
 from firmware_protocol.packets import HOUSEKEEPING
 from tests import wire
+from tests.conftest import wait_for
 
 
 @pytest.mark.parametrize("piece", [1, 7, 10_000])
@@ -74,3 +77,14 @@ def test_estimates_that_are_endless_empty_lines_are_refused(tmp_path):
     (tmp_path / "a.csv").write_bytes(b"\n" * 2**23)
     with pytest.raises(InputError, match="empty lines"):
         Results(tmp_path / "a.csv", Hints())
+
+
+def test_a_pipe_that_breaks_on_the_last_write_is_still_a_failure():
+    class Broken(Pipe):
+        def write(self, data):
+            raise RunError("closed")
+
+    port = LinePort(Broken(None), None)
+    wait_for(lambda: port.offer(b"frame"))
+    with pytest.raises(RunError, match="closed"):
+        port.close(lambda: False)

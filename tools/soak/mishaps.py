@@ -46,7 +46,6 @@ _PRINTING = (
     "command tcp://127.0.0.1:{probe} noop --timeout 60",
     "control zmq://127.0.0.1:{door} status --timeout 60",
     "drill list",
-    "drill check first-flight",
     "drill run short.yaml --no-browser",
     "analyze sweep.s1p",
     "calibrate run.bin",

@@ -1,6 +1,7 @@
 """Ways to spoil a good input, so that it gets as deep as it can before it is refused."""
 
 import re
+from collections.abc import Callable
 from random import Random
 
 from firmware_protocol.fields import Table
@@ -29,8 +30,21 @@ WORDS = (
     ),
     *("0001-01-01T00:00:00+23:00", "9999-12-31T23:59:59Z", "1970-01-01", "u64", "f16", "u0", "i1"),
 )
-_NUMBER = re.compile(r"(?<![\w.])-?\d[\d.]*(?:e[-+]?\d+)?")
+_NUMBER = re.compile(r"(?<![\w.])-?\d+\.?\d*(?:e[-+]?\d+)?")
+_TYPE, _LINE = re.compile(r"\b[uif]\d\d?\b"), re.compile(".+\n")
 _WORD = re.compile(r"[^\s,:;{}\[\]]+")
+_RUNS = *' \t\r\n0,.-([#"a', "1 ", "a_"
+# What to change, and into what, given it and another of its kind. The gentle ones get furthest.
+_CHANGES: tuple[tuple[re.Pattern[str], Callable[[Random, str, str], str]], ...] = (
+    (_TYPE, lambda random, it, _: random.choice("uif") + it[1:]),
+    (_TYPE, lambda random, it, _: it[0] + random.choice(("8", "16", "24", "32", "56", "64"))),
+    (_NUMBER, lambda random, it, _: f"{float(it) * random.choice((-1, 0.5, 2, 1e-3, 1e3)):.9g}"),
+    *3 * [(_NUMBER, lambda random, *_: random.choice(NUMBERS))],
+    (_WORD, lambda random, *_: random.choice(WORDS)),
+    (_WORD, lambda _, it, other: other),
+    (_WORD, lambda random, it, _: it + random.choice(_RUNS) * 40_000 + "x"),
+    (_LINE, lambda random, it, _: it * random.choice((0, 0, 2))),
+)
 _FLOATS = 0x7FC00000, 0x7F800000, 0xFF800000, 0x7F7FFFFF, 0xBF800000
 
 
@@ -38,20 +52,12 @@ def spoilt_text(random: Random, text: str) -> tuple[str, str]:
     """The text, and what was done to it."""
     changes = []
     for _ in range(random.choice((1, 1, 1, 1, 2, 3))):
-        kind = random.randrange(10)
-        pattern = _NUMBER if kind < 5 else _WORD if kind < 9 else re.compile(".+\n")
+        pattern, change = random.choice(_CHANGES if _TYPE.search(text) else _CHANGES[2:])
         if not (found := list(pattern.finditer(text))):
             continue
         # Headers are short, and matter most.
         hit = random.choice(found[:20] if random.random() < 0.2 else found)
-        if kind < 7:
-            new = random.choice(NUMBERS if kind < 5 else WORDS)
-        elif kind == 7:
-            new = random.choice(found)[0]
-        elif kind == 8:
-            new = hit[0] + random.choice((*' \t\r\n0,.-([#"a', "1 ", "a_")) * 40_000 + "x"
-        else:
-            new = hit[0] * random.choice((0, 2))
+        new = change(random, hit[0], random.choice(found)[0])
         changes.append(f"{text[max(hit.start() - 24, 0) : hit.end()][-50:]!r} to {new[:30]!r}")
         text = text[: hit.start()] + new + text[hit.end() :]
     return text, "; ".join(changes)

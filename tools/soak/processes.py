@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 PATIENCE_S = 120
 _ROOT = Path(__file__).parents[2]
@@ -18,7 +18,12 @@ class Process:
     """What it prints is kept in the folder, as NAME.out and NAME.err. `caps` are rlimits."""
 
     def __init__(
-        self, folder: Path, name: str, words: str, caps: Mapping[int, int] = {}, **options: Any
+        self,
+        folder: Path,
+        name: str,
+        words: str,
+        caps: Mapping[int, int] = {},
+        stdout: IO[bytes] | None = None,
     ) -> None:
         def cap() -> None:
             for kind, most in caps.items():
@@ -28,13 +33,14 @@ class Process:
         uncached = {"PYTHONDONTWRITEBYTECODE": "1"} if caps else {}
         self.out, self._err = folder / f"{name}.out", folder / f"{name}.err"
         with self.out.open("wb") as out, self._err.open("wb") as err:
-            options = {"stdin": subprocess.DEVNULL, "stdout": out, "stderr": err} | options
             self.popen = subprocess.Popen(
                 [sys.executable, "-m", "ionoprobe", *words.split()],
                 cwd=folder,
                 env=os.environ | {"PYTHONPATH": str(_ROOT)} | uncached,
                 preexec_fn=cap if caps else None,
-                **options,
+                stdin=subprocess.DEVNULL,
+                stdout=stdout or out,
+                stderr=err,
             )
 
     @property
