@@ -7,7 +7,6 @@ import io
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -65,8 +64,7 @@ def _root(
 
 
 for _name in COMMANDS:
-    if find_spec(f"emulator.cli.{_name}"):
-        app.command()(getattr(import_module(f"emulator.cli.{_name}"), _name))
+    app.command()(getattr(import_module(f"emulator.cli.{_name}"), _name))
 
 
 def main() -> None:
