@@ -58,7 +58,6 @@ _PRINTING = (
     "check iq-uart",
     "model",
     "--version",
-    "--help",
 )
 _LISTENING = (
     *(f"emulate paper-fig3 --to {each}://127.0.0.1:{{held}}" for each in ("zmq", "tcp")),
