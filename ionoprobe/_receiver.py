@@ -14,6 +14,7 @@ from emulator.runtime.commanding import Commander, check_two_way, command_from
 from emulator.runtime.listener import Listener
 from firmware_protocol import packets
 from firmware_protocol.commands import ANY_PROBE
+from firmware_protocol.custom.samples import capacitance_pf
 from firmware_protocol.telemetry import Message, Report, Sweeps
 
 _KEPT_RECORDS, _KEPT_POINTS, _KEPT_REPORTS = 100_000, 2**21, 10_000
@@ -68,7 +69,10 @@ class Receiver:
         return [record_of(each) for each in self._take("record", count, timeout_s)]
 
     def sweeps(self, count: int, *, timeout_s: float = 10) -> list[dict[str, Any]]:
-        """The next sweeps: `time`, `probe`, `sweep`, `frequency_hz` and `impedance_ohm`."""
+        """The next sweeps: `time`, `probe`, `sweep`, `frequency_hz` and `impedance_ohm`.
+
+        Where the probe measures no phase, `impedance_ohm` is None and `capacitance_pf` is added.
+        """
         return self._take("sweep", count, timeout_s)
 
     def housekeeping(self, count: int, *, timeout_s: float = 10) -> list[dict[str, Any]]:
@@ -126,11 +130,18 @@ class Receiver:
             self._queues["sweep"],
             {"probe": sweeps.probe, "frequency_hz": sweeps.frequency_hz},
         )
-        rows = sweeps.time_s.tolist(), sweeps.counter.tolist(), sweeps.impedance_ohm
-        for time_s, counter, z in zip(*rows, strict=True):
-            queue.append({"time": time_s, "sweep": counter, "impedance_ohm": z} | shared)
+        rows = sweeps.time_s.tolist(), sweeps.counter.tolist(), _readings(sweeps)
+        for time_s, counter, reading in zip(*rows, strict=True):
+            queue.append({"time": time_s, "sweep": counter} | shared | reading)
         while len(queue) * sweeps.plan.points > _KEPT_POINTS:
             queue.popleft()
+
+
+def _readings(sweeps: Sweeps) -> list[dict[str, Any]]:
+    if sweeps.lacks_phase:
+        rows = capacitance_pf(sweeps.frequency_hz, sweeps.magnitude_db)
+        return [{"impedance_ohm": None, "capacitance_pf": each} for each in rows]
+    return [{"impedance_ohm": each} for each in sweeps.impedance_ohm]
 
 
 def _labelled(report: Report) -> dict[str, Any]:

@@ -2,12 +2,14 @@
 
 import csv
 import io
+import math
 from pathlib import Path
 
 import cdflib
 import pytest
 from rich.console import Console
 
+import ionoprobe
 from emulator.products.live import LiveView
 from emulator.profile.wires import load_wire
 from emulator.receiver.estimator import Estimator
@@ -50,6 +52,17 @@ def test_exports_leave_the_phase_out(cli, fly):
     for command in ("export run.bin a.s1p --sweep 1", "export run.bin a.zip", "calibrate run.bin"):
         assert "have no phase" in cli(f"{command} --wire c.yaml", code=2).err
     assert not list(Path().glob("a.*"))
+
+
+def test_python_gets_the_capacitance_and_no_impedance(fly):
+    fly()
+    with ionoprobe.Receiver("run.bin", wire="c.yaml") as ground:
+        sweep = ground.sweeps(3)[-1]
+    assert sweep["impedance_ohm"] is None
+    frequency_hz = sweep["frequency_hz"]
+    size_ohm = abs(ionoprobe.impedance(frequency_hz, 1.00049e11, 51442.3, 314159))
+    expected_pf = 1e12 / (math.tau * frequency_hz * size_ohm)
+    assert sweep["capacitance_pf"] == pytest.approx(expected_pf, rel=0.01, abs=0.02)
 
 
 def test_the_sheet_and_the_live_view_draw_the_capacitance(cli, fly):
