@@ -2,7 +2,9 @@
 
 import difflib
 import importlib
+import re
 from collections.abc import Iterable
+from contextlib import suppress
 from types import ModuleType
 
 
@@ -33,7 +35,20 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
-            f"this needs {module.partition('.')[0]}, from ionoprobe's '{extra}' extra. "
-            f"Install it with: pip install '.[{extra}]' (in a clone of ionoprobe), "
-            f"or pip install {module.partition('.')[0]}"
+            f"this needs the '{extra}' extra ({error}). "
+            f"Install it with: pip install {_requirements(extra)}"
         ) from error
+
+
+def _requirements(extra: str) -> str:
+    """An extra's packages, quoted for any shell. Named one by one, they install from any folder,
+    whether ionoprobe came from a clone, a wheel or a git URL."""
+    from importlib.metadata import PackageNotFoundError, requires
+
+    lines: list[str] = []
+    with suppress(PackageNotFoundError):
+        lines = requires("ionoprobe") or []
+    parts = (line.partition(";") for line in lines)
+    wanted = [name.strip() for name, _, marker in parts if extra in re.findall(r"\w+", marker)]
+    # Only a clone can be without that record, or newer than it.
+    return " ".join(f'"{each}"' for each in wanted or [f".[{extra}]"])
