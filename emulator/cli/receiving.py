@@ -115,5 +115,8 @@ def _nothing_heard(listener: Listener, name: str, wire: Wire | None) -> Exceptio
         cause = no_sweep_in(wire, statistics.received_bytes)
     else:
         advice = "Check the baud rate" if live else "Bare packets need a name ending in .ccsds"
-        cause = f"{statistics.received_bytes} bytes, but none of this probe's packets. {advice}"
+        cause = (
+            f"{statistics.received_bytes} bytes, but none of this probe's packets. {advice}. "
+            "Your own frame format needs --wire"
+        )
     return (RunError if live else InputError)(f"{name}: {cause}")
