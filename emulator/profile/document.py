@@ -62,9 +62,21 @@ def parse_document(text: str, name: str) -> Document:
         raise InputError(f"{name}:{line}: holds a control character; remove it") from error
 
 
+def _events(text: str, name: str) -> Iterator[Any]:
+    loader: Any = yaml.SafeLoader(text)
+    try:
+        while loader.check_event():
+            yield loader.get_event()
+    except (OverflowError, ValueError) as error:  # PyYAML converts these numbers unchecked
+        raise InputError(
+            f"{name}:{loader.line + 1}: not valid YAML: the number in an escape or directive is "
+            "too large. Put text that has a backslash in single quotes"
+        ) from error
+
+
 class _Builder:
     def __init__(self, text: str, name: str) -> None:
-        self._events: Iterator[Any] = yaml.parse(text, Loader=yaml.SafeLoader)
+        self._events = _events(text, name)
         self._document = Document(name)
         self._anchors: dict[str, Any] = {}
         self._values = 0

@@ -7,6 +7,7 @@ import pytest
 from emulator.errors import InputError, RunError
 from emulator.links.line import LinePort
 from emulator.links.streams import Pipe
+from emulator.profile.document import parse_document
 from emulator.receiver.intake import Intake
 from emulator.tables.columns import Hints
 from emulator.tables.results import Results
@@ -88,3 +89,9 @@ def test_a_pipe_that_breaks_on_the_last_write_is_still_a_failure():
     wait_for(lambda: port.offer(b"frame"))
     with pytest.raises(RunError, match="closed"):
         port.close(lambda: False)
+
+
+@pytest.mark.parametrize("line", ['a: "\\U99999999"', 'a: "\\U00110000"', "%YAML 1." + "9" * 5000])
+def test_a_number_that_pyyaml_cannot_convert_is_refused_by_its_line(line):
+    with pytest.raises(InputError, match=r"a\.yaml:2: not valid YAML"):
+        parse_document(f"# first\n{line}\n", "a.yaml")
