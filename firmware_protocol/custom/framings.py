@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from firmware_protocol.custom.wire import Wire
 from firmware_protocol.framing import Framing
@@ -62,7 +62,7 @@ class _Marked(_Described):
         header = bytes(data[start : start + wire.header_bytes])
         length, points = wire.read_header("length", header), wire.read_header("points", header)
         samples = wire.fixed_samples or points
-        size = wire.table.size(samples) if samples else length or 0
+        size = (length or 0) if samples is None else wire.table.size(samples)
         if not wire.samples_in(size) or length not in (None, size):
             return start + 1, False
         twice_said = wire.fixed_samples is not None or None not in (length, points)
@@ -102,15 +102,18 @@ class Delimited(_Described, ABC):
     def resume(self, data: bytearray, start: int, end: int) -> int:
         """A frame that lost its delimiter runs into the next, which is probably the usual size."""
         end = min(end, len(data))
-        starts = self._starts(data, end - 1, self._last_size) if self._last_size else ()
+        starts = self._starts(data, start, end - 1, self._last_size) if self._last_size else ()
         return min((each for each in starts if each > start), default=end)
 
     @abstractmethod
     def unstuff(self, stuffed: bytes) -> bytes | None: ...
 
     @abstractmethod
-    def _starts(self, data: bytearray, end: int, size: int) -> Iterator[int]:
-        """Where a stuffed packet of this size may begin, if it ends there."""
+    def _starts(self, data: bytearray, first: int, end: int, size: int) -> Iterable[int]:
+        """Where a stuffed packet of this size may begin, if it ends at `end`.
+
+        No byte before `first` may count, since only some chunkings leave it in the buffer.
+        """
 
 
 class _Cobs(Delimited):
@@ -138,8 +141,8 @@ class _Cobs(Delimited):
                 packet += self.end
         return bytes(packet) if at == len(stuffed) else None
 
-    def _starts(self, data: bytearray, end: int, size: int) -> Iterator[int]:
-        return iter(range(end - size - 1 - size // _COBS_RUN, end - size))
+    def _starts(self, data: bytearray, first: int, end: int, size: int) -> Iterable[int]:
+        return range(end - size - 1 - size // _COBS_RUN, end - size)
 
 
 class _Slip(Delimited):
@@ -159,11 +162,11 @@ class _Slip(Delimited):
             stuffed = stuffed.replace(escaped, plain)
         return stuffed
 
-    def _starts(self, data: bytearray, end: int, size: int) -> Iterator[int]:
+    def _starts(self, data: bytearray, first: int, end: int, size: int) -> Iterable[int]:
         start = end - size
-        while start > 0:  # each escape that it takes in moves the start a byte further back
+        while start > first:  # each escape that it takes in moves the start a byte further back
             earlier = end - size - data.count(_SLIP_ESCAPE, start - 1, end)
             if earlier >= start:
                 break
             start = earlier
-        return iter((start, start + 1))
+        return start, start + 1

@@ -48,11 +48,7 @@ def members(wire):
     }
 
 
-def evenly(rng, field):
-    return draw(rng, field) if field.kind == "f" else rng.randint(*field.raw_range)
-
-
-def drawn(rng, wire, points, draw=draw):
+def drawn(rng, wire, points):
     """Raw values for the struct, and the packet that Python makes of them."""
     fields = members(wire).values()
     raw = {f.name: [draw(rng, f) for _ in range(points if f.per_point else 1)] for f in fields}
@@ -146,7 +142,7 @@ def test_frames_are_stuffed_as_python_stuffs_them(c, wire):
 
 def packets_of(wire):
     rng = random.Random(4)
-    return [drawn(rng, wire, wire.fixed_samples or n, evenly)[1] for n in (3, 3, 3, 3, 3, 1, 8, 20)]
+    return [drawn(rng, wire, wire.fixed_samples or n)[1] for n in (3, 3, 3, 3, 3, 1, 8, 20)]
 
 
 def test_releases_the_same_packets_at_the_same_bytes_as_python(c, wire):

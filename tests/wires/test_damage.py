@@ -87,3 +87,21 @@ def test_work_is_linear_and_memory_flat(kind, noise):
         return sum(checked)
 
     assert bytes_checked(16_000) < 5 * bytes_checked(4000)
+
+
+def test_a_frame_of_no_points_is_refused_at_its_header():
+    header = [*SMALL["header"], {"type": "u16", "bind": "length"}, {"type": "u8", "bind": "points"}]
+    wire = wire_of(header=header, sweep=SMALL["sweep"] | {"points": None})
+    (frame,) = frames_of(wire, random_sweeps(1))
+    data = bytearray(frame)
+    assert framing_for(wire).claim(data, 0) == (len(frame), True)
+    data[wire.header_bytes - 1] = 0
+    assert framing_for(wire).claim(data, 0) == (1, False)
+
+
+def test_slip_resumes_at_the_same_byte_whatever_the_buffer_still_holds():
+    wire, _ = stream("slip")
+    bad = b"\x01" * wire.table.size(wire.fixed_samples) + b"\xc0"
+    for held in (b"", b"\x01", b"\xdb", b"\xdb\xdb"):
+        data = bytearray(held + bad)
+        assert framing_for(wire).resume(data, len(held), len(data)) == len(held) + 1
