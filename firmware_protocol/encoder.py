@@ -64,9 +64,8 @@ class Encoder:
         word = 0
         for field in table.fields:
             value = values.pop(field.name, None)
-            word = word << field.bits | (
-                field.constant or 0 if value is None else _bits(field, value)
-            )
+            raw = (field.constant or 0) if value is None else _bits(field, value)
+            word = word << field.bits | raw
         if values:
             raise KeyError(f"{table.name} has no field {next(iter(values))}")
         return word.to_bytes(table.size())

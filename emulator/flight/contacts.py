@@ -68,7 +68,7 @@ def plan_contacts(passes: Passes, route: Route, notes: list[str], warnings: list
         if start_s < route.duration_s
     ]
     if spans:
-        more = f", and {len(spans) - _LISTED} more" * (len(spans) > _LISTED)
+        more = f", and {len(spans) - _LISTED} more" if len(spans) > _LISTED else ""
         notes.append(f"contacts: {', '.join(spans[:_LISTED])}{more}")
     else:
         warnings.append("passes: there is no contact in this run, so the link will be silent")
@@ -81,8 +81,12 @@ def _visible(station: Station, route: Route) -> tuple[list[float], Callable[[flo
     place = route.trajectory.at(time_s)
     site = station.latitude_deg, station.longitude_deg, station.altitude_km
     seen_deg = elevation_deg(site, place.latitude_deg, place.longitude_deg, place.altitude_km)
-    height = seen_deg - station.mask_deg + 0 * time_s
+    height = np.broadcast_to(seen_deg - station.mask_deg, time_s.shape)
     at = np.flatnonzero((height[1:] > 0) != (height[:-1] > 0))
     crossed_s = time_s[at] + np.diff(time_s)[at] * height[at] / (height[at] - height[at + 1])
-    edges_s = [0.0] * bool(height[0] > 0) + crossed_s.tolist() + [math.inf] * bool(height[-1] > 0)
+    edges_s: list[float] = crossed_s.tolist()
+    if height[0] > 0:
+        edges_s.insert(0, 0.0)
+    if height[-1] > 0:
+        edges_s.append(math.inf)
     return edges_s, lambda at_s: float(np.interp(at_s, time_s, height))

@@ -73,8 +73,8 @@ def iri_medium(
     first, last = np.searchsorted(_FIELD_ALTITUDES_KM, fine_km[[0, -1]])
     coarse_km = _FIELD_ALTITUDES_KM[max(first - 1, 0) : last + 1]
     where = trajectory.at(time_s)
-    latitude = np.clip(where.latitude_deg + 0 * time_s, -89.99, 89.99)
-    longitude = (where.longitude_deg + 0 * time_s + 180) % 360 - 180
+    latitude = np.clip(np.broadcast_to(where.latitude_deg, time_s.shape), -89.99, 89.99)
+    longitude = (np.broadcast_to(where.longitude_deg, time_s.shape) + 180) % 360 - 180
     days = np.split(np.arange(len(time_s)), np.flatnonzero(np.diff(posix_s // _DAY_S)) + 1)
     chunks = [day[i : i + _CHUNK_NODES] for day in days for i in range(0, len(day), _CHUNK_NODES)]
     parts = []
@@ -132,8 +132,16 @@ def _log_density(
     coefficients = import_extra("PyIRI", "iri").coeff_dir
     with np.errstate(all="ignore"):
         *_, density = library.IRI_density_1day(
-            *(day.year, day.month, day.day, hours, east, north, altitude_km),
-            *(section.f107, coefficients, 0),  # 0 chooses the CCIR maps
+            day.year,
+            day.month,
+            day.day,
+            hours,
+            east,
+            north,
+            altitude_km,
+            section.f107,
+            coefficients,
+            0,  # chooses the CCIR maps
         )
     node = np.arange(len(posix_s))
     return np.asarray(np.log(np.fmax(density[node, :, node], 1)))

@@ -67,7 +67,7 @@ def _from_table(
     """The trajectory, and its starting time if the table has dates."""
     table, name = read_trajectory(section.file, section.hints()), section.file.name
     notes += [f"{name}: {note}" for note in table.notes]
-    time_s = table.time_s - table.time_s[0] * table.stamped
+    time_s = table.time_s - table.time_s[0] if table.stamped else table.time_s
     start_s = time_s[0] if section.start_s is None else section.start_s
     if not time_s[0] <= start_s < time_s[-1]:
         raise InputError(
@@ -77,7 +77,10 @@ def _from_table(
     notes.append(f"{name}: {len(time_s)} rows; the run is its {start_s:g} to {time_s[-1]:g} s")
     if table.ground_deg is None:
         notes.append(f"{name}: has no position, so the flight stays above the site")
-    ground = table.ground_deg or (0 * time_s + site.latitude_deg, 0 * time_s + site.longitude_deg)
+    ground = table.ground_deg or (
+        np.full(time_s.shape, float(site.latitude_deg)),
+        np.full(time_s.shape, float(site.longitude_deg)),
+    )
     rows = Place(time_s - start_s, ground[0], ground[1], table.altitude_km)
     stamp = datetime.fromtimestamp(table.time_s[0] + start_s, UTC) if table.stamped else None
     return Tabulated(rows, float(time_s[-1] - start_s)), stamp

@@ -33,7 +33,7 @@ def survey_times_s(profile: Profile, flight: Flight) -> Floats:
         for each in windows
         if each.start_s < span_s
     ]
-    altitude_km = flight.trajectory.at(spread_s).altitude_km + 0 * spread_s
+    altitude_km = np.broadcast_to(flight.trajectory.at(spread_s).altitude_km, spread_s.shape)
     for layer in structures.sporadic_e:
         above = altitude_km - layer.altitude_km
         row = np.flatnonzero(above[:-1] * above[1:] < 0)

@@ -78,8 +78,10 @@ class Ballistic:
         fall = self._apogee_radius_km * np.sin(eta / 2) ** 2
         altitude = np.maximum(self.apogee_km - fall, self.start_km)
         share = np.clip(time_s / duration, 0, 1) if self.downrange_km else np.zeros(())
-        site = self.latitude_deg, self.longitude_deg
-        return Place(time_s, *travel(*site, self.azimuth_deg, share * self.downrange_km), altitude)
+        latitude, longitude = travel(
+            self.latitude_deg, self.longitude_deg, self.azimuth_deg, share * self.downrange_km
+        )
+        return Place(time_s, latitude, longitude, altitude)
 
 
 class Tabulated:

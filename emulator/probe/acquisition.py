@@ -40,9 +40,10 @@ class Acquisition:
         """Abandon what is being measured, and take its number back. Call before any change."""
         settings = self._state.settings
         if self._begun and self._start_ns(self._begun - 1) + settings.takes_ns > now_ns:
-            tracking = settings.mode == "track"
-            self._samples -= tracking * settings.packet_samples
-            self._sweeps -= not tracking
+            if settings.mode == "track":
+                self._samples -= settings.packet_samples
+            else:
+                self._sweeps -= 1
             self._locked, self._news = self._locked_before, []
         self._origin_ns, self._begun = now_ns, 0
 
@@ -105,10 +106,8 @@ class Acquisition:
     def _track(self, began_ns: int) -> list[Emission]:
         state, settings = self._state, self._state.settings
         index = np.arange(settings.packet_samples)
-        at_ns, counter = (
-            began_ns + settings.sample_period_ns * index,
-            (self._samples + index) % 2**32,
-        )
+        at_ns = began_ns + settings.sample_period_ns * index
+        counter = (self._samples + index) % 2**32
         self._samples += len(index)
         there = self._flight.at(at_ns / 1e9)
         frequency_hz, locked = self._loop.run(at_ns / 1e9, there, settings, state.hardware)

@@ -78,9 +78,8 @@ class Downlink:
         return self._channel.take(limit_ns, last=math.isinf(begins_ns) and not self._waiting)
 
     def _play(self, until_ns: float) -> None:
-        while (recorder := self.probe.recorder) and self._recorder_ns <= min(
-            until_ns, self.end_ns
-        ) < math.inf:
+        recorder, until_ns = self.probe.recorder, min(until_ns, self.end_ns)
+        while recorder and self._recorder_ns <= until_ns < math.inf:
             for each in recorder.act():
                 self._channel.put(each)
 

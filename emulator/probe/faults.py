@@ -95,7 +95,8 @@ class Faults:
                 changes.append((spell.fault, "began"))
             if not spell.over and spell.end_ns <= now_ns:
                 spell.over = True
-                changes += [] if spell.fault.kind in INSTANT else [(spell.fault, "ended")]
+                if spell.fault.kind not in INSTANT:
+                    changes.append((spell.fault, "ended"))
         coming = (
             each.end_ns if each.begun else each.start_ns for each in self._spells if not each.over
         )
@@ -116,13 +117,12 @@ class Faults:
         return [each for each in spells if each.fault.kind in LINK_FAULTS]
 
     def _passing_ns(self, altitude_km: float, after_ns: float, leg: str | None) -> float:
-        first_s, last_s = (
-            after_ns / 1e9,
-            min(self._flight.duration_s, after_ns / 1e9 + _LONGEST_SURVEY_S),
-        )
+        first_s = after_ns / 1e9
+        last_s = min(self._flight.duration_s, first_s + _LONGEST_SURVEY_S)
         for _ in range(2):  # the second pass narrows down on the first's step
             time_s = np.linspace(first_s, max(last_s, first_s), _SURVEY_POINTS)
-            above = self._flight.trajectory.at(time_s).altitude_km + 0 * time_s > altitude_km
+            flown_km = self._flight.trajectory.at(time_s).altitude_km
+            above = np.broadcast_to(flown_km > altitude_km, time_s.shape)
             rises, falls = above[1:] & ~above[:-1], above[:-1] & ~above[1:]
             passes = np.flatnonzero(rises if leg == "up" else falls if leg else rises | falls)
             if not len(passes):

@@ -51,8 +51,11 @@ class Probe:
                 profile.passes, flight.contacts, profile.seed, profile.probe_id, self.epoch_ns
             )
         self.state = state = State(
-            *(profile.probe_id, Settings.at_boot(profile), Hardware.at_power_on(profile)),
-            *(Timekeeper(self.epoch_ns), round(profile.boot.power_on_s * 1e9)),
+            probe=profile.probe_id,
+            settings=Settings.at_boot(profile),
+            hardware=Hardware.at_power_on(profile),
+            clock=Timekeeper(self.epoch_ns),
+            ready_ns=round(profile.boot.power_on_s * 1e9),
         )
         self._acquisition = Acquisition(profile, flight, state)
         self._housekeeper = Housekeeper(profile, state, self._acquisition)

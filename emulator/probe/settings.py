@@ -31,8 +31,12 @@ class Settings:
     def at_boot(cls, profile: Profile) -> Self:
         sweep, track = profile.sweep, profile.track
         return cls(
-            *(profile.boot.mode, sweep.plan(), 1e9 / sweep.rate_hz),
-            *(profile.frontend.drive_mv, track.rate_hz, track.bandwidth_hz),
+            mode=profile.boot.mode,
+            single_plan=sweep.plan(),
+            single_period_ns=1e9 / sweep.rate_hz,
+            drive_mv=profile.frontend.drive_mv,
+            track_rate_hz=track.rate_hz,
+            track_bandwidth_hz=track.bandwidth_hz,
         )
 
     @cached_property

@@ -23,8 +23,14 @@ def terminal_impedance(
 ) -> Complexes:
     """The times, and the conditions at them, broadcast against the frequencies."""
     antenna, frontend = profile.antenna.build(), profile.frontend
-    medium = there.density_m3, there.field_nt, there.collision_rate_per_s, there.angle_deg
-    z = impedance(frequency_hz, *medium, antenna)
+    z = impedance(
+        frequency_hz,
+        there.density_m3,
+        there.field_nt,
+        there.collision_rate_per_s,
+        there.angle_deg,
+        antenna,
+    )
     if frontend.sheath_capacitance_pf:
         z = circuit.with_sheath(z, frequency_hz, 1 / frontend.sheath_capacitance_pf)
     elif frontend.sheath_debye_lengths:

@@ -44,5 +44,5 @@ class AnalysisWriter:
             shown(each.density_m3, ".4e"),
             shown(each.density_sigma_m3, ".3f", (each.density_m3 or 1) / 100),
             shown(each.field_nt, ".0f"),
-            listed + " ..." * (len(crossings) > _MOST_SHOWN),
+            f"{listed} ..." if len(crossings) > _MOST_SHOWN else listed,
         )

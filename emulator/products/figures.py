@@ -57,7 +57,9 @@ def draw_spectrogram(axes: "Axes", time_s: Floats, frequency_hz: Floats, excess_
     excess_db = excess_db[:, order]
     colors = import_extra("matplotlib.colors", "plot")
     mesh = axes.pcolormesh(
-        *(time_s, frequency_hz / 1e6, excess_db.T),
+        time_s,
+        frequency_hz / 1e6,
+        excess_db.T,
         cmap="RdBu_r",
         # The trough can be far deeper than the ridge is high, and must not be lost in saturation.
         norm=colors.TwoSlopeNorm(0, min(np.nanpercentile(excess_db, 0.05), -30), 30),

@@ -134,7 +134,7 @@ def _for_reading(piece: Piece, row: Row, full: bool, wire: Wire | None) -> str:
     start = piece.offset, piece.size, piece.kind
     if piece.table is None:
         line = _LINE.format(*start, "", "", "", piece.reason) + "\n"
-        more = " ..." * (len(piece.packet) > _SHOWN_BYTES)
+        more = " ..." if len(piece.packet) > _SHOWN_BYTES else ""
         dump = f"{'':20}{piece.packet[:_SHOWN_BYTES].hex(' ')}{more}\n"
         return line + dump if full and piece.packet else line
     stamp = ""
@@ -165,6 +165,8 @@ def _their_brief(wire: Wire) -> list[str]:
 
 def _shown(value: Any, field: Field) -> str:
     if field.per_point:
-        more = f" ... ({len(value)} values)" * (len(value) > _BRIEF_POINTS)
+        more = f" ... ({len(value)} values)" if len(value) > _BRIEF_POINTS else ""
         return " ".join(map(str, value[:_BRIEF_POINTS])) + more
-    return ",".join(value) or "none" if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        return ",".join(value) or "none"
+    return str(value)

@@ -56,8 +56,16 @@ class RecordWriter:
 
 
 _HEADINGS = (
-    *("time (UTC)", "probe", "sweep", "alt km", "lower MHz", "upper MHz"),
-    *("density m-3", "sigma %", "field nT", "status"),
+    "time (UTC)",
+    "probe",
+    "sweep",
+    "alt km",
+    "lower MHz",
+    "upper MHz",
+    "density m-3",
+    "sigma %",
+    "field nT",
+    "status",
 )
 _ROW = "{:12} {:>5} {:>7} {:>7} {:>9} {:>9} {:>11} {:>7} {:>8}  {}\n"
 

@@ -65,7 +65,8 @@ class Selection:
 
     def nothing_in(self, name: str, what: str) -> InputError:
         first, last = (each - (self.origin or 0) for each in self._span)
-        probes = f"probe{'s' * (len(self._probes) > 1)} {', '.join(map(str, sorted(self._probes)))}"
+        noun = "probes" if len(self._probes) > 1 else "probe"
+        probes = f"{noun} {', '.join(map(str, sorted(self._probes)))}"
         return InputError(
             f"{name}: holds no {what} among those asked for. It has {probes}, from {first:g} to "
             f"{last:g} s; `ionoprobe inspect` lists its packets"

@@ -36,7 +36,9 @@ def draw_sheet(figure: "Figure", digest: Digest, origin: float, name: str, link:
     """Times count from `origin`. `link` is the receiver's account of the whole recording."""
     line = Timeline(digest, origin)
     methods = " and ".join(each for each, count in digest.methods.most_common() if count)
-    title = f"{name}, probe {line.estimates[0].probe}" + f": density by {methods}" * bool(methods)
+    title = f"{name}, probe {line.estimates[0].probe}"
+    if methods:
+        title += f": density by {methods}"
     figure.suptitle(title, parse_math=False, fontsize="x-large")
     figure.supxlabel(f"Whole recording: {link}", fontsize="medium", wrap=True)
     grid = figure.add_gridspec(2, 2, width_ratios=(1.75, 1), height_ratios=(1, 1.25))

@@ -51,14 +51,8 @@ def spectra(sweeps: Sweeps) -> Iterator[Spectrum]:
         yield Spectrum(Header._make(header), sweeps.plan, row.tobytes())
 
 
-CSV_HEADING = csv_text(
-    [
-        [
-            *Header._fields,
-            *("frequency_hz", "magnitude_db", "phase_deg", "resistance_ohm", "reactance_ohm"),
-        ]
-    ]
-)
+_POINT_COLUMNS = ("frequency_hz", "magnitude_db", "phase_deg", "resistance_ohm", "reactance_ohm")
+CSV_HEADING = csv_text([[*Header._fields, *_POINT_COLUMNS]])
 
 
 def csv_rows(spectrum: Spectrum) -> str:

@@ -34,16 +34,19 @@ def example_packets(wire: Wire) -> list[bytes]:
     ends = (listed[0], listed[-1]) if listed else (start_hz, stop_hz)
     plan = Plan(*ends, points, fixed.spacing, fixed.dwell_ns or 100_000, listed)
     z = impedance(plan.frequency_hz, 1.00049e11, 51442.3, 314159)[None]
-    one = np.ones(1, dtype=np.int64)
     sweep = Sweeps(
-        *(0, plan, one * max(_EXAMPLE_TIME_NS, wire.epoch_ns), one, 0 * one),
+        probe=0,
+        plan=plan,
+        time_ns=np.array([max(_EXAMPLE_TIME_NS, wire.epoch_ns)], np.int64),
+        counter=np.ones(1, np.int64),
+        boot_count=np.zeros(1, np.int64),
         magnitude_db=20 * np.log10(np.abs(z)),
         phase_deg=np.degrees(np.angle(z)),
         altitude_km=np.array([100.0]),
         field_nt=np.array([51442.3]),
         angle_deg=np.zeros(1),
-        clipped=one < 0,
-        calibration_load=one < 0,
+        clipped=np.array([False]),
+        calibration_load=np.array([False]),
     )
     return Writer(wire).write(Encoder().encode(sweep)[0])
 
@@ -116,7 +119,7 @@ def annotated(wire: Wire, packet: bytes, blamed: Field | None = None) -> list[st
             scaled = field.scale != 1 or field.offset
             meaning = f"{raw} = {values[point]:.10g}" if scaled else raw
             meaning = "" if field.constant is not None or name.startswith("padding") else meaning
-            mark = "  <-- disagrees" * (field is blamed and not point)
+            mark = "  <-- disagrees" if field is blamed and not point else ""
             rows.append((at, (_position(at), held, name, f"{meaning} {field.unit}".strip() + mark)))
     return _columns([("byte", "hex", "field", "value"), *(row for _, row in sorted(rows))])
 
@@ -129,10 +132,11 @@ def _map(wire: Wire, samples: int) -> list[tuple[str, ...]]:
         if field.constant is not None:
             holds = f"always 0x{field.constant % 2**field.bits:X}"
         elif field.scale != 1 or field.offset:
-            scale = f" x {field.scale:.10g}" * (field.scale != 1)
-            shift = f" {'+-'[field.offset < 0]} {abs(field.offset):.10g}" * bool(field.offset)
+            scale = f" x {field.scale:.10g}" if field.scale != 1 else ""
+            sign = "-" if field.offset < 0 else "+"
+            shift = f" {sign} {abs(field.offset):.10g}" if field.offset else ""
             holds += f" = raw{scale}{shift}"
-        kind = field.type + " le" * (field.byte_order == "little" and field.bits > 8)
+        kind = f"{field.type} le" if field.byte_order == "little" and field.bits > 8 else field.type
         if field.per_point:
             kind += f" x {samples}"
             if wire.table.interleaved and holds:
@@ -142,7 +146,7 @@ def _map(wire: Wire, samples: int) -> list[tuple[str, ...]]:
 
 
 def _position(bits: int) -> str:
-    return f"{bits // 8}" + f" bit {bits % 8}" * bool(bits % 8)
+    return f"{bits // 8} bit {bits % 8}" if bits % 8 else str(bits // 8)
 
 
 def _columns(rows: list[tuple[str, ...]]) -> list[str]:

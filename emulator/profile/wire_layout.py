@@ -54,21 +54,18 @@ class Layout:
         if not framing.ccsds:
             return b""
         apid, flag = framing.ccsds.apid, int(framing.ccsds.secondary_header)
-        changes: dict[str, tuple[dict[str, object], str | None]] = {
-            "secondary_header": ({"constant": flag}, None),
-            "sequence_flags": (
-                {"constant": None, "doc": "3, or 1, 0, 2 along a sweep's frames"},
-                None,
-            ),
-            "sequence_count": ({}, "frame_counter"),
-            "packet_length": (
-                {"offset": PRIMARY_HEADER_BYTES + 1, "doc": FRAME_BINDINGS["length"]},
-                "length",
-            ),
-        }
         for field in primary_header(apid, command=False):
-            change, binding = changes.get(field.name, ({}, None))
-            self._add("framing", replace(field, **change), binding)  # type: ignore[arg-type]
+            binding = None
+            if field.name == "secondary_header":
+                field = replace(field, constant=flag)
+            elif field.name == "sequence_flags":
+                field = replace(field, constant=None, doc="3, or 1, 0, 2 along a sweep's frames")
+            elif field.name == "sequence_count":
+                binding = "frame_counter"
+            elif field.name == "packet_length":
+                binding = "length"
+                field = replace(field, offset=PRIMARY_HEADER_BYTES + 1, doc=FRAME_BINDINGS[binding])
+            self._add("framing", field, binding)
         return (flag << 11 | apid).to_bytes(2)
 
     def _run(self, where: str, sections: Sequence[FieldSection]) -> None:
@@ -85,7 +82,8 @@ class Layout:
         for at, key, section in sorted(placed, key=lambda each: each[0]):
             if at < self._bits:
                 other = self.fields[-1].name
-                end = f"byte {self._bits // 8}" + f", bit {self._bits % 8}" * bool(self._bits % 8)
+                byte, bit = divmod(self._bits, 8)
+                end = f"byte {byte}, bit {bit}" if bit else f"byte {byte}"
                 raise ValueAt(key, f"overlaps '{other}', after which the next free place is {end}")
             self._pad(key, at - self._bits, per_point)
             if section.type[0] == "p":

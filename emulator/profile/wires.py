@@ -61,8 +61,10 @@ def bundled_wires() -> dict[str, Path]:
 
 def locate_wire(name: str) -> Path:
     wires = bundled_wires()
-    if os.path.isfile(name) or name in wires:
-        return Path(name) if os.path.isfile(name) else wires[name]
+    if os.path.isfile(name):
+        return Path(name)
+    if name in wires:
+        return wires[name]
     close = nearest(name, wires)
     advice = f"Did you mean '{close}'?" if close else f"The bundled ones are {', '.join(wires)}"
     raise InputError(f"{name}: no such file or bundled frame format. {advice}")
@@ -74,7 +76,7 @@ def is_description(document: Document) -> bool:
 
 
 def names_a_wire(name: str) -> bool:
-    """And not a profile."""
+    """Whether the name is that of a frame format, and not of a profile."""
     if os.path.isfile(name):
         return is_description(read_document(Path(name)))
     return name in bundled_wires()
@@ -174,7 +176,8 @@ def _plan(description: Description, layout: Layout) -> FixedPlan:
     listed = tuple(map(round, sweep.frequencies_hz or ()))
     ranged = [key for key in ("start_hz", "stop_hz", "spacing") if getattr(sweep, key)]
     if listed or "frequency_hz" in bound:
-        for key in ranged + ["frequencies_hz"] * bool(listed and "frequency_hz" in bound):
+        if ranged or (listed and "frequency_hz" in bound):
+            key = ranged[0] if ranged else "frequencies_hz"
             raise ValueAt(f"sweep.{key}", "does not go with a list of the frequencies; remove it")
         if listed and sweep.points not in (None, len(listed)):
             raise ValueAt("sweep.points", f"is not the {len(listed)} that frequencies_hz lists")
@@ -238,12 +241,11 @@ def _vet_sizes(wire: Wire, layout: Layout) -> None:
                     "samples.per_frame",
                     f"to put a sweep together, a field must hold {' or '.join(needed)}",
                 )
-    else:
-        for binding in sorted(bound.keys() & {"segment", "first_point"}):
-            raise ValueAt(
-                layout.keys[bound[binding][0].name],
-                "is for a sweep that spans several frames; add samples.per_frame",
-            )
+    elif field := wire.field("first_point") or wire.field("segment"):
+        raise ValueAt(
+            layout.keys[field.name],
+            "is for a sweep that spans several frames; add samples.per_frame",
+        )
     told = any(wire.read_header(each, header) is not None for each in ("length", "points"))
     if wire.kind == "sync" and not wire.fixed_samples and not told:
         raise ValueAt(
@@ -254,7 +256,7 @@ def _vet_sizes(wire: Wire, layout: Layout) -> None:
 
 
 def _vet_clock(wire: Wire, layout: Layout) -> None:
-    for coarse, fine in pairwise(wire.bound.get("time_s") or wire.bound.get("elapsed_s") or ()):
+    for coarse, fine in pairwise(wire.clocks):
         reach_s = math.inf if fine.kind == "f" else (fine.raw_range[1] + 1) * fine.scale
         if reach_s < coarse.scale * (1 - 1e-9):
             raise ValueAt(

@@ -47,6 +47,6 @@ def find_bands(crossings: list[Crossing], magnitude_db: Floats) -> list[Band]:
             seen = lower.frequency_hz or upper.frequency_hz
             if contrast > 0 and seen and gaps <= max(_GAP_POINTS, width / 5):
                 firm = width - gaps >= _FIRM_POINTS and contrast >= _FIRM_CONTRAST_DB
-                hz = lower.frequency_hz or None, upper.frequency_hz or None
-                bands.append(Band(*hz, contrast, firm))
+                lower_hz, upper_hz = lower.frequency_hz or None, upper.frequency_hz or None
+                bands.append(Band(lower_hz, upper_hz, contrast, firm))
     return sorted(bands, key=lambda band: -band.contrast_db)

@@ -91,7 +91,8 @@ class Calibrator:
 
     def finish(self) -> Findings:
         if self._probe is None or self._began_s is None:
-            raise Unusable("holds no sweeps" + " of that probe" * (self._bench.probe is not None))
+            whose = "" if self._bench.probe is None else " of that probe"
+            raise Unusable(f"holds no sweeps{whose}")
         notes = [f"sweeps set aside as {why}: {n}" for why, n in self._passed_over.items() if n]
         loads = self._loads.rows[np.argsort(self._loads.rows[:, _TIME])]
         vacuums, gain = self._vacuums.rows.copy(), 0.0
@@ -127,12 +128,22 @@ class Calibrator:
             return
         time_s, on_load = sweeps.time_s - self._began_s, sweeps.calibration_load
         there = np.where(on_load[:, None], 1, capacitor_ohm(frequency_hz, 1))
-        *values, heard = found = response_of(frequency_hz, sweeps.impedance_ohm[:, order] / there)
-        rows = np.column_stack([time_s, sweeps.altitude_km, *values])
+        found = response_of(frequency_hz, sweeps.impedance_ohm[:, order] / there)
+        rows = np.column_stack(
+            [
+                time_s,
+                sweeps.altitude_km,
+                found.level,
+                found.level_sigma,
+                found.phase_rad,
+                found.delay_s,
+                found.bend,
+            ]
+        )
         first_s, last_s = self._bench.vacuum_s or (-math.inf, math.inf)
         vacuum = ~on_load & (found.bend < _FLAT_VACUUM) & (time_s >= first_s) & (time_s <= last_s)
         vacuum &= frequency_hz[-1] >= _LEAST_SPAN * frequency_hz[0]
-        usable = heard & ~sweeps.clipped
+        usable = found.heard & ~sweeps.clipped
         self._passed_over["clipped or mere noise"] += int(((on_load | vacuum) & ~usable).sum())
         self._loads.add(rows[on_load & usable])
         self._vacuums.add(rows[vacuum & usable])
@@ -143,10 +154,8 @@ class Calibrator:
             cause = "no antenna known (add --instrument)" if len(vacuums) else "no vacuum sweeps"
             notes.append(f"{cause}, so the shunt is not measured")
             return vacuums[:0], None
-        antenna_pf, series_pf = (
-            vacuum_capacitance_pf(self._instrument.antenna),
-            self._bench.series_pf,
-        )
+        antenna_pf = vacuum_capacitance_pf(self._instrument.antenna)
+        series_pf = self._bench.series_pf
         own_pf = 1 / (1 / antenna_pf + 1 / series_pf) if series_pf else antenna_pf
         if not self._bench.vacuum_s:
             expected_pf = own_pf + self._instrument.shunt_pf

@@ -127,8 +127,13 @@ class Estimator:
         bare = bands_of(sweeps, shunt_pf) if shunt_pf else None
         estimates, swept_hz = [], sweeps.plan.ascending[0].tolist()
         columns = (
-            *(sweeps.time_s, sweeps.counter, sweeps.altitude_km, sweeps.field_nt),
-            *(sweeps.clipped, sweeps.boot_count, sweeps.calibration_load),
+            sweeps.time_s,
+            sweeps.counter,
+            sweeps.altitude_km,
+            sweeps.field_nt,
+            sweeps.clipped,
+            sweeps.boot_count,
+            sweeps.calibration_load,
         )
         rows = zip(*(each.tolist() for each in columns), strict=True)
         for row, (time, counter, altitude, field_nt, clipped, boot, on_load) in enumerate(rows):

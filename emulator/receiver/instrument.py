@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, cast
 
 from emulator.errors import InputError
-from emulator.physics.antenna import Antenna
+from emulator.physics.antenna import Antenna, Feed
 from firmware_protocol.arrays import Floats
 from firmware_protocol.packets import FEEDS, SAMPLINGS
 from firmware_protocol.telemetry import Sweeps
@@ -31,17 +31,23 @@ class Instrument:
     @classmethod
     def from_housekeeping(cls, values: Mapping[str, float]) -> Self | None:
         """None if the packet describes no possible instrument."""
-        feed = FEEDS.get(int(values["feed"]), "")
+        feed = cast(Feed, FEEDS.get(int(values["feed"]), ""))  # Antenna refuses an unknown one
         try:
-            antenna = Antenna(values["half_length_m"], values["radius_m"], feed)  # type: ignore[arg-type]
+            antenna = Antenna(values["half_length_m"], values["radius_m"], feed)
         except InputError:
             return None
-        names = ["shunt_capacitance_pf", "magnitude_noise_db", "phase_noise_deg"]
-        names += ["noise_floor_siemens", "full_scale_siemens", "field_error_nt", "angle_error_deg"]
-        numbers = [values[name] for name in names]
-        if not all(0 <= each < math.inf for each in numbers):
+        numbers = {
+            "shunt_pf": values["shunt_capacitance_pf"],
+            "magnitude_noise_db": values["magnitude_noise_db"],
+            "phase_noise_deg": values["phase_noise_deg"],
+            "floor_siemens": values["noise_floor_siemens"],
+            "full_scale_siemens": values["full_scale_siemens"],
+            "field_error_nt": values["field_error_nt"],
+            "angle_error_deg": values["angle_error_deg"],
+        }
+        if not all(0 <= each < math.inf for each in numbers.values()):
             return None
-        return replace(cls(antenna, *numbers), sampling=SAMPLINGS.get(int(values["sampling"])))  # type: ignore[arg-type]
+        return cls(antenna, sampling=SAMPLINGS.get(int(values["sampling"])), **numbers)
 
     def overridden_by(self, stated: "Instrument") -> Self:
         """A user's word on the antenna, shunt and noise counts for more than housekeeping's."""

@@ -89,7 +89,7 @@ class Outlet:
             self.accepted += 1
         heard = self.port.service() if self.port else []
         if not self._uplink or not self._split:
-            return heard * self._uplink
+            return heard if self._uplink else []
         if heard and not self._early:
             self._early_since_s = time.monotonic()
         heard, self._early = self._early + heard, []
@@ -147,7 +147,8 @@ class Broadcast:
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        self._lossless &= failure is None
+        if failure is not None:
+            self._lossless = False
         self._closing_since = None
         self._closers.close()
 

@@ -142,8 +142,10 @@ class Emulation:
                 if timed:
                     self._time(each)
                 broadcast.offer(each.packet, each.damage)
-            self.samples += len(each.truths) * each.is_track
-            self.sweeps += len(each.truths) * (not each.is_track)
+            if each.is_track:
+                self.samples += len(each.truths)
+            else:
+                self.sweeps += len(each.truths)
             for note in each.notes:
                 if note.fault == "disconnect" and note.what in ("began", "ended"):
                     self._disconnects += 1 if note.what == "began" else -1
@@ -156,4 +158,5 @@ class Emulation:
         late_s = -self.clock.seconds_until(leaving.leaves_ns)
         self.lateness.add(late_s)
         period_ns = self.downlink.probe.state.settings.period_ns
-        self.overruns += bool(leaving.truths) and late_s * 1e9 * self.clock.speed > period_ns
+        if leaving.truths and late_s * 1e9 * self.clock.speed > period_ns:
+            self.overruns += 1

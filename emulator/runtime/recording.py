@@ -108,7 +108,9 @@ class Recording:
 
     def packets_between(self, first: int, last: int) -> Iterator[list[Found]]:
         """Read a file again, from the frame at one offset to the frame at another."""
-        yield from (self._translated_between if self.wire else self._read_between)(first, last)
+        if self.wire:
+            return self._translated_between(first, last)
+        return self._read_between(first, last)
 
     def _translated_between(self, first: int, last: int) -> Iterator[list[Found]]:
         """From the top, since a sweep's counter and time depend on all that came before."""

@@ -51,11 +51,13 @@ def _with_its_plan(profile: Profile, described: Described, say: Callable[[str], 
         given = {"start_hz": fixed.start_hz, "stop_hz": fixed.stop_hz, "points": fixed.points}
         keys |= {key: value for key, value in given.items() if value}
         keys["spacing"] = "log" if fixed.spacing == "listed" else fixed.spacing
-    keys |= {"rate_hz": fixed.rate_hz} if fixed.rate_hz else {}
+    if fixed.rate_hz:
+        keys["rate_hz"] = fixed.rate_hz
     points, rate_hz = fixed.points or old.plan().points, fixed.rate_hz or old.rate_hz
     if points * rate_hz > old.plan().points * old.rate_hz:
         keys.pop("dwell_us", None)  # it was chosen for a slower sweep, and may no longer fit
-    keys |= {"dwell_us": fixed.dwell_ns / 1000} if fixed.dwell_ns else {}
+    if fixed.dwell_ns:
+        keys["dwell_us"] = fixed.dwell_ns / 1000
     name = f"the profile's sweep, with what {described.document.name} fixes"
     new = validate(Sweep, Document(name, keys), Path())
     if (new.plan(), new.rate_hz) != (old.plan(), old.rate_hz):
@@ -88,8 +90,8 @@ def _vet_flight(
     if (step_s := _time_step_s(wire, since_s + span_s, span_s)) * profile.sweep.rate_hz > 1:
         say(f"warning: {wire.name}: its time steps by {step_s:g} s, so sweeps will share a time")
     z = terminal_impedance(profile, Hardware.at_power_on(profile), plan.frequency_hz, time_s, there)
-    polar = 20 * np.log10(np.abs(z)), np.degrees(np.angle(z))
-    for binding, values in quantities(wire, plan.frequency_hz, *polar).items():
+    magnitude_db, phase_deg = 20 * np.log10(np.abs(z)), np.degrees(np.angle(z))
+    for binding, values in quantities(wire, plan.frequency_hz, magnitude_db, phase_deg).items():
         (field,) = wire.bound[binding]
         low, high = span_of(field)
         slack = abs(field.scale) / 2
@@ -102,9 +104,11 @@ def _vet_flight(
 
 def _time_step_s(wire: Wire, latest_s: float, elapsed_s: float) -> float:
     """At the end of the flight, where a float is coarsest."""
-    *coarser, finest = wire.bound.get("time_s") or wire.bound.get("elapsed_s") or (None,)
-    if finest is None or finest.kind != "f":
-        return finest.scale if finest else 0
+    if not wire.clocks:
+        return 0
+    *coarser, finest = wire.clocks
+    if finest.kind != "f":
+        return finest.scale
     held_s = latest_s if "time_s" in wire.bound else elapsed_s
     held_s = coarser[-1].scale if coarser else abs(held_s - finest.offset)
     return held_s * float(np.finfo(f"f{finest.bits // 8}").eps)
@@ -122,8 +126,7 @@ def _line_load(described: Described) -> Callable[[Settings], float | None]:
             strict=True,
         )
         differs = any(want and want != "listed" and want != got for want, got in pairs)
-        has_clock = wire.bound.keys() & {"time_s", "elapsed_s"}
-        timed = has_clock or math.isclose(rate_hz, fixed.rate_hz or 0)
+        timed = wire.clocks or math.isclose(rate_hz, fixed.rate_hz or 0)
         if differs or not timed or settings.mode == "track":
             return None
         try:

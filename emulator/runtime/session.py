@@ -99,7 +99,8 @@ class Session:
 
     def _summarise(self, emulation: Emulation, broadcast: Broadcast) -> None:
         made = counted(emulation.sweeps, "sweep")
-        made += f" and {counted(emulation.samples, 'track sample')}" * bool(emulation.samples)
+        if emulation.samples:
+            made += f" and {counted(emulation.samples, 'track sample')}"
         self._say(f"made {made} in {emulation.simulated_ns / 1e9:.2f} s")
         for outlet in broadcast.outlets:
             sent = counted(outlet.sent, "packet")

@@ -193,6 +193,6 @@ def _wrong_check(wire: Wire, packet: bytes, field: Field, carried: int) -> str:
     for first in dict.fromkeys([covered[0], 0, len(wire.start), wire.header_bytes]):
         for name, method in methods:
             if (found := method(packet[first : covered[-1] + 1])) in (carried, swapped):
-                order = ", in the other byte order," * (found != carried)
+                order = "" if found == carried else ", in the other byte order,"
                 return f"{why}. {name} from byte {first}{order} would agree"
     return why

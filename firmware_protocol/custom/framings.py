@@ -125,7 +125,7 @@ class _Cobs(Delimited):
         stuffed, runs = bytearray(), packet.split(self.end)
         for index, run in enumerate(runs):
             # A full group at the very end needs no empty one after it.
-            reach = len(run) + (index < len(runs) - 1 or not run)
+            reach = len(run) if run and index == len(runs) - 1 else len(run) + 1
             for first in range(0, reach, _COBS_RUN):
                 group = run[first : first + _COBS_RUN]
                 stuffed += bytes([len(group) + 1]) + group

@@ -209,7 +209,7 @@ def _belongs(frame: _Frame, segment: int, parts: dict[int, _Frame]) -> bool:
 
 def frame_times_s(wire: Wire, block: Block) -> list[Fraction | None]:
     """Since the epoch, as each frame has it: an elapsed time is not carried past its wraps."""
-    clocks = wire.bound.get("time_s") or wire.bound.get("elapsed_s") or ()
+    clocks = wire.clocks
     with np.errstate(all="ignore"):
         ticks = [block.raw(each.name).tolist() for each in clocks]
     return [_time_s(clocks, [each[row] for each in ticks]) for row in range(len(block.rows))]

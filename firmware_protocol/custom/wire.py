@@ -102,6 +102,11 @@ class Wire:
         return next(iter(self.bound.get(binding, ())), None)
 
     @property
+    def clocks(self) -> tuple[Field, ...]:
+        """The fields that add up to a frame's time, of either kind, the coarsest first."""
+        return self.bound.get("time_s") or self.bound.get("elapsed_s") or ()
+
+    @property
     def fixed_samples(self) -> int | None:
         """How many every frame has, unless that varies."""
         return self.per_frame or self.plan.points
@@ -160,7 +165,7 @@ class Wire:
         (field,) = self.bound["check"]
         first = next(offset for offset, each in self.table.placed() if each is field) // 8
         from_end = field.name not in self._header_places
-        return first - self.table.size() * from_end, field.bits // 8, field.byte_order
+        return first - self.table.size() if from_end else first, field.bits // 8, field.byte_order
 
     def has_its_constants(self, packet: bytes) -> bool:
         mask, value, trailer = self._constants
@@ -174,8 +179,8 @@ class Wire:
         mask = Block(self.table, 0, np.zeros_like(blank.rows))
         for field in self.constants():
             mask.put_raw(field.name, np.array(-1))
-        ends = (int.from_bytes(each.rows.tobytes()) for each in (mask, blank))
-        return next(ends), next(ends), self.table.size() - self.header_bytes
+        trailer = self.table.size() - self.header_bytes
+        return int.from_bytes(mask.rows.tobytes()), int.from_bytes(blank.rows.tobytes()), trailer
 
     def constants(self) -> Iterator[Field]:
         return (

@@ -22,6 +22,8 @@ def places(table: Table, points: int | None = None) -> dict[Field, Place]:
     further = table.placed(points or 8)
     for (fixed, field), (later, _) in zip(table.placed(points or 0), further, strict=True):
         per_point = (later - fixed) // 8
-        stride = (table.bits_per_point if table.interleaved else field.bits) * field.per_point
+        stride = 0
+        if field.per_point:
+            stride = table.bits_per_point if table.interleaved else field.bits
         found[field] = Place(fixed, per_point, stride, per_point % 8 > 0 and not field.per_point)
     return found

@@ -77,16 +77,16 @@ def _points_in(table: Table) -> str:
 
 def _pack(table: Table) -> str:
     name, grows = _name(table), bool(table.bits_per_point)
-    size = f"{name.upper()}_BYTES{'(points)' * grows}"
+    size = f"{name.upper()}_BYTES(points)" if grows else f"{name.upper()}_BYTES"
     counting = [
         "const uint32_t points = m->points;",
         refuse("points == 0 || points > IONO_MAX_POINTS", "0"),
     ]
     return function(
         f"size_t {name}_pack(const {name} *m, uint8_t *packet, size_t capacity)",
-        *(counting * grows),
+        *(counting if grows else []),
         refuse(f"capacity < {size}", "0"),
-        f"{name}_write(m, packet{', points' * grows});",
+        f"{name}_write(m, packet, points);" if grows else f"{name}_write(m, packet);",
         f"return iono_seal(packet, {size});",
     )
 

@@ -39,16 +39,15 @@ def _type(field: Field) -> str:
     if field.kind == "f":
         return "double" if field.bits == 64 else "float"
     width = next(width for width in (8, 16, 32, 64) if width >= field.bits)
-    return f"{'u' * (field.kind == 'u')}int{width}_t"
+    return f"uint{width}_t" if field.kind == "u" else f"int{width}_t"
 
 
 def _struct(table: Table, name: str, members: Sequence[Field], length: str) -> str:
-    lines = [
-        comment(f"{table.name}{':' * bool(table.doc)} {table.doc} {table.caution}"),
-        "typedef struct {",
-    ]
+    title = f"{table.name}:" if table.doc else table.name
+    lines = [comment(f"{title} {table.doc} {table.caution}"), "typedef struct {"]
     for field in members:
-        declared = f"    {_type(field)} {member(field)}{f'[{length}]' * field.per_point};"
+        extent = f"[{length}]" if field.per_point else ""
+        declared = f"    {_type(field)} {member(field)}{extent};"
         doc = field.doc + (f" [{field.unit}]" if field.unit and not is_scaled(field) else "")
         beside = f"{declared:<40} {comment(doc)}"
         lines += [beside] if len(beside) <= 100 else [comment(doc, "    "), declared]
@@ -78,13 +77,15 @@ def _order(field: Field) -> str:
 def _offset(place: Place) -> str:
     before = f"{place.per_point}u * points"
     terms = [f"{place.fixed}u"]
-    terms += [f"({before} + 7u) / 8u * 8u" if place.rounded else before] * bool(place.per_point)
-    terms += [f"{place.stride}u * i"] * bool(place.stride)
+    if place.per_point:
+        terms.append(f"({before} + 7u) / 8u * 8u" if place.rounded else before)
+    if place.stride:
+        terms.append(f"{place.stride}u * i")
     return " + ".join(terms)
 
 
 def _value(field: Field) -> str:
-    return f"m->{member(field)}{'[i]' * field.per_point}"
+    return f"m->{member(field)}[i]" if field.per_point else f"m->{member(field)}"
 
 
 def _each(field: Field, statement: str) -> str:
@@ -103,7 +104,7 @@ def _clamped(field: Field, value: str) -> str:
 
 
 def _write(table: Table, name: str, members: Sequence[Field]) -> str:
-    size = f"{name.upper()}_BYTES{'(points)' * bool(table.bits_per_point)}"
+    size = f"{name.upper()}_BYTES(points)" if table.bits_per_point else f"{name.upper()}_BYTES"
     statements = [f"iono_clear(out, {size});"]
     for field, place in places(table).items():
         if field in members:

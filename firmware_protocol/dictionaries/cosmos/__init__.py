@@ -72,8 +72,9 @@ def _command(table: Table) -> Iterator[str]:
         if (fixed := length if field.name == "packet_length" else field.constant) is not None:
             least = most = fixed
         default = commands.ANY_PROBE if field.name == "probe" else least
+        keyword = "APPEND_ID_PARAMETER" if _is_identity(field) else "APPEND_PARAMETER"
         yield (
-            f"  APPEND_{'ID_' * _is_identity(field)}PARAMETER {_name(field.name)} {field.bits} "
+            f"  {keyword} {_name(field.name)} {field.bits} "
             f"{_TYPES[field.kind]} {least} {most} {default} {_quoted(field.doc)}"
         )
         if field in commands.arguments(table):

@@ -62,7 +62,7 @@ def _check(wire: Wire) -> Iterator[str]:
     if wire.fixed_samples:
         stop = range(wire.table.size(wire.fixed_samples))[wire.covered].stop
     last = f"byte {stop - 1}" if stop > 0 else "the end"
-    spared = f", but for the last {-stop}" * (stop < 0)
+    spared = f", but for the last {-stop}" if stop < 0 else ""
     yield (
         f"{code(wire.bound['check'][0].name)} holds the {check}, from byte {first} to "
         f"{last}{spared}. Any of its own bytes among those count as zeros."

@@ -33,6 +33,11 @@ def size(table: Table) -> str:
     return _linear(table.size(), table.bits_per_point // 8)
 
 
+def _type(field: Field, points: int | None) -> str:
+    one = f"{field.type} LE" if field.byte_order == "little" else field.type
+    return f"{points or 'N'} × {one}" if field.per_point else one
+
+
 def describe(table: Table, fields: Sequence[Field], points: int | None = None) -> Iterator[str]:
     """The layout of some of a table's fields, and the alarm limits of those that have them."""
     yield grid(
@@ -40,9 +45,7 @@ def describe(table: Table, fields: Sequence[Field], points: int | None = None) -
         (
             (
                 _offset(place) + _stride(place, field),
-                f"{points or 'N'} × " * field.per_point
-                + field.type
-                + " LE" * (field.byte_order == "little"),
+                _type(field, points),
                 code(field.name),
                 text(field.unit),
                 text(field.doc),

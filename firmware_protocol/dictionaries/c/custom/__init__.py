@@ -74,7 +74,8 @@ def _claim(wire: Wire) -> Iterator[str]:
         yield refuse("points < 1 || points > IONO_WIRE_MOST_POINTS", "1")
     if has_points or wire.fixed_samples:
         yield f"const uint32_t size = IONO_WIRE_BYTES({wire.fixed_samples or 'points'});"
-        yield from [refuse("length != (int64_t)size", "1")] * has_length
+        if has_length:
+            yield refuse("length != (int64_t)size", "1")
     else:
         yield refuse("length < 1 || length > IONO_WIRE_BYTES(IONO_WIRE_MOST_POINTS)", "1")
         yield "const uint32_t size = (uint32_t)length;"

@@ -13,6 +13,7 @@ def check_code(wire: Wire, check: Check) -> str:
     place, first, stop = places(wire.table)[field], wire.covered.start, wire.covered.stop or 0
     at = place.fixed // 8
     own = f"size - {wire.table.size() - at}u" if place.per_point else f"{at}u"
+    spared = f" + {-stop}u" if stop < 0 else ""
     within = f" && i < {stop}u" if stop > 0 else ""
     kind = "uint64_t" if check.bits > 32 else "uint32_t"
     initial, each_byte, ending = _crc(check, kind) if check.kind == "crc" else _sum(check, first)
@@ -21,7 +22,7 @@ def check_code(wire: Wire, check: Check) -> str:
         f"{kind} iono_wire_check(const uint8_t *packet, size_t size)",
         f"const size_t own = {own};",
         f"{kind} value = {initial:#x}u;",
-        f"for (size_t i = {first}u; i{f' + {-stop}u' * (stop < 0)} < size{within}; i++) {{",
+        f"for (size_t i = {first}u; i{spared} < size{within}; i++) {{",
         f"    const {kind} byte = i - own < {field.bits // 8}u ? 0u : packet[i];",
         *(f"    {line}" for line in each_byte),
         "}",
@@ -40,12 +41,16 @@ def _crc(check: Check, kind: str) -> tuple[int, list[str], list[str]]:
         f"    value = value << 1 ^ (carry ? {model.poly:#x}u : 0u);",
         "}",
     ]
-    reflecting = [
-        f"const {kind} forward = value;",
-        f"for (int bit = 0; bit < {check.bits}; bit++) value = value << 1 | (forward >> bit & 1u);",
-    ]
-    inverting = [f"value ^= {model.xorout:#x}u;"]
-    return model.init, each_byte, reflecting * model.refout + inverting * bool(model.xorout)
+    ending = []
+    if model.refout:
+        ending += [
+            f"const {kind} forward = value;",
+            f"for (int bit = 0; bit < {check.bits}; bit++) "
+            "value = value << 1 | (forward >> bit & 1u);",
+        ]
+    if model.xorout:
+        ending.append(f"value ^= {model.xorout:#x}u;")
+    return model.init, each_byte, ending
 
 
 def _sum(check: Check, first: int) -> tuple[int, list[str], list[str]]:

@@ -31,8 +31,9 @@ def said(wire: Wire, binding: str) -> str:
     raw = get_bits("packet", places(wire.table)[field], field)
     if field.bits > 32 or not _is_whole(field):
         return f"iono_round((double){raw} * {float(field.scale)!r} + {float(field.offset)!r})"
-    times = f" * {integer(int(field.scale))}" * (field.scale != 1)
-    return f"(int64_t){raw}{times}" + f" + {integer(int(field.offset))}" * bool(field.offset)
+    times = f" * {integer(int(field.scale))}" if field.scale != 1 else ""
+    plus = f" + {integer(int(field.offset))}" if field.offset else ""
+    return f"(int64_t){raw}{times}{plus}"
 
 
 def _is_whole(field: Field) -> bool:
@@ -55,9 +56,8 @@ def definitions(wire: Wire) -> Iterator[str]:
     yield from table_code(table, STEM, {declared[f].name for f in computed}, "IONO_WIRE_MAX_POINTS")
     for binding, raw in wire.missing.items():
         field = declared[wire.bound[binding][0]]
-        value = (
-            f"({float(raw)!r}{'f' * (field.bits < 64)})" if field.kind == "f" else integer(int(raw))
-        )
+        suffix = "f" if field.bits < 64 else ""
+        value = f"({float(raw)!r}{suffix})" if field.kind == "f" else integer(int(raw))
         yield f"#define {identifier(STEM, field.name, 'missing').upper()} {value}"
 
 
@@ -74,8 +74,10 @@ def _declared(wire: Wire, bindings: dict[Field, str]) -> dict[Field, Field]:
                 name += "_2"
             names.add(name)
         doc = field.doc
-        if field in bindings and (is_scaled(field) or bindings[field] != name):
-            doc += f" [{'a count of ' * is_scaled(field)}{bindings[field]}]"
+        if field in bindings and is_scaled(field):
+            doc += f" [a count of {bindings[field]}]"
+        elif field in bindings and bindings[field] != name:
+            doc += f" [{bindings[field]}]"
         declared[field] = replace(field, name=name, doc=doc, unit="")
     return declared
 
@@ -87,28 +89,24 @@ def _is_unsegmented(wire: Wire) -> bool:
 def functions(wire: Wire) -> Iterator[str]:
     """The check, and the test that makes a frame a good one."""
     placed = places(wire.table)
-    faults = [refuse("points == 0", "IONO_WRONG_LENGTH")]
+    faults = []
     if in_header(wire, "length"):
         faults.append(refuse(_disagrees(wire, "length"), "IONO_DAMAGED"))
+    for field in wire.constants():
+        bits = get_bits("packet", placed[field], field)
+        value = (field.constant or 0) % 2**field.bits
+        faults.append(refuse(f"{bits} != {value:#x}u", "IONO_OTHER_PACKET"))
     if wire.check:
         yield check_code(wire, wire.check)
         (field,) = wire.bound["check"]
         carried = get_bits("packet", placed[field], field)
-        checked = [refuse(f"{carried} != iono_wire_check(packet, size)", "IONO_DAMAGED")]
-    else:
-        checked = []
-    for field in wire.constants():
-        bits, value = (
-            get_bits("packet", placed[field], field),
-            (field.constant or 0) % 2**field.bits,
-        )
-        faults.append(refuse(f"{bits} != {value:#x}u", "IONO_OTHER_PACKET"))
+        faults.append(refuse(f"{carried} != iono_wire_check(packet, size)", "IONO_DAMAGED"))
     yield function(
         "iono_status iono_wire_status_(const uint8_t *packet, size_t size)",
         "const uint32_t points = iono_wire_points(size);",
-        *["(void)packet;"] * (len(faults + checked) == 1),
+        *([] if faults else ["(void)packet;"]),
+        refuse("points == 0", "IONO_WRONG_LENGTH"),
         *faults,
-        *checked,
         "return IONO_OK;",
     )
 
