@@ -15,27 +15,28 @@ from firmware_protocol.packets import MOST_POINTS
 MOST_FRAME_BYTES = 65_000
 
 # What a field may be bound to. Its value, raw × scale + offset, is in the unit of the name.
+# Each text must stand alone, since it becomes a field's doc in the dictionaries.
 FRAME_BINDINGS = {
     "length": "The whole frame's size in bytes, before any COBS or SLIP",
     "sweep_counter": "Counts sweeps from 0 at boot, and wraps",
     "frame_counter": "Counts frames, and wraps",
     "segment": "Which frame of its sweep this is, from 0",
-    "first_point": "Or the number of its first point, from 0",
+    "first_point": "Which point of its sweep this frame begins with, from 0",
     "time_s": "Seconds since the epoch. Several such fields add up, coarse and fine",
-    "elapsed_s": "Or seconds since the stream began, likewise; it wraps",
-    "probe_id": "0 to 254",
+    "elapsed_s": "Seconds since the stream began, which wrap. Several such fields add up",
+    "probe_id": "Which probe sent it, from 0 to 254",
     "boot_count": "Resets since power was applied",
-    "altitude_km": "From the vehicle's navigation",
-    "field_nt": "From its magnetometer",
-    "angle_deg": "Of the antenna to the field",
+    "altitude_km": "Altitude, from the vehicle's navigation",
+    "field_nt": "Magnetic field strength, from the vehicle's magnetometer",
+    "angle_deg": "Angle of the antenna to the magnetic field",
     "start_hz": "First frequency of the sweep",
-    "stop_hz": "Last frequency",
-    "step_hz": "Or the step of a linear sweep",
-    "points": "In the whole sweep",
+    "stop_hz": "Last frequency of the sweep",
+    "step_hz": "Step between the frequencies of a linear sweep",
+    "points": "Number of points in the whole sweep",
     "dwell_us": "Time on each point",
     "clipped": "1 if a sample is at the end of its range",
-    "calibration_load": "1 if the sweep is of the load",
-    "check": "Where the check is, if not at the very end",
+    "calibration_load": "1 if the sweep is of the calibration load",
+    "check": "The frame's CRC or checksum",
 }
 SAMPLE_BINDINGS = {
     "magnitude_ohm": "|Z|",
@@ -44,9 +45,9 @@ SAMPLE_BINDINGS = {
     "resistance_ohm": "Real part of Z",
     "reactance_ohm": "Imaginary part of Z",
     "current_i_ua": "Real part of the current, drive_mv/Z",
-    "current_q_ua": "Imaginary part of it",
+    "current_q_ua": "Imaginary part of the current, drive_mv/Z",
     "capacitance_pf": "Equivalent capacitance, 1/(ω |Z|)",
-    "frequency_hz": "Of this point",
+    "frequency_hz": "Frequency of this point",
 }
 SAMPLE_SETS = (
     ("magnitude_ohm", "phase_deg"),

@@ -28,3 +28,8 @@ def test_every_key_and_binding_is_in_the_reference():
     sections += (schema.Samples, schema.SweepSection, schema.CheckSection)
     names = {*FRAME_BINDINGS, *SAMPLE_BINDINGS, *(k for e in sections for k in e.model_fields)}
     assert names <= set(re.findall(r"[`{](\w+)[`:]", GUIDE))
+
+
+def test_each_binding_s_text_stands_alone_as_a_field_s_doc():
+    leaning = re.compile(r"^(Or|Of|From|In|Where) |likewise|\bof it$")
+    assert not list(filter(leaning.search, (FRAME_BINDINGS | SAMPLE_BINDINGS).values()))
