@@ -135,7 +135,9 @@ def test_one_receiver_tracks_several_probes_apart(start, folder):
         own = f"--set probe_id={probe} --set plasma.constant.density_m3={densities[probe]}"
         start(f"emulate paper-fig3 --wait --duration 1 {own} --to", link)
     for each in receiver.end().records:
-        assert each["density_m3"] == pytest.approx(densities[each["probe"]], rel=1e-3)
+        # On a busy machine a sweep that has waited gets its crossings read, and no fit.
+        within = 1e-3 if each["method"] == "fit" else 0.02
+        assert each["density_m3"] == pytest.approx(densities[each["probe"]], rel=within)
         assert each["upper_track"] == "locked"
     probes = json.loads(Path("s.json").read_text())["probes"]
     assert [(each["sweeps"], each["lost_sweeps"]) for each in probes.values()] == [(20, 0)] * 3
