@@ -156,10 +156,9 @@ class Emulator(_SideDoor):
             )
         except InputError as error:
             self._folder.cleanup()
-            # Its advice must name the link as the user can write it.
-            raise InputError(
-                str(error).replace(f"pty://{self._folder.name}/probe", "pty")
-            ) from None
+            # Its advice must be what the user can write here.
+            message = str(error).replace(f"pty://{self._folder.name}/probe", "pty")
+            raise InputError(message.replace("add --force", "delete it")) from None
         self._door, self._stop = ThreadDoor(), Stop()
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._run, name="ionoprobe emulator", daemon=True)

@@ -50,6 +50,12 @@ def test_a_script_runs(folder, code):
     exec(code, {})
 
 
+def test_a_second_run_is_not_told_of_a_flag_that_python_lacks(folder):
+    (folder / "run.bin").write_bytes(b"kept")
+    with pytest.raises(ionoprobe.InputError, match="Choose another name, or delete it"):
+        ionoprobe.Emulator(link="run.bin", duration_s=1)
+
+
 def test_the_examples_that_need_an_emulator_running(start, cli, port):
     door = next(each for each in iter(free_port, None) if abs(each - port) > 1)
 
