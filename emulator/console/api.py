@@ -2,12 +2,13 @@
 
 import asyncio
 from contextlib import suppress
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import numpy as np
 from aiohttp import WSMsgType, web
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field
 
+from emulator.console.bodies import Body, read_body
 from emulator.console.desk import Desk
 from emulator.console.feed import Tape
 from emulator.console.history import Sweep
@@ -23,21 +24,14 @@ MOST_BROWSERS = 32
 _HEARTBEAT_S = 30
 
 
-class _Request(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True)
-
-
-class _Acknowledgement(_Request):
+class _Acknowledgement(Body):
     id: int
 
 
-class _Command(_Request):
+class _Command(Body):
     name: str
-    arguments: list[str | int | float] = []
+    arguments: tuple[str | int | float, ...] = ()
     probe: Annotated[int, Field(ge=0, le=ANY_PROBE)] = ANY_PROBE
-
-
-_Body = TypeVar("_Body", bound=_Request)
 
 
 class Api:
@@ -92,16 +86,16 @@ class Api:
         return sweep
 
     async def _get_curves(self, request: web.Request) -> web.Response:
-        """Five rows of little-endian floats: frequency, R, X, and the fit's R and X or NaN."""
-        *_, frequency_hz, z, fitted = self._sweep(request)
-        fitted = z * np.nan if fitted is None else fitted
-        rows = np.array([frequency_hz, z.real, z.imag, fitted.real, fitted.imag], dtype="<f4")
-        return web.Response(body=rows.tobytes())
+        """Rows of little-endian floats: frequency, the readings, and the R and X of any fit."""
+        *_, frequency_hz, readings, fitted = self._sweep(request)
+        fit = () if fitted is None else (fitted.real, fitted.imag)
+        rows = np.array([frequency_hz, *readings.values(), *fit], dtype="<f4")
+        return web.Response(body=rows.tobytes(), headers={"Points": str(len(frequency_hz))})
 
     async def _get_table(self, request: web.Request) -> web.Response:
-        probe, counter, frequency_hz, z, _ = self._sweep(request)
-        rows = np.column_stack([frequency_hz, z.real, z.imag]).tolist()
-        text = csv_text([["frequency_hz", "resistance_ohm", "reactance_ohm"], *rows])
+        probe, counter, frequency_hz, readings, _ = self._sweep(request)
+        rows = np.column_stack([frequency_hz, *readings.values()]).tolist()
+        text = csv_text([["frequency_hz", *readings], *rows])
         headers = _attachment(f"probe{probe}-sweep{counter}.csv")
         return web.Response(text=text, content_type="text/csv", headers=headers)
 
@@ -118,27 +112,18 @@ class Api:
         return response
 
     async def _acknowledge(self, request: web.Request) -> web.Response:
-        asked = await _read(request, _Acknowledgement)
+        asked = await read_body(request, _Acknowledgement)
         return web.json_response({"acknowledged": self._desk.acknowledge(asked.id)})
 
     async def _command(self, request: web.Request) -> web.Response:
         if reason := self._setup["no_commands"]:
             raise web.HTTPForbidden(text=reason)
-        asked = await _read(request, _Command)
+        asked = await read_body(request, _Command)
         try:
             command = command_from(asked.name, [str(each) for each in asked.arguments])
             return web.json_response({"number": self._desk.command(command, asked.probe)})
         except InputError as error:
             raise web.HTTPBadRequest(text=str(error)) from None
-
-
-async def _read(request: web.Request, kind: type[_Body]) -> _Body:
-    try:
-        return kind.model_validate_json(await request.read())
-    except ValidationError as error:
-        first = error.errors()[0]
-        where = first["loc"][0] if first["loc"] else "the request"
-        raise web.HTTPBadRequest(text=f"{where}: {first['msg']}") from None
 
 
 def _attachment(name: str) -> dict[str, str]:

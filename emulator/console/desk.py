@@ -54,14 +54,14 @@ class Desk:
         self._stored_times: dict[int, float] = {}
         self._actions: list[Action] = []
         self._totals: deque[_Totals] = deque([_Totals(clock(), 0, {})])
-        self._connected, self._ended = 0, False
+        self._connected, self._ended, self._held = 0, False, False
         self._newer_version: str | None = None
         estimator.say = lambda text: self._log(None, "info", sentence(text))
 
-    def take(self, batch: Batch) -> list[Action]:
-        """Returns what the operator has done since the last."""
+    def take(self, batch: Batch, held: bool = False) -> list[Action]:
+        """Returns what the operator has done since the last. A `held` sender owes no data."""
         with self._lock:
-            now_s = self._clock()
+            now_s, self._held = self._clock(), held
             arrived_s = min(now_s, self._feed.listener.waiting_since_s)
             for message, estimates in batch:
                 if message.played_back:
@@ -72,9 +72,9 @@ class Desk:
             self._take_snapshots(now_s)
             self._follow_link(now_s, idle=not batch)
             # What has arrived since this batch did is not yet known, so its time is the present.
-            self._link_watch.check(arrived_s, self._ended)
+            self._link_watch.check(arrived_s, self._ended, held)
             for watch in self._watches.values():
-                watch.check(arrived_s, self._ended)
+                watch.check(arrived_s, self._ended, held)
             notices = self._feed.listener.intake.notices
             while notices:
                 notice = notices.popleft()
@@ -102,6 +102,7 @@ class Desk:
             now_s = self._clock()
             return {
                 "ended": self._ended,
+                "held": self._held,
                 "link": self._link_state(),
                 "probes": [self._probes[each].state(now_s) for each in sorted(self._probes)],
                 "alarms": [dict(vars(each)) for each in self._alarms.listed()],

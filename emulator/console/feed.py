@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from emulator.errors import InputError
-from emulator.links.address import Address
 from emulator.links.opening import source_address
 from emulator.links.sockets import free_port
 from emulator.products.selection import Selection
@@ -19,7 +18,6 @@ from emulator.runtime.reel import Reel
 from emulator.runtime.stopping import Stop
 from firmware_protocol.custom.wire import Wire
 from firmware_protocol.framing import FRAMES
-from firmware_protocol.telemetry import Message
 
 _TAPE_BYTES, _REEL_BYTES = 2**25, 2**16
 _LONGEST_GAP_NS = 10 * 10**9
@@ -46,21 +44,10 @@ class Tape:
             return [*self._full, bytes(self._filling)]
 
 
-class TapedListener(Listener):
-    def __init__(
-        self, addresses: Sequence[Address], say: Callable[[str], None], wire: Wire | None = None
-    ) -> None:
-        self.tape, self.wire = Tape(), wire
-        super().__init__(addresses, say, wire=wire)
-
-    def _accept(self, packets: list[bytes]) -> list[Message]:
-        self.tape.write(packets)
-        return super()._accept(packets)
-
-
 @dataclass(frozen=True)
 class Feed:
-    listener: TapedListener
+    listener: Listener
+    tape: Tape
     is_recording: bool
     is_over: Callable[[], bool]
     """Whether the sender is known to have ended. It raises the sender's failure."""
@@ -70,10 +57,10 @@ class Feed:
 def open_feed(
     links: Sequence[str], say: Callable[[str], None], is_over: Callable[[], bool], wire: Wire | None
 ) -> Iterator[Feed]:
-    addresses = [source_address(each) for each in links]
+    addresses, tape = [source_address(each) for each in links], Tape()
     if all(each.is_live for each in addresses):
-        with TapedListener(addresses, say, wire) as listener:
-            yield Feed(listener, False, is_over)
+        with Listener(addresses, say, wire=wire, tap=tape.write) as listener:
+            yield Feed(listener, tape, False, is_over)
         return
     if len(links) > 1:
         raise InputError("a recording plays alone; give one recording, or only live links")
@@ -88,7 +75,9 @@ def open_feed(
     with ThreadPoolExecutor(1) as thread:
         playing = thread.submit(playback.run, stop, True)
         try:
-            with TapedListener([source_address(relay)], pass_on, wire) as listener:
-                yield Feed(listener, True, lambda: playing.done() and playing.result() is None)
+            with Listener([source_address(relay)], pass_on, wire=wire, tap=tape.write) as listener:
+                yield Feed(
+                    listener, tape, True, lambda: playing.done() and playing.result() is None
+                )
         finally:
             stop.request()

@@ -11,6 +11,7 @@ import numpy as np
 from emulator.console.journal import Journal
 from emulator.receiver.estimate import Estimate
 from firmware_protocol.arrays import Complexes, Floats
+from firmware_protocol.custom.samples import capacitance_pf
 from firmware_protocol.telemetry import Sweeps
 
 KEPT = {"snapshots": 6000, "stored": 6000, "log": 500}
@@ -29,7 +30,8 @@ class Sweep(NamedTuple):
     probe: int
     counter: int
     frequency_hz: Floats
-    impedance_ohm: Complexes
+    readings: dict[str, Floats]
+    """By the names of their columns: resistance and reactance, or else the capacitance."""
     fitted_ohm: Complexes | None
 
 
@@ -77,8 +79,8 @@ class History:
             entry[key] = getattr(stretch, key)
         if sweeps is not None:
             frequency_hz, order = sweeps.plan.ascending
-            impedance_ohm = sweeps.impedance_ohm[0, order]
-            sweep = Sweep(estimate.probe, estimate.sweep, frequency_hz, impedance_ohm, fitted_ohm)
+            readings = {name: each[order] for name, each in _readings(sweeps).items()}
+            sweep = Sweep(estimate.probe, estimate.sweep, frequency_hz, readings, fitted_ohm)
             self._keep(journal.count, sweep)
             entry |= _waterfall_column(sweeps)
         journal.add(entry)
@@ -90,16 +92,31 @@ class History:
             self._points -= len(self.sweeps.popitem(last=False)[1].frequency_hz)
 
 
+def _readings(sweeps: Sweeps) -> dict[str, Floats]:
+    if sweeps.lacks_phase:
+        return {"capacitance_pf": capacitance_pf(sweeps.frequency_hz, sweeps.magnitude_db[0])}
+    z = sweeps.impedance_ohm[0]
+    return {"resistance_ohm": z.real, "reactance_ohm": z.imag}
+
+
 def _waterfall_column(sweeps: Sweeps) -> dict[str, Any]:
-    """On a logarithmic grid, a byte each: magnitudes in 0.6 dB, then phases from −90° to 90°."""
+    """On a logarithmic grid, a byte each: magnitudes in 0.6 dB, then phases from −90° to 90°.
+
+    With no phase, the second half is capacitances from 0.1 pF to 1 nF, on a logarithmic scale.
+    """
     frequency_hz, order = sweeps.plan.ascending
     log_hz = np.log(frequency_hz)
     grid = np.linspace(log_hz[0], log_hz[-1], _WATERFALL_BINS)
-    levels = sweeps.magnitude_db[0, order] / 0.6, (sweeps.phase_deg[0, order] + 90) * (255 / 180)
+    if sweeps.lacks_phase:
+        share = (np.log10(_readings(sweeps)["capacitance_pf"]) + 1) / 4
+    else:
+        share = (sweeps.phase_deg[0] + 90) / 180
+    levels = sweeps.magnitude_db[0, order] / 0.6, 255 * share[order]
     column = np.concatenate([np.interp(grid, log_hz, each) for each in levels])
     return {
         "start_hz": float(frequency_hz[0]),
         "stop_hz": float(frequency_hz[-1]),
         "spacing": sweeps.plan.spacing,
+        "lacks_phase": sweeps.lacks_phase,
         "column": base64.b64encode(column.round().clip(0, 255).astype(np.uint8).tobytes()).decode(),
     }

@@ -58,6 +58,13 @@ class ProbeView:
             self.expected_at_s = arrived_s
             self._extend(message, estimates)
 
+    def excuse(self, held_s: float, now_s: float) -> None:
+        """The probe's clock has stood still for so long, which makes nothing late."""
+        self.heard_at_s = min(self.heard_at_s + held_s, now_s)
+        self.measured_at_s = min(self.measured_at_s + held_s, now_s)
+        self.expected_at_s = min(self.expected_at_s + held_s, now_s)
+        self._housekeeping_at_s = min(self._housekeeping_at_s + held_s, now_s)
+
     def snapshot(self, now_s: float) -> Stretch | None:
         """What has been measured since the last, unless that was only a moment ago."""
         waited_s = now_s - self._snapshot_at_s

@@ -31,6 +31,7 @@ def run_console(
     read_only: bool = False,
     extension: Extension | None = None,
     is_over: Callable[[], bool] = lambda: False,
+    is_held: Callable[[], bool] = lambda: False,
     wire: Wire | None = None,
     instrument: Instrument | None = None,
 ) -> None:
@@ -38,7 +39,8 @@ def run_console(
 
     It prints the operator's address on standard output, and opens it if `browser`. `Extension`
     tells how to add routes and a side panel, and to follow the operator and the estimates.
-    Once `is_over` says that the sender has ended, its silence raises no alarm.
+    Once `is_over` says that the sender has ended, its silence raises no alarm. Nor does it
+    while `is_held` says that the sender's clock is stopped.
 
     Under the operator's address, a script can do what the page does:
 
@@ -52,7 +54,7 @@ def run_console(
     tokens = new_token(), new_token()
     with open_feed(links, say, is_over, wire) as feed:
         desk = Desk(feed, estimator)
-        api = Api(desk, feed.listener.tape, _setup(links, extension, feed.is_recording, read_only))
+        api = Api(desk, feed.tape, _setup(links, extension, feed.is_recording, read_only))
         with hosting(application(api, extension, *tokens), port) as port:
             addresses = Addresses(*(f"http://{HOST}:{port}/{each}/" for each in tokens))
             print(addresses.operator, flush=True)
@@ -61,7 +63,7 @@ def run_console(
                 opener = threading.Thread(target=webbrowser.open, args=addresses[:1], daemon=True)
                 opener.start()
             for batch in estimate_batches(feed.listener, estimator, stop, None):
-                for action in desk.take(batch):
+                for action in desk.take(batch, is_held()):
                     extension.acted(action)
                 extension.estimated(batch)
 

@@ -47,8 +47,7 @@ class ProbeWatch:
         """What the probe says of itself."""
         name, probe, severity = notice.name, notice.probe, notice.severity
         if field := LIMITED.get(name):
-            value = notice.text.removeprefix(f"{name} is ").partition(":")[0]
-            text = f"{title_of(field)} reached {value}\N{NO-BREAK SPACE}{unit_of(field)}"
+            text = f"{title_of(field)} reached {notice.value:.4g}\N{NO-BREAK SPACE}{unit_of(field)}"
             cleared = f"{title_of(field)} is back within limits"
             self._set(name, severity != "info", severity, text, cleared)
         elif severity == "info":
@@ -59,9 +58,13 @@ class ProbeWatch:
         else:
             self._alarms.raise_(name, probe, severity, sentence(notice.text), momentary=True)
 
-    def check(self, now_s: float, ended: bool) -> None:
+    def check(self, now_s: float, ended: bool, held: bool) -> None:
+        """Time for which the sender is held neither raises an alarm nor clears one."""
         view, elapsed_s = self._view, max(now_s - self._checked_at_s, 0)
         self._checked_at_s += elapsed_s
+        if held:
+            view.excuse(elapsed_s, now_s)
+            elapsed_s = 0
         silent = now_s - view.heard_at_s > _SILENCE_S
         overdue = now_s - view.expected_at_s > _SILENCE_S + view.period_s
         if ended:
@@ -112,7 +115,9 @@ class LinkWatch:
         self._lost_at_s = -math.inf
         self._counted = self._settled = self._before_alarm = (0, 0)
 
-    def check(self, now_s: float, ended: bool) -> None:
+    def check(self, now_s: float, ended: bool, held: bool) -> None:
+        if held:
+            self._began_at_s = now_s
         if self._statistics.probes or ended:
             self._alarms.clear("no_data", None, "Data are arriving")
         elif now_s - self._began_at_s > _FIRST_SILENCE_S:

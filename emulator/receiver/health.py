@@ -28,6 +28,8 @@ _VALUE_UNITS = {
     "supply_low": "mV",
     "supply_restored": "mV",
 }
+# A notice's severity, name, text and value.
+_Finding = tuple[str, str, str, float]
 
 
 class Notice(NamedTuple):
@@ -39,6 +41,8 @@ class Notice(NamedTuple):
     name: str
     """An event's, a housekeeping field's, or `clock`."""
     text: str
+    value: float
+    """The event's, the field's, or the seconds that the clock has gained."""
 
     def __str__(self) -> str:
         return f"probe {self.probe}: {self.text}"
@@ -59,16 +63,16 @@ class Health:
             found = []
         return [Notice(report.time_ns / 1e9, report.probe, *each) for each in found]
 
-    def _event(self, report: Report) -> tuple[str, str, str]:
+    def _event(self, report: Report) -> _Finding:
         code, value = int(report.values["event"]), int(report.values["value"])
         name = packets.EVENT["event"].labels.get(code, f"event_{code}")
         self._counts.events[name] += 1
         detail = _VALUE_LABELS.get(name, {}).get(value, value)
         detail = f"{value} {_VALUE_UNITS[name]}" if name in _VALUE_UNITS else detail
         text = name.replace("_", " ") + (f" ({detail})".replace("_", " ") if detail else "")
-        return packets.SEVERITIES.get(int(report.values["severity"]), "warning"), name, text
+        return packets.SEVERITIES.get(int(report.values["severity"]), "warning"), name, text, value
 
-    def _alarms(self, report: Report) -> list[tuple[str, str, str]]:
+    def _alarms(self, report: Report) -> list[_Finding]:
         found = []
         for field in _LIMITED:
             assert field.limits
@@ -81,12 +85,11 @@ class Health:
                 if rank > before:
                     self._counts.alarms[field.name] += 1
                 state = f"{level} alarm" if rank else "back within limits"
-                found.append(
-                    (_SEVERITIES[level], field.name, f"{field.name} is {value:.4g}: {state}")
-                )
+                text = f"{field.name} is {value:.4g}: {state}"
+                found.append((_SEVERITIES[level], field.name, text, value))
         return found
 
-    def _timekeeping(self, report: Report) -> list[tuple[str, str, str]]:
+    def _timekeeping(self, report: Report) -> list[_Finding]:
         """The time stamps are held against the uptime, which another timer keeps."""
         values, before = report.values, self._clock
         uptime_ns = 10**9 * int(values["uptime_s"]) + 1000 * int(values["uptime_us"])
@@ -97,7 +100,7 @@ class Health:
         gained_s = (report.time_ns - before[2]) / 1e9 - elapsed_s
         if abs(gained_s) > max(_MOST_DRIFT * elapsed_s, _LEAST_JUMP_S):
             self._counts.clock_jumps += 1
-            return [("warning", "clock", f"its clock has jumped by {gained_s:+.3f} s")]
+            return [("warning", "clock", f"its clock has jumped by {gained_s:+.3f} s", gained_s)]
         if elapsed_s >= 0.9 and abs(ppm := round(1e6 * gained_s / elapsed_s)) > 2:
             self._counts.clock_drift_ppm = max(self._counts.clock_drift_ppm, ppm, key=abs)
         return []

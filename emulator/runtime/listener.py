@@ -43,10 +43,12 @@ class Listener:
         most_sweeps: int | None = None,
         record: Path | None = None,
         wire: Wire | None = None,
+        tap: Callable[[Sequence[bytes]], None] = lambda _: None,
     ) -> None:
+        """`tap` is given the packets of every good frame, in the native format, as they come."""
         self.intake = Intake(most_sweeps)
         self.statistics = self.intake.statistics
-        self._say, self._wire = say, wire
+        self._say, self._tap, self.wire = say, tap, wire
         self._packet_at_s = time.monotonic()
         self.waiting_since_s = math.inf
         """When the oldest live data of the last poll arrived. A recording can wait for ever."""
@@ -130,7 +132,7 @@ class Listener:
             return link.stream.finish()
         link.heard_at_s = arrival.at_s
         self.statistics.received_bytes += sum(map(len, what))
-        if link.address.is_datagrams and not self._wire:
+        if link.address.is_datagrams and not self.wire:
             return what
         data = b"".join(what)
         if self._recording and self._record_raw:
@@ -140,10 +142,11 @@ class Listener:
     def _accept(self, packets: list[bytes]) -> list[Message]:
         if not packets:
             return []
+        self._tap(packets)
         if self._recording and not self._record_raw:
             framing, theirs = self._record_framing, packets
-            if self._wire:
-                framing = framing_for(self._wire)
+            if self.wire:
+                framing = framing_for(self.wire)
                 theirs = [each for packet in packets for each in getattr(packet, "originals", ())]
             self._recording.write(b"".join(map(framing.wrap, theirs)))
         warned = self.intake.newer_version

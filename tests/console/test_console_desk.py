@@ -1,6 +1,7 @@
 """The console's judgement, on emulated flights and a clock that the test turns."""
 
 import json
+import re
 from collections import deque
 
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from emulator.console import history
 from emulator.console.alarms import Alarms
 from emulator.console.desk import Desk
-from emulator.console.feed import Feed, TapedListener
+from emulator.console.feed import Feed, Tape
 from emulator.console.plain import json_text
 from emulator.console.rationing import RationedEstimator
 from emulator.console.uplink import Uplink
@@ -16,6 +17,7 @@ from emulator.errors import InputError
 from emulator.products.selection import Selection
 from emulator.receiver.estimator import Estimator
 from emulator.runtime.commanding import Sent, command_from
+from emulator.runtime.listener import Listener
 from emulator.runtime.recording import Recording
 from emulator.runtime.reel import Reel
 
@@ -23,9 +25,10 @@ from emulator.runtime.reel import Reel
 class Shift:
     def __init__(self, cues):
         self._cues, self._tenths, self._estimator = deque(cues), 0, Estimator()
-        self._listener = TapedListener([], print)
-        feed = Feed(self._listener, False, lambda: False)
-        self.desk = Desk(feed, self._estimator, lambda: self._tenths * 0.1001)
+        self._held_tenths = 0
+        self._listener = Listener([], print)
+        feed = Feed(self._listener, Tape(), False, lambda: False)
+        self.desk = Desk(feed, self._estimator, lambda: (self._tenths + self._held_tenths) * 0.1001)
 
     def until(self, seconds):
         """The alarms then, each by name with whether it is active."""
@@ -36,6 +39,12 @@ class Shift:
             messages = self._listener.intake.accept(packets)
             self.desk.take([(each, self._estimator.take(each)) for each in messages])
         return {each["name"]: each["active"] for each in self.desk.state()["alarms"]}
+
+    def hold(self, seconds):
+        """The flight's clock stands still, and the console's goes on."""
+        for _ in range(10 * seconds):
+            self._held_tenths += 1
+            self.desk.take([], held=True)
 
     def journal(self, name):
         return json.loads(self.desk.update({}))[name]
@@ -104,6 +113,25 @@ def test_a_link_that_never_speaks_is_an_alarm():
     assert (shift.until(4), shift.until(6)) == ({}, {"no_data": True})
 
 
+def test_a_held_clock_neither_raises_an_alarm_nor_clears_one(fly):
+    shift = fly(faults=[{"kind": "silence", "start_s": 3, "duration_s": 5}])
+    for seconds, alarms in ((0, {}), (2, {}), (4, {}), (7, {"no_data": True})):
+        assert shift.until(seconds) == alarms
+        shift.hold(10)
+        assert shift.desk.state()["held"]
+        assert shift.until(seconds + 0.1) == alarms
+    assert "Data are arriving again" not in str(shift.journal("log"))
+
+
+def test_the_log_gives_a_value_with_its_unit_once(fly):
+    low = {"kind": "low_supply", "bus_v": 23.5, "start_s": 1}
+    shift = fly(commands=[at(1, "set-mode track")], faults=[low])
+    shift.until(3)
+    log = "\n".join(each["text"] for each in shift.journal("log"))
+    assert re.search(r"^Lock acquired \(\d+ kHz\)$", log, re.MULTILINE)
+    assert re.search(r"Bus voltage reached 23\.\d{1,2}\sV$", log, re.MULTILINE)
+
+
 def test_played_back_data_are_never_live(fly):
     passes = {"windows": [{"start_s": 0, "duration_s": 1}, {"start_s": 6}]}
     fault = {"kind": "low_supply", "bus_v": 23.5, "start_s": 2, "duration_s": 2}
@@ -131,7 +159,7 @@ def test_history_is_bounded_and_not_drawn_across_a_step_back(fly, monkeypatch):
 def test_a_flood_of_sweeps_is_all_read_and_its_newest_fitted(cli):
     cli("emulate paper-fig3 --to run.bin --duration 0.5 --speed max --set sweep.rate_hz=1000")
     packets = [each.packet for found in Recording("run.bin").packets(int) for each in found]
-    estimator, messages = RationedEstimator(), TapedListener([], print).intake.accept(packets)
+    estimator, messages = RationedEstimator(), Listener([], print).intake.accept(packets)
     estimates = [each for message in messages for each in estimator.take(message)]
     assert [each.sweep for each in estimates] == list(range(500))
     assert [each.method for each in estimates] == ["crossings"] * 499 + ["fit"]

@@ -3,13 +3,16 @@
 import re
 from contextlib import ExitStack
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import ionoprobe
+from emulator.cli.wired import read_wire
 from emulator.console.extension import Panel
 from tests.conftest import wait_for
 from tests.console.serving import Witness, serving
+from tests.wires.formats import CAPACITANCE
 
 GENTLE = {"sweep.rate_hz": 5}
 # How many of a canvas's pixels are in the colour of data, which no axis or label has.
@@ -127,6 +130,24 @@ def test_the_page_recovers_from_a_lost_connection(flight):
     expect(page.locator("#freshness")).to_contain_text("LIVE")
     expect(page.locator("#banner")).to_be_hidden()
     expect(page.locator("#log li", has_text="Booted")).to_have_count(1)
+
+
+def test_a_sweep_with_no_phase_is_drawn_and_saved_as_a_capacitance(open_page, cli, folder):
+    (folder / "c.yaml").write_text(CAPACITANCE)
+    cli("emulate paper-fig3 --duration 0.5 --speed max --to run.bin --wire c.yaml")
+    with serving("run.bin", wire=read_wire("c.yaml")) as addresses:
+        page = open_page(addresses.operator)
+        expect(page.locator("#sweep .legend")).to_have_text("capacitance")
+        for plot in ("sweep", "waterfall"):
+            wait_for(lambda plot=plot: page.evaluate(COLOURED, plot) > 100)
+            expect(page.locator(f"#{plot} select")).to_be_hidden()
+        with page.expect_download() as saved:
+            page.click("#save-sweep")
+        table = np.genfromtxt(saved.value.path(), delimiter=",", names=True)
+    assert table.dtype.names == ("frequency_hz", "capacitance_pf")
+    # The first point is 84.35 dB at 100 kHz, and C = 1/(ω |Z|).
+    assert table[0].tolist() == pytest.approx((1e5, 96.45), rel=0.01)
+    assert np.isfinite(table["capacitance_pf"]).all()
 
 
 def test_two_probes_and_a_side_panel_fit_one_screen_and_markup_stays_text(open_page, tmp_path):

@@ -6,30 +6,31 @@ from typing import Any
 import numpy as np
 from aiohttp import web
 
+from emulator.console.bodies import Body
 from emulator.console.drills.debrief import debrief
 from emulator.console.drills.exercise import Exercise
 from emulator.console.drills.judge import science_percent
 from emulator.console.drills.report import sections
-from emulator.console.drills.routing import Empty, debrief_routes, deed, view
+from emulator.console.drills.routing import debrief_routes, deed, view
 from emulator.profile.faults import INSTANT, KINDS, Fault
 
 _PAGE = Path(__file__).with_name("instructor.html")
 
 
-class _Pause(Empty):
+class _Pause(Body):
     paused: bool
 
 
-class _Speed(Empty):
+class _Speed(Body):
     speed: float
 
 
-class _Injection(Empty):
+class _Injection(Body):
     fault: dict[str, str | float]
     graded: bool = True
 
 
-class _Clearing(Empty):
+class _Clearing(Body):
     kind: str
 
 
@@ -40,8 +41,8 @@ def instructor_routes(exercise: Exercise) -> list[web.RouteDef]:
     return [
         web.get("/", page),
         view("/drill", exercise, _state),
-        deed("/drill/start", exercise, Empty, lambda _: exercise.start()),
-        deed("/drill/end", exercise, Empty, lambda _: exercise.end()),
+        deed("/drill/start", exercise, Body, lambda _: exercise.start()),
+        deed("/drill/end", exercise, Body, lambda _: exercise.end()),
         deed("/drill/pause", exercise, _Pause, lambda it: exercise.pause(it.paused)),
         deed("/drill/speed", exercise, _Speed, lambda it: exercise.set_speed(it.speed)),
         deed(

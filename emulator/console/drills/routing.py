@@ -1,25 +1,16 @@
 """What the trainee's routes and the instructor's have in common."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from aiohttp import web
-from pydantic import BaseModel, ConfigDict, ValidationError
 
+from emulator.console.bodies import AnyBody, read_body
 from emulator.console.drills import report
 from emulator.console.drills.debrief import Debrief, debrief
 from emulator.console.drills.exercise import Exercise
 from emulator.console.drills.judge import judge
 from emulator.errors import InputError, RunError
-
-
-class Empty(BaseModel):
-    """A request's body, to which a subclass adds keys."""
-
-    model_config = ConfigDict(extra="forbid", strict=True)
-
-
-_Body = TypeVar("_Body", bound=Empty)
 
 
 def view(
@@ -33,15 +24,10 @@ def view(
 
 
 def deed(
-    path: str, exercise: Exercise, body: type[_Body], act: Callable[[_Body], None]
+    path: str, exercise: Exercise, body: type[AnyBody], act: Callable[[AnyBody], None]
 ) -> web.RouteDef:
     async def handle(request: web.Request) -> web.Response:
-        try:
-            asked = body.model_validate_json(await request.read() or "{}")
-        except ValidationError as error:
-            first = error.errors()[0]
-            where = first["loc"][0] if first["loc"] else "the request"
-            raise web.HTTPBadRequest(text=f"{where}: {first['msg']}") from None
+        asked = await read_body(request, body)
         try:
             with exercise.lock:
                 act(asked)

@@ -96,6 +96,7 @@ def run_drill(
                 browser=browser,
                 extension=pages,
                 is_over=lambda: exercise.phase == "over" or child.has_ended(),
+                is_held=lambda: exercise.status["paused"],
             )
     for failure in filter(None, (child.failure, *failures)):
         raise failure

@@ -6,18 +6,19 @@ from typing import Any
 from aiohttp import web
 from pydantic import Field
 
+from emulator.console.bodies import Body
 from emulator.console.drills.causes import CAUSES
 from emulator.console.drills.exercise import Exercise
 from emulator.console.drills.judge import steps_done
-from emulator.console.drills.routing import Empty, debrief_routes, deed, view
+from emulator.console.drills.routing import debrief_routes, deed, view
 from emulator.console.drills.schema import Cause
 
 
-class _Naming(Empty):
+class _Naming(Body):
     cause: Cause
 
 
-class _Reading(Empty):
+class _Reading(Body):
     step: int = Field(ge=0)
     value: float = Field(allow_inf_nan=False)
 
@@ -25,9 +26,9 @@ class _Reading(Empty):
 def trainee_routes(exercise: Exercise) -> list[web.RouteDef]:
     return [
         view("/drill", exercise, trainee_state),
-        deed("/drill/start", exercise, Empty, lambda _: exercise.start()),
-        deed("/drill/end", exercise, Empty, lambda _: exercise.end()),
-        deed("/drill/report", exercise, Empty, lambda _: exercise.now().report()),
+        deed("/drill/start", exercise, Body, lambda _: exercise.start()),
+        deed("/drill/end", exercise, Body, lambda _: exercise.end()),
+        deed("/drill/report", exercise, Body, lambda _: exercise.now().report()),
         deed("/drill/name", exercise, _Naming, lambda it: exercise.now().name(it.cause)),
         deed("/drill/withdraw", exercise, _Naming, lambda it: exercise.now().withdraw(it.cause)),
         deed("/drill/read", exercise, _Reading, lambda it: exercise.now().read(it.step, it.value)),

@@ -39,7 +39,8 @@ export class SweepPlot extends Plot {
     try {
       const answer = snapshot && (await fetch(`sweep/${snapshot.number}.f32`));
       const values = answer?.ok && new Float32Array(await answer.arrayBuffer());
-      const size = values?.length / 5;
+      const size = Number(answer?.headers.get("Points"));
+      // A row that is not sent, as with no fit, comes out empty.
       const rows = values && [0, 1, 2, 3, 4].map((row) => values.subarray(row * size, (row + 1) * size));
       this.#shown = { snapshot, rows };
       this.gone = answer?.status === 404;
@@ -53,10 +54,25 @@ export class SweepPlot extends Plot {
 
   #redraw() {
     const polar = this.#choice.value === "polar";
-    const names = polar ? ["|Z|", "phase"] : ["X", "R"];
-    fill(find(".legend", this.panel), [...names, "fit"], (name, index) =>
+    const lacksPhase = Boolean(this.#shown?.snapshot?.lacks_phase);
+    const names = lacksPhase ? ["capacitance"] : polar ? ["|Z|", "phase", "fit"] : ["X", "R", "fit"];
+    this.#choice.hidden = lacksPhase;
+    find("canvas", this.panel).ariaLabel = `${lacksPhase ? "Capacitance" : "Impedance"} against frequency`;
+    fill(find(".legend", this.panel), names, (name, index) =>
       element("li", { className: ["first", "second", "fit"][index] }, name));
-    this.draw(() => this.#paint(polar));
+    this.draw(() => (lacksPhase ? this.#paintCapacitance() : this.#paint(polar)));
+  }
+
+  #paintCapacitance() {
+    const [hz, pf] = this.#shown.rows || [[1e5, 2e7], []];
+    const [least, most] = [Math.min(1, ...pf), Math.max(100, ...pf)].map(Math.log10);
+    const up = logarithmic("Capacitance (pF)", 10 ** Math.floor(least), 10 ** Math.ceil(most), String);
+    this.axes(frequencies(hz[0], hz.at(-1)), up);
+    if (!pf.length) return;
+    this.inside(() => {
+      this.line(Array.from(pf, (each, i) => [this.x(hz[i]), this.y(each)]), INK.accent, 2);
+      this.#markResonances((at) => this.y(pf[hz.findLastIndex((each) => each <= at)]));
+    });
   }
 
   #paint(polar) {
@@ -66,18 +82,18 @@ export class SweepPlot extends Plot {
     // The axis grows at once and shrinks late, so that it does not flutter.
     const needed = Math.log10(Math.max(100, ...sizes));
     if (sizes.length && (needed > this.#decades || needed < this.#decades - 1.5)) this.#decades = Math.ceil(needed);
-    let heights;
+    let heights, zero;
     if (polar) {
       const least = Math.min(10, ...sizes.map((each) => 10 ** Math.floor(Math.log10(each))));
       this.axes(across, logarithmic("|Z| (Ω)", least, 10 ** this.#decades, (each) => prefixed(each)), 4.2);
       const limit = r.some((each, index) => Math.abs(degrees(each, x[index])) > 110) ? 180 : 110;
       const phaseY = this.rightAxis(linear("Phase (°)", -limit, limit, limit > 110 ? 90 : 45));
       heights = [(a, b) => phaseY(degrees(a, b)), (a, b) => this.y(Math.hypot(a, b))];
-      this.zero = phaseY(0);
+      zero = phaseY(0);
     } else {
       this.axes(across, signedLog("Resistance, reactance (Ω)", this.#decades));
       heights = [(a) => this.y(a), (_, b) => this.y(b)];
-      this.zero = this.y(0);
+      zero = this.y(0);
     }
     const curve = (re, im, height) =>
       Array.from(re, (each, i) => (Number.isFinite(each) ? [this.x(hz[i]), height(each, im[i])] : null));
@@ -88,16 +104,20 @@ export class SweepPlot extends Plot {
       for (const [left, top] of curve(r, x, heights[0])) this.pen.fillRect(left - 1.1, top - 1.1, 2.2, 2.2);
       this.line(curve(r, x, heights[1]), INK.accent, 3);
       for (const height of heights) this.line(curve(fitR, fitX, height), INK.text, 0.75);
-      const { lower_hz: lowerHz, upper_hz: upperHz } = this.#shown.snapshot;
-      const marks = this.#loopHz ? [["loop", this.#loopHz]] : [["lower", lowerHz], ["upper", upperHz]];
-      for (const [name, frequency] of marks) if (frequency) this.#mark(name, frequency);
+      this.#markResonances(() => zero);
     });
   }
 
-  #mark(name, hz) {
+  #markResonances(heightAt) {
+    const { lower_hz: lowerHz, upper_hz: upperHz } = this.#shown.snapshot;
+    const marks = this.#loopHz ? [["loop", this.#loopHz]] : [["lower", lowerHz], ["upper", upperHz]];
+    for (const [name, hz] of marks) if (hz) this.#mark(name, hz, heightAt(hz));
+  }
+
+  #mark(name, hz, height) {
     const x = Math.round(this.x(hz)) + 0.5;
     this.line([[x, this.top], [x, this.bottom]], INK.muted, 1, [2, 3]);
-    this.dot(x, this.zero, INK.text);
+    this.dot(x, height, INK.text);
     const label = `${name} ${(hz / 1e6).toPrecision(3)} MHz`;
     const room = this.pen.measureText(label).width + 8;
     const lower = name === "lower";

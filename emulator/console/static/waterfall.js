@@ -17,7 +17,7 @@ const COLOURS = Array.from({ length: 256 }, (_, level) => {
 });
 const PIXELS = new Uint32Array(Uint8Array.from(COLOURS.flatMap((each) => [...each, 255])).buffer);
 
-// A column's bytes are magnitudes in steps of 0.6 dB, and then phases.
+// A column's bytes are magnitudes in steps of 0.6 dB, and then phases or capacitances.
 const SHADINGS = {
   magnitude: {
     half: 0,
@@ -25,6 +25,7 @@ const SHADINGS = {
     scale: logarithmic("|Z| (Ω)", 10 ** 1.5, 10 ** 5.5, (each) => prefixed(each)),
   },
   phase: { half: 1, level: (byte) => byte, scale: linear("Phase (°)", -90, 90, 45) },
+  capacitance: { half: 1, level: (byte) => byte, scale: logarithmic("Capacitance (pF)", 0.1, 1000, String) },
 };
 
 export class Waterfall extends Plot {
@@ -38,7 +39,9 @@ export class Waterfall extends Plot {
 
   update(view) {
     this.#choice.onchange = () => this.update(view);
-    this.draw(() => this.#paint(view, SHADINGS[this.#choice.value]));
+    if (view.lastSweep) this.#choice.hidden = view.lastSweep.lacks_phase;
+    const shading = SHADINGS[this.#choice.hidden ? "capacitance" : this.#choice.value];
+    this.draw(() => this.#paint(view, shading));
   }
 
   #paint({ snapshots, from, to }, shading) {

@@ -7,7 +7,6 @@ import { tour } from "./tour.js";
 const RULES =
   "Report a problem as soon as you see it, name its cause, and cure it if a command can. " +
   "False alarms, wrong causes and needless commands count against you; noop never does.";
-const HELD = "No data come while the clock is stopped. An alarm that says so is no fault.";
 
 export default function mount(side) {
   const error = element("p", { role: "alert", className: "failed", hidden: true });
@@ -32,8 +31,7 @@ export default function mount(side) {
   const end = element("button", {}, "End the drill");
   confirming(end, "Press again to end it now", () => post("end"));
   const top = element("div", { className: "row ends" }, phase, clock);
-  const held = element("p", { className: "hint" }, HELD);
-  const head = element("section", {}, element("h2", {}, "Drill"), top, progress, held, error, links);
+  const head = element("section", {}, element("h2", {}, "Drill"), top, progress, error, links);
   const panel = element("div", { className: "drill", hidden: true });
   panel.append(head, guide.node, calls.node, briefing, start, end);
   side.append(panel);
@@ -51,7 +49,6 @@ export default function mount(side) {
     progress.value = state.time_s / state.duration_s;
     start.hidden = state.phase !== "briefing";
     end.hidden = state.phase !== "running";
-    held.hidden = !state.paused || !["briefing", "running"].includes(state.phase);
     links.hidden = !state.result;
     brief(state.briefing);
     makeRoom(state.phase === "running" && state.tour.length > 0);
