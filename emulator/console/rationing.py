@@ -6,25 +6,30 @@ from emulator.console.probes import SNAPSHOT_S
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.estimator import Estimator
 from emulator.receiver.instrument import Instrument
-from firmware_protocol.telemetry import Message, Sweeps
+from firmware_protocol.telemetry import Message, Report, Sweeps
 
 _MOST_FITS_PER_S = 200
 _BURST_S = 1.0
+_PATIENT_PERIOD_US = 50_000
 
 
 class RationedEstimator(Estimator):
     """Of a fast stream it fits a sweep for each snapshot, and reads the crossings of the rest.
 
     Left to itself the receiver fits all that it can, and so runs a second behind.
+    If `patient`, it fits every sweep of up to 20 a second of the probe's time, however late it is.
     """
 
-    def __init__(self, instrument: Instrument | None = None) -> None:
+    def __init__(self, instrument: Instrument | None = None, *, patient: bool = False) -> None:
         super().__init__(instrument=instrument)
+        self._patient, self._fits_all = patient, patient
         self._booked_until_s = 0.0
         self._next_fit_s: dict[tuple[int, bool], float] = {}
 
     def take(self, message: Message, *, hurry: bool = False) -> list[Estimate]:
-        if not isinstance(message, Sweeps):
+        if self._patient and isinstance(message, Report) and message.name == "housekeeping":
+            self._fits_all = message.values["sweep_period_us"] >= _PATIENT_PERIOD_US
+        if self._fits_all or not isinstance(message, Sweeps):
             return super().take(message)
         now_s, lane = time.monotonic(), (message.probe, message.played_back)
         booked_s = max(self._booked_until_s - now_s, 0) + len(message) / _MOST_FITS_PER_S

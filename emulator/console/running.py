@@ -32,6 +32,7 @@ def run_console(
     extension: Extension | None = None,
     is_over: Callable[[], bool] = lambda: False,
     is_held: Callable[[], bool] = lambda: False,
+    patient: bool = False,
     wire: Wire | None = None,
     instrument: Instrument | None = None,
 ) -> None:
@@ -40,7 +41,7 @@ def run_console(
     It prints the operator's address on standard output, and opens it if `browser`. `Extension`
     tells how to add routes and a side panel, and to follow the operator and the estimates.
     Once `is_over` says that the sender has ended, its silence raises no alarm. Nor does it
-    while `is_held` says that the sender's clock is stopped.
+    while `is_held` says that the sender's clock is stopped. `patient` is `RationedEstimator`'s.
 
     Under the operator's address, a script can do what the page does:
 
@@ -49,7 +50,7 @@ def run_console(
     - `POST acknowledge` takes `{"id": 3}`;
     - `POST command` takes `{"name": "set-mode", "arguments": ["track"], "probe": 255}`.
     """
-    extension, estimator = extension or Extension(), RationedEstimator(instrument)
+    extension, estimator = extension or Extension(), RationedEstimator(instrument, patient=patient)
     links = [link] if isinstance(link, str) else link
     tokens = new_token(), new_token()
     with open_feed(links, say, is_over, wire) as feed:

@@ -21,6 +21,15 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def wording(notice: Notice) -> str:
+    """As an operator reads it."""
+    if not (field := LIMITED.get(notice.name)):
+        return sentence(notice.text)
+    if notice.severity == "info":
+        return f"{title_of(field)} is back within limits"
+    return f"{title_of(field)} reached {notice.value:.4g}\N{NO-BREAK SPACE}{unit_of(field)}"
+
+
 class _Persistence:
     """Fills while a condition holds and drains while it does not, so a flicker changes nothing."""
 
@@ -46,17 +55,16 @@ class ProbeWatch:
     def announce(self, notice: Notice) -> None:
         """What the probe says of itself."""
         name, probe, severity = notice.name, notice.probe, notice.severity
-        if field := LIMITED.get(name):
-            text = f"{title_of(field)} reached {notice.value:.4g}\N{NO-BREAK SPACE}{unit_of(field)}"
-            cleared = f"{title_of(field)} is back within limits"
-            self._set(name, severity != "info", severity, text, cleared)
+        text = wording(notice)
+        if name in LIMITED:
+            self._set(name, severity != "info", severity, text, text)
         elif severity == "info":
-            self._log(probe, severity, sentence(notice.text))
+            self._log(probe, severity, text)
         elif name == "lock_lost":
             self._unlocked.fill()
             self._alarms.raise_(name, probe, severity, _LOCK_LOST)
         else:
-            self._alarms.raise_(name, probe, severity, sentence(notice.text), momentary=True)
+            self._alarms.raise_(name, probe, severity, text, momentary=True)
 
     def check(self, now_s: float, ended: bool, held: bool) -> None:
         """Time for which the sender is held neither raises an alarm nor clears one."""

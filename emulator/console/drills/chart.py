@@ -59,8 +59,9 @@ def _density(debrief: Debrief) -> Iterator[str]:
         share = (math.log10(max(density_m3, 1)) - low) / (high - low)
         return _BOTTOM - (_BOTTOM - _TOP) * min(max(share, 0.0), 1.0)
 
+    digits = (1, 1.5, 2, 3, 5, 7) if high - low < 1 else (1, 2, 5) if high - low < 2 else (1,)
     for power in range(math.floor(low), math.ceil(high)):
-        for digit in (1, 2, 5) if high - low < 2 else (1,):
+        for digit in digits:
             if low <= power + math.log10(digit) <= high:
                 at, label = y(digit * 10**power), f"{digit}×10{str(power).translate(_RAISED)}"
                 yield _shape("line", "grid", x1=_LEFT, x2=_RIGHT, y1=at, y2=at)

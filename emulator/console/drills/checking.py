@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
+from emulator.console.drills.causes import CAUSE_OF_FAULT
+from emulator.console.drills.journal import Journal
 from emulator.console.drills.judge import judge
 from emulator.console.drills.loading import Scenario
 from emulator.console.drills.rehearsal import by_the_book, unattended
+from emulator.console.drills.schema import Incident
 from emulator.errors import RunError
 from emulator.probe.faults import Faults
 
@@ -18,16 +21,23 @@ def check_drill(scenario: Scenario) -> Iterator[str]:
         yield f"warning: {warning}"
     for incident in drill.incidents:
         yield f"at {incident.at_s:.1f} s: {incident.cause}"
-    verdicts = []
+    journals, verdicts = [], []
     for who, fly in (
         ("doing nothing", unattended),
         ("its answers, at the last moment", by_the_book),
     ):
-        verdicts.append(verdict := judge(fly(scenario)))
+        journals.append(fly(scenario))
+        verdicts.append(verdict := judge(journals[-1]))
         yield (
             f"{who}: {'passes' if verdict.passed else 'fails'}, with a score of {verdict.score} "
             f"and {int(verdict.science_percent)}% of the science"
         )
+    for incident in drill.incidents:
+        if not _shows(journals[0], incident):
+            yield (
+                f"warning: nothing seems to go wrong at {incident.at_s:.1f} s. An incident only "
+                "says what to grade; make it happen in `flight`"
+            )
     idle, book = verdicts
     if missed := [f"{each.text} ({each.outcome})" for each in book.objectives if not each.met]:
         raise RunError(
@@ -36,3 +46,14 @@ def check_drill(scenario: Scenario) -> Iterator[str]:
         )
     if idle.passed:
         raise RunError(f"{scenario.name}: doing nothing passes; add an incident, or a tour's task")
+
+
+def _shows(journal: Journal, incident: Incident) -> bool:
+    """Whether it has a fault, or the probe warns or science is lost in the time to notice it."""
+    from_s, until_s = int(incident.at_s), int(incident.at_s + incident.notice_within_s) + 1
+    faults = journal.scenario.drill.flight.faults
+    return (
+        any(CAUSE_OF_FAULT[each.kind] == incident.cause for each in faults)
+        or any(from_s <= at_s < until_s and it.severity != "info" for at_s, it in journal.notices)
+        or bool((journal.recovered[from_s:until_s] < 1).any())
+    )

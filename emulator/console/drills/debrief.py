@@ -9,6 +9,7 @@ import numpy as np
 from emulator.console.drills.causes import CAUSES
 from emulator.console.drills.journal import Journal
 from emulator.console.drills.judge import Response, Verdict, judge, wrong_causes
+from emulator.console.watch import wording
 from emulator.probe.faults import Faults
 from emulator.profile.faults import INSTANT
 
@@ -112,7 +113,7 @@ def _heard(journal: Journal) -> Iterator[Entry]:
         if key not in latest or time_s > latest[key][-1][0] + _REPEAT_S:
             latest[key] = []
             runs.append(latest[key])
-        latest[key].append((time_s, notice.text))
+        latest[key].append((time_s, wording(notice)))
     for run in runs:
         again = f"; {len(run)} times by T+{run[-1][0]:.0f} s" * (len(run) > 1)
         yield Entry(run[0][0], "probe", run[0][1] + again)

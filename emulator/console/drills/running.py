@@ -97,6 +97,7 @@ def run_drill(
                 extension=pages,
                 is_over=lambda: exercise.phase == "over" or child.has_ended(),
                 is_held=lambda: exercise.status["paused"],
+                patient=True,  # the grade must not depend on how fast this machine is
             )
     for failure in filter(None, (child.failure, *failures)):
         raise failure

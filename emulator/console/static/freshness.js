@@ -13,7 +13,8 @@ export function freshness(state, probe, sinceUpdateS, isRecording) {
   }
   if (state.behind) return verdict("quiet", "LOADING", "Loading the history");
   if (state.ended) return verdict("quiet", "ENDED", `The ${isRecording ? "recording" : "flight"} has ended`);
-  if (state.held) return verdict("quiet", "HELD", "The clock is stopped");
+  // What is shown is as current as can be, and an instructor stops the clock to talk about it.
+  if (state.held) return verdict("quiet", "HELD", probe ? undefined : "The clock has not started");
   if (!probe) return verdict("warning", "WAITING", "Waiting for the first packet");
   const silentS = probe.heard_age_s + sinceUpdateS;
   if (silentS > STALE_S) {
