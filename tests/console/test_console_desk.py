@@ -52,10 +52,10 @@ class Shift:
 
 @pytest.fixture
 def fly(cli):
-    def run(**keys):
-        keys = {"sweep.rate_hz": 5, "sweep.points": 128} | keys
+    def run(seconds=14, **keys):
+        keys = {"sweep.rate_hz": 2, "sweep.points": 128} | keys
         settings = [f"--set={key}={json.dumps(each)}" for key, each in keys.items()]
-        cli("emulate paper-fig3 --to run.bin --duration 14 --speed max", *settings)
+        cli("emulate paper-fig3 --to run.bin --speed max --duration", seconds, *settings)
         reel = Reel(Recording("run.bin"), Selection(None, None, None), True, 10**11)
         return Shift(cue for cues in reel.cues() for cue in cues)
 
@@ -88,7 +88,8 @@ def test_slow_sweeps_are_not_missing_data(fly):
     ],
 )
 def test_a_fault_raises_an_alarm_that_outlasts_it(fly, fault, name):
-    shift = fly(faults=[fault | {"start_s": 1, "duration_s": 4.5}])
+    rate = {"sweep.rate_hz": 5 if name == "losses" else 2}
+    shift = fly(faults=[fault | {"start_s": 1, "duration_s": 4.5}], **rate)
     assert shift.until(0.9) == {}
     assert shift.until(5.3)[name] is True
     assert shift.until(14)[name] is False
@@ -100,11 +101,11 @@ def test_a_fault_raises_an_alarm_that_outlasts_it(fly, fault, name):
 def test_a_brief_bad_status_and_late_packets_raise_nothing(fly):
     brief = {"kind": "gain_step", "start_s": 1, "duration_s": 2}
     late = {"kind": "reordered_frames", "start_s": 5, "duration_s": 4}
-    assert fly(faults=[brief, late]).until(14) == {}
+    assert fly(faults=[brief, late], **{"sweep.rate_hz": 5}).until(14) == {}
 
 
 def test_a_reboot_is_an_alarm(fly):
-    alarms = fly(faults=[{"kind": "watchdog_reset", "start_s": 2}]).until(8)
+    alarms = fly(8, faults=[{"kind": "watchdog_reset", "start_s": 2}]).until(8)
     assert (alarms["reboot"], alarms["watchdog_reset"]) == (False, False)
 
 
@@ -114,7 +115,7 @@ def test_a_link_that_never_speaks_is_an_alarm():
 
 
 def test_a_held_clock_neither_raises_an_alarm_nor_clears_one(fly):
-    shift = fly(faults=[{"kind": "silence", "start_s": 3, "duration_s": 5}])
+    shift = fly(8, faults=[{"kind": "silence", "start_s": 3, "duration_s": 5}])
     for seconds, alarms in ((0, {}), (2, {}), (4, {}), (7, {"no_data": True})):
         assert shift.until(seconds) == alarms
         shift.hold(10)
@@ -125,7 +126,7 @@ def test_a_held_clock_neither_raises_an_alarm_nor_clears_one(fly):
 
 def test_the_log_gives_a_value_with_its_unit_once(fly):
     low = {"kind": "low_supply", "bus_v": 23.5, "start_s": 1}
-    shift = fly(commands=[at(1, "set-mode track")], faults=[low])
+    shift = fly(3, commands=[at(1, "set-mode track")], faults=[low])
     shift.until(3)
     log = "\n".join(each["text"] for each in shift.journal("log"))
     assert re.search(r"^Lock acquired \(\d+ kHz\)$", log, re.MULTILINE)
@@ -135,7 +136,8 @@ def test_the_log_gives_a_value_with_its_unit_once(fly):
 def test_played_back_data_are_never_live(fly):
     passes = {"windows": [{"start_s": 0, "duration_s": 1}, {"start_s": 6}]}
     fault = {"kind": "low_supply", "bus_v": 23.5, "start_s": 2, "duration_s": 2}
-    shift = fly(passes=passes, commands=[at(7, "playback start")], faults=[fault])
+    keys = {"sweep.rate_hz": 5, "commands": [at(7, "playback start")]}
+    shift = fly(passes=passes, faults=[fault], **keys)
     assert shift.until(14) == {"no_data": False}
     live, stored = shift.journal("snapshots"), shift.journal("stored")
     began = live[0]["began"]
@@ -146,11 +148,11 @@ def test_played_back_data_are_never_live(fly):
 
 
 def test_history_is_bounded_and_not_drawn_across_a_step_back(fly, monkeypatch):
-    monkeypatch.setitem(history.KEPT, "snapshots", 20)
-    shift = fly(faults=[{"kind": "clock_jump", "jump_s": -100, "start_s": 4}])
+    monkeypatch.setitem(history.KEPT, "snapshots", 8)
+    shift = fly(6, faults=[{"kind": "clock_jump", "jump_s": -100, "start_s": 4}])
     shift.until(6)
     kept = shift.journal("snapshots")
-    assert len(kept) == 20
+    assert len(kept) == 8
     assert (kept[0]["epoch"], kept[-1]["epoch"]) == (0, 1)
     assert shift.desk.sweep(kept[0]["number"]).counter == kept[0]["sweep"]
     assert shift.desk.sweep(kept[0]["number"] - 1) is None
@@ -163,6 +165,16 @@ def test_a_flood_of_sweeps_is_all_read_and_its_newest_fitted(cli):
     estimates = [each for message in messages for each in estimator.take(message)]
     assert [each.sweep for each in estimates] == list(range(500))
     assert [each.method for each in estimates] == ["crossings"] * 499 + ["fit"]
+
+
+@pytest.mark.parametrize(("rate_hz", "method"), [(20, "fit"), (50, "crossings")])
+def test_a_drill_has_its_sweeps_fitted_however_late_they_are(cli, rate_hz, method):
+    cli(f"emulate paper-fig3 --to run.bin --duration 0.2 --speed max --set sweep.rate_hz={rate_hz}")
+    packets = [each.packet for found in Recording("run.bin").packets(int) for each in found]
+    estimator = RationedEstimator(patient=True)
+    messages = Listener([], print).intake.accept(packets)
+    estimates = [each for message in messages for each in estimator.take(message, hurry=True)]
+    assert {each.method for each in estimates[:-1]} == {method}
 
 
 def test_an_alarm_that_worsens_needs_acknowledging_again():

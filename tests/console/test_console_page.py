@@ -14,7 +14,7 @@ from tests.conftest import wait_for
 from tests.console.serving import Witness, serving
 from tests.wires.formats import CAPACITANCE
 
-GENTLE = {"sweep.rate_hz": 5}
+GENTLE = {"sweep.rate_hz": 2}
 # How many of a canvas's pixels are in the colour of data, which no axis or label has.
 COLOURED = """id => {
   const canvas = document.querySelector(`#${id} canvas`);
@@ -70,47 +70,17 @@ def test_plots_draw_and_can_be_scrolled_back_and_saved(flight, cli, folder):
     expect(page.locator("#freshness")).to_contain_text("LIVE")
 
 
-def test_commands_are_checked_confirmed_and_verified(flight):
+def test_a_shift_at_the_console(flight):
+    """One flight serves for all three, since a page and an emulator are slow to start."""
     emulator, page = flight("paper-fig3")
-    expect(page.locator("#now-density")).to_have_text("1.000×10¹¹")
-    verdicts = page.locator("#verdicts li")
-    send(page, "set-drive", drive_mv="5001")
-    expect(page.locator("#command-problem")).to_contain_text("from 1 to 5,000 mV")
-    send(page, "reset")
-    expect(page.locator("#confirm")).to_contain_text("every setting returns to its default")
-    page.keyboard.press("Enter")  # on Cancel
-    send(page, "set-mode", mode="track")
-    expect(verdicts).to_have_text([re.compile("set-mode track.*done")])
-    assert emulator.status()["mode"] == "track"
-    expect(page.locator("#sweep .notice")).to_contain_text("Tracking")
-    expect(page.locator("#now-method")).to_contain_text("track")
-    send(page, "set-track", rate_hz="1e2", bandwidth_hz="90")
-    expect(verdicts.first).to_contain_text("refused: an argument is out of range")
-    send(page, "reset")
-    page.click("#confirm-yes")
-    expect(page.locator("#alarms [data-name=reboot]")).to_be_visible()
-
-
-def test_an_alarm_latches_through_a_reload_and_silence_looks_stale(flight):
-    emulator, page = flight("paper-fig3")
-    alarm = page.locator("#alarms [data-name=bus_v]")
-    emulator.inject("low_supply", bus_v=23.5)
-    expect(alarm).to_contain_text(re.compile(r"Bus voltage reached 23\.\d+\sV.*warning · active"))
-    expect(page.locator("#housekeeping tr", has_text="Bus voltage")).to_contain_text("▲ low")
+    the_page_recovers_from_a_lost_connection(page)
+    an_alarm_latches_through_a_reload_and_silence_looks_stale(emulator, page)
     emulator.clear()
-    expect(alarm).to_contain_text("cleared")
-    emulator.inject("silence")
-    page.reload()
-    expect(page.locator("#freshness")).to_contain_text("STALE")
-    expect(page.locator("#density .notice")).to_contain_text("STALE: no data")
-    expect(page.locator("#log")).to_contain_text("Booted (power on)")
-    expect(page.locator("#now-density")).to_have_text("1.000×10¹¹")
-    alarm.get_by_role("button").press("Enter")
-    expect(alarm).to_have_count(0)
+    expect(page.locator("#freshness")).to_contain_text("LIVE")
+    commands_are_checked_confirmed_and_verified(emulator, page)
 
 
-def test_the_page_recovers_from_a_lost_connection(flight):
-    _, page = flight("paper-fig3")
+def the_page_recovers_from_a_lost_connection(page):
     routes, down = [], False
 
     def relay(route):
@@ -130,6 +100,43 @@ def test_the_page_recovers_from_a_lost_connection(flight):
     expect(page.locator("#freshness")).to_contain_text("LIVE")
     expect(page.locator("#banner")).to_be_hidden()
     expect(page.locator("#log li", has_text="Booted")).to_have_count(1)
+
+
+def an_alarm_latches_through_a_reload_and_silence_looks_stale(emulator, page):
+    alarm = page.locator("#alarms [data-name=bus_v]")
+    emulator.inject("low_supply", bus_v=23.5)
+    expect(alarm).to_contain_text(re.compile(r"Bus voltage reached 23\.\d+\sV.*warning · active"))
+    expect(page.locator("#housekeeping tr", has_text="Bus voltage")).to_contain_text("▲ low")
+    emulator.clear()
+    expect(alarm).to_contain_text("cleared")
+    emulator.inject("silence")
+    page.reload()
+    expect(page.locator("#freshness")).to_contain_text("STALE")
+    expect(page.locator("#density .notice")).to_contain_text("STALE: no data")
+    expect(page.locator("#log")).to_contain_text("Booted (power on)")
+    expect(page.locator("#now-density")).to_have_text("1.000×10¹¹")
+    alarm.get_by_role("button").press("Enter")
+    expect(alarm).to_have_count(0)
+
+
+def commands_are_checked_confirmed_and_verified(emulator, page):
+    expect(page.locator("#now-density")).to_have_text("1.000×10¹¹")
+    verdicts = page.locator("#verdicts li")
+    send(page, "set-drive", drive_mv="5001")
+    expect(page.locator("#command-problem")).to_contain_text("from 1 to 5,000 mV")
+    send(page, "reset")
+    expect(page.locator("#confirm")).to_contain_text("every setting returns to its default")
+    page.keyboard.press("Enter")  # on Cancel
+    send(page, "set-mode", mode="track")
+    expect(verdicts).to_have_text([re.compile("set-mode track.*done")])
+    assert emulator.status()["mode"] == "track"
+    expect(page.locator("#sweep .notice")).to_contain_text("Tracking")
+    expect(page.locator("#now-method")).to_contain_text("track")
+    send(page, "set-track", rate_hz="1e2", bandwidth_hz="90")
+    expect(verdicts.first).to_contain_text("refused: an argument is out of range")
+    send(page, "reset")
+    page.click("#confirm-yes")
+    expect(page.locator("#alarms [data-name=reboot]")).to_be_visible()
 
 
 def test_a_sweep_with_no_phase_is_drawn_and_saved_as_a_capacitance(open_page, cli, folder):

@@ -34,7 +34,10 @@ class Instructed(Witness):
 @pytest.fixture(scope="module")
 def flying():
     extension = Instructed()
-    with ionoprobe.Emulator(link="tcp") as emulator, serving(emulator.link, extension) as addresses:
+    with (
+        ionoprobe.Emulator(link="tcp", settings={"sweep.rate_hz": 5}) as emulator,
+        serving(emulator.link, extension) as addresses,
+    ):
         emulator.wait_for_receiver()
         emulator.resume()
         yield emulator, extension, addresses
@@ -120,7 +123,7 @@ def test_an_oversized_message_ends_only_its_own_connection(address):
 def test_a_browser_gets_only_what_it_asks_for_and_misses_nothing(flying, address):
     async def dawdle(connection):
         first, seen = await one_update(connection), len(flying[1].estimates)
-        await asyncio.to_thread(wait_for, lambda: len(flying[1].estimates) > seen + 20)
+        await asyncio.to_thread(wait_for, lambda: len(flying[1].estimates) > seen + 5)
         with pytest.raises(TimeoutError):
             await connection.receive(timeout=0.05)
         return first["snapshots"] + (await one_update(connection))["snapshots"]

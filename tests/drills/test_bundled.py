@@ -5,6 +5,7 @@ three seeds are flown.
 """
 
 import os
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -90,6 +91,10 @@ class GoodOperator:
         return None
 
 
+class AllSent(Exception):
+    pass
+
+
 class Scattergun:
     """It even reports in time and names the right causes, so only its commands can fail it."""
 
@@ -101,7 +106,9 @@ class Scattergun:
         begun = [each for each in journal.incidents if each.at_s < journal.now_s]
         for incident in begun:
             journal.name(incident.cause)
-        if (begun or not journal.incidents) and len(journal.orders) < len(EVERY_COMMAND):
+        if len(journal.orders) == len(EVERY_COMMAND):
+            raise AllSent  # a needless command stays so, whatever the rest of the flight brings
+        if begun or not journal.incidents:
             self.send(EVERY_COMMAND[len(journal.orders)])
 
 
@@ -116,7 +123,9 @@ def scenario(request):
 
 def flown(scenario, operator):
     rehearsal = Rehearsal(scenario, Estimator(None if THOROUGH else "crossings"))
-    return judge(rehearsal.fly(operator(rehearsal)))
+    with suppress(AllSent):
+        rehearsal.fly(operator(rehearsal))
+    return judge(rehearsal.journal)
 
 
 def missed(verdict):

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from emulator.console.drills.causes import CAUSE_OF_FAULT, CAUSES
@@ -102,11 +104,16 @@ def test_a_copy_is_the_bundled_file(cli, folder):
 
 
 def test_check_flies_a_drill_and_says_if_it_cannot_be_passed_or_failed(cli, folder):
-    (path := folder / "d.yaml").write_text(DRILL)
+    brief = DRILL.replace("30", "12").replace("hz: 2", "hz: 1").replace("s: 4", "s: 2")
+    brief += "    notice_within_s: 3\n"
+    (path := folder / "d.yaml").write_text(brief)
     said = cli("drill check d.yaml --seed 1").err
     assert "doing nothing: fails" in said
     assert "at the last moment: passes, with a score of 100" in said
-    path.write_text(DRILL + "science: {least_percent: 99}")
-    assert "miss: Recover 99% of the science" in cli("drill check d.yaml", code=1).err
-    path.write_text(DRILL.partition("incidents")[0])
-    assert "doing nothing passes" in cli("drill check d.yaml", code=1).err
+    assert "warning" not in said
+    path.write_text(brief + "science: {least_percent: 99}")
+    assert "miss: Recover 99% of the science" in cli("drill check d.yaml --seed 1", code=1).err
+    path.write_text(brief.partition("incidents")[0] + "science: {least_percent: 50}")
+    assert "doing nothing passes" in cli("drill check d.yaml --seed 1", code=1).err
+    path.write_text(re.sub(r"  faults:\n.*\n", "", brief))
+    assert "nothing seems to go wrong at" in cli("drill check d.yaml --seed 1").err

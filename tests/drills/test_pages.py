@@ -7,9 +7,6 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from emulator.console.drills.exercise import Exercise
-from emulator.console.drills.loading import bundled, load_scenario
-from emulator.console.drills.trainee import trainee_state
 from tests.console.conftest import browser, open_page  # noqa: F401
 
 DRILL = """
@@ -17,7 +14,7 @@ title: Title-of-the-answer <img src=x>
 duration_s: 20
 briefing: Fly <b>well</b>.
 flight:
-  sweep: {rate_hz: 2, points: 128}
+  sweep: {rate_hz: 1, points: 128}
   antenna: {deploy: {duration_s: 0.5}}
   plasma: {constant: {density_m3: 1.2345e11}}
 incidents:
@@ -27,6 +24,7 @@ tour:
   - {title: Ask, text: Send it., send: noop}
 science: {least_percent: 43.21}
 """
+ANSWERS = "name-of-the-answer", "Title-of-the-answer", "Lesson-learnt", "987654321"
 
 
 @pytest.fixture
@@ -49,8 +47,10 @@ def send(page, command):
 
 
 def test_a_drill_runs_to_its_debrief(drill, open_page, folder):  # noqa: F811
-    process, *addresses = drill
-    trainee, instructor = map(open_page, addresses)
+    process, address, private = drill
+    trainee, instructor = open_page("about:blank"), open_page(private)
+    traffic = record_traffic(trainee)
+    trainee.goto(address)
     expect(trainee.locator("#side")).to_contain_text("Fly <b>well</b>.")
     expect(instructor.locator("#title")).to_have_text("Title-of-the-answer <img src=x>")
     expect(instructor.locator("#truth")).to_contain_text("1.23e11")
@@ -76,10 +76,13 @@ def test_a_drill_runs_to_its_debrief(drill, open_page, folder):  # noqa: F811
     instructor.get_by_label("probability").fill("1")
     press(instructor, "Inject")
     press(instructor, "Clear lost_frames")
+    the_trainee_has_no_answer(trainee, traffic(), private)
+    ending_takes_two_presses(trainee)
     instructor.locator("#speed").select_option("10")
     press(instructor, "Resume")
 
     expect(trainee.locator("#drill-phase")).to_have_text("Passed: 100 of 100")
+    assert all(each in trainee.request.get(f"{address}debrief.json").text() for each in ANSWERS)
     with trainee.expect_popup() as opened:
         trainee.get_by_role("link", name="Open the debrief").click()
     expect(opened.value.locator("main")).to_contain_text("Sent deploy: done")
@@ -91,40 +94,30 @@ def test_a_drill_runs_to_its_debrief(drill, open_page, folder):  # noqa: F811
     assert (data["seed"], data["incidents"][0]["cured_by"]) == (987654321, "deploy")
 
 
-def test_the_trainees_traffic_holds_no_answer_until_the_end(drill, open_page):  # noqa: F811
-    process, address, private = drill
-    page, replies, frames = open_page("about:blank"), [], []
+def record_traffic(page):
+    """Returns a function that gives all that the page has received."""
+    replies, frames = [], []
     page.on("requestfinished", lambda request: replies.append(request.response()))
     page.on("websocket", lambda socket: socket.on("framereceived", lambda it: frames.append(it)))
-    page.goto(address)
-    press(page, "Start the drill")
-    press(page, "Report a problem")
-    send(page, "noop")
-    traffic = "".join([*frames, *(each.body().decode("latin-1") for each in replies.copy())])
-    answers = "name-of-the-answer", "Title-of-the-answer", "Lesson-learnt", "987654321"
+    return lambda: "".join([*frames, *(each.body().decode("latin-1") for each in replies.copy())])
+
+
+def the_trainee_has_no_answer(page, traffic, private):
     assert "Fly <b>well</b>." in traffic
     assert '"verdict":"done"' in traffic
-    for secret in (*answers, "least_percent", "123450000000", "zmq://", private.split("/")[-2]):
+    for secret in (*ANSWERS, "least_percent", "123450000000", "zmq://", private.split("/")[-2]):
         assert secret not in traffic
-    ask = page.request
     for path in ("debrief.html", "debrief.json"):
-        assert ask.get(address + path).status == 404
+        assert page.request.get(page.url + path).status == 404
     for path in ("pause", "speed", "inject", "clear"):
-        assert ask.post(f"{address}drill/{path}").status == 404
+        assert page.request.post(f"{page.url}drill/{path}").status == 404
 
+
+def ending_takes_two_presses(page):
+    """The request is caught on its way, so that the drill goes on."""
+    caught = []
+    page.route("**/drill/end", lambda route: caught.append(route) or route.fulfill(json={}))
     press(page, "End the drill")
-    press(page, "Press again to end it now")
-    expect(page.locator("#drill-phase")).to_contain_text("Failed")
-    assert all(each in ask.get(f"{address}debrief.json").text() for each in answers)
-    assert ask.post(f"{address}drill/report").text() == "the drill is not running"
-    process.end(signal.SIGINT)
-
-
-def test_the_rocket_drills_look_the_same_to_the_trainee():
-    def shown(path):
-        exercise = Exercise(load_scenario(path, 1), lambda _: {}, lambda: False, print)
-        return json.dumps([trainee_state(exercise), exercise.journal.scenario.drill.duration_s])
-
-    rockets = [path for name, path in bundled().items() if name not in ("first-flight", "bubble")]
-    assert len(rockets) == 7
-    assert len(set(map(shown, rockets))) == 1
+    with page.expect_response("**/drill/end"):
+        press(page, "Press again to end it now")
+    assert len(caught) == 1

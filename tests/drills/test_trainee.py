@@ -1,0 +1,37 @@
+"""What the trainee is served, with no browser or emulator."""
+
+import json
+
+from aiohttp import web
+
+from emulator.console.drills.exercise import Exercise
+from emulator.console.drills.loading import bundled, load_scenario
+from emulator.console.drills.trainee import trainee_routes, trainee_state
+from emulator.console.hosting import HOST, hosting
+from tests.console.serving import ask
+
+
+def test_a_drill_that_is_ended_early_is_graded():
+    status, graded = {"time_s": 3, "attached": True, "paused": False, "speed": 1}, []
+    scenario = load_scenario(bundled()["reset"], 1)
+    exercise = Exercise(scenario, lambda _: status, lambda: False, graded.append)
+    application = web.Application()
+    application.add_routes(trainee_routes(exercise))
+    with hosting(application, 0) as port:
+        address = f"http://{HOST}:{port}/drill"
+        for action in ("start", "end"):
+            assert ask(f"{address}/{action}", {})[0] == 200
+            exercise.take([])
+        assert json.loads(ask(address)[1])["result"]["passed"] is False
+        assert ask(f"{address}/report", {})[1] == b"the drill is not running"
+    assert [each.now_s for each in graded] == [3]
+
+
+def test_the_rocket_drills_look_the_same_to_the_trainee():
+    def shown(path):
+        exercise = Exercise(load_scenario(path, 1), lambda _: {}, lambda: False, print)
+        return json.dumps([trainee_state(exercise), exercise.journal.scenario.drill.duration_s])
+
+    rockets = [path for name, path in bundled().items() if name not in ("first-flight", "bubble")]
+    assert len(rockets) == 7
+    assert len(set(map(shown, rockets))) == 1
