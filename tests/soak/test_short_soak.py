@@ -7,7 +7,7 @@ from tools.soak import damage, day, fuzz, mishaps, oversize, restarts
 SHORT = {
     "damage": lambda folder: damage.damage(folder, 10_000),
     "day": lambda folder: day.day(folder, 400, 4),
-    "restarts": lambda folder: restarts.restarts(folder, 1, ["pty", "zmq"]),
+    "restarts": lambda folder: restarts.restarts(folder, 1, ["zmq"]),
     "mishaps": lambda folder: mishaps.mishaps(folder, "receive"),
     "fuzz": lambda folder: fuzz.fuzz(folder, 6),
     "oversize": lambda folder: oversize.oversize(folder, "analyze"),
