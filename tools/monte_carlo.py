@@ -144,7 +144,7 @@ MISMATCHED = (
 def main(count: int) -> None:
     print("| Case | Called `ok` | rms error/bound | Within 1σ | `ok` but over 5σ | Median error |")
     print("|---|---|---|---|---|---|")
-    for seed, case in enumerate(MATCHED):
+    for seed, case in enumerate(MATCHED, start=10):
         got = run(case, count, seed)
         print(
             f"| {case.name} | {got.good.mean():.2%} | {got.efficiency:.2f} | {got.coverage:.1%} "

@@ -10,8 +10,9 @@ from emulator.receiver.fitting import model
 from firmware_protocol.arrays import Bools, Floats, Ints
 
 # The sigmas that each parameter must stand from zero. Of two that explain the same thing, the
-# one with the higher figure goes.
-THRESHOLDS = np.array([0, 0, 0, 0, 3.5, 4.2, 4.2, 4, 4.4, 3.8, 4.2, 4.4])
+# one with the higher figure goes. A drift in density needs most: one that is kept by mistake
+# makes the error at the first point tens of times larger.
+THRESHOLDS = np.array([0, 0, 0, 0, 3.5, 4.2, 4.2, 5, 5, 3.8, 4.2, 4.4])
 _LEAST = np.array([np.log(1e4), 0, 1, 0, 0, -3, -4, -3, -3, -6, -20, -20])
 _MOST = np.array([np.log(1e17), 1e16, 1e11, 1, 1e3, 3, 4, 3, 3, 6, 20, 20])
 _OPTIONAL = slice(model.SHEATH, None)
