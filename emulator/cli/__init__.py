@@ -50,7 +50,9 @@ def _show_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        print("ionoprobe", version("ionoprobe"))
+        from emulator.files import write_file
+
+        write_file(None, f"ionoprobe {version('ionoprobe')}\n")
         raise typer.Exit
 
 

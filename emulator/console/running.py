@@ -15,6 +15,7 @@ from emulator.console.history import KEPT
 from emulator.console.hosting import HOST, hosting
 from emulator.console.rationing import RationedEstimator
 from emulator.console.server import application
+from emulator.files import write_file
 from emulator.receiver.instrument import Instrument
 from emulator.runtime.reception import estimate_batches
 from emulator.runtime.stopping import Stop
@@ -58,7 +59,7 @@ def run_console(
         api = Api(desk, feed.tape, _setup(links, extension, feed.is_recording, read_only))
         with hosting(application(api, extension, *tokens), port) as port:
             addresses = Addresses(*(f"http://{HOST}:{port}/{each}/" for each in tokens))
-            print(addresses.operator, flush=True)
+            write_file(None, f"{addresses.operator}\n")
             extension.started(addresses)
             if browser:  # some browsers do not return until they are closed
                 opener = threading.Thread(target=webbrowser.open, args=addresses[:1], daemon=True)

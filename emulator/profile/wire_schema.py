@@ -47,6 +47,8 @@ def _date(value: Any) -> Any:
         raise ValueError(
             f"{value[:40]!r} is not a date; write it like 2000-01-01T00:00:00Z"
         ) from None
+    if isinstance(time, datetime) and time.year > 2099:
+        raise ValueError(f"the year {time.year} is after 2099, the last that packets can carry")
     return time.replace(tzinfo=time.tzinfo or UTC) if isinstance(time, datetime) else time
 
 

@@ -95,3 +95,16 @@ def test_a_pipe_that_breaks_on_the_last_write_is_still_a_failure():
 def test_a_number_that_pyyaml_cannot_convert_is_refused_by_its_line(line):
     with pytest.raises(InputError, match=r"a\.yaml:2: not valid YAML"):
         parse_document(f"# first\n{line}\n", "a.yaml")
+
+
+def test_an_epoch_past_the_last_time_stamp_is_refused(cli, folder):
+    cli("profiles ccsds-rx a.yaml")
+    (folder / "a.yaml").write_text((folder / "a.yaml").read_text().replace("h: 2000", "h: 4000"))
+    assert "the year 4000" in cli("check a.yaml", code=2).err
+
+
+@pytest.mark.parametrize("words", ["--version", "console run.bin --no-browser"])
+def test_a_line_that_cannot_be_printed_gets_a_message(words, cli, start):
+    cli("emulate paper-fig3 --to run.bin --speed max --duration 1")
+    with open("/dev/full", "wb") as full:
+        assert "standard output: cannot write" in start(words, stdout=full).end(code=1).err
