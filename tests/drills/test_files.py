@@ -117,3 +117,17 @@ def test_check_flies_a_drill_and_says_if_it_cannot_be_passed_or_failed(cli, fold
     assert "doing nothing passes" in cli("drill check d.yaml --seed 1", code=1).err
     path.write_text(re.sub(r"  faults:\n.*\n", "", brief))
     assert "nothing seems to go wrong at" in cli("drill check d.yaml --seed 1").err
+
+
+def test_check_reads_again_after_a_noisy_sweep(cli, folder):
+    (folder / "d.yaml").write_text("""\
+title: Noisy
+duration_s: 10
+briefing: The first sweep is 11% from the one in the middle of its second.
+flight:
+  plasma: {constant: {density_m3: 1e11}}
+  sweep: {rate_hz: 4}
+  noise: {floor_na: 2000}
+tour: [{title: Read, text: It., read: upper_hz}]
+""")
+    assert "last moment: passes" in cli("drill check d.yaml --seed 417769").err

@@ -91,6 +91,8 @@ def by_the_book(scenario: Scenario) -> Journal:
                 if not (value := next((getattr(each, step.read) for each in good), None)):
                     return
                 journal.read(index, value)
+                if not journal.readings[-1].right:  # a noisy sweep: a trainee would read another
+                    return
             elif step.send:
                 rehearsal.send(step.send)
             del steps[0]
