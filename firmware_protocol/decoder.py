@@ -9,17 +9,16 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import groupby
 from struct import Struct
-from typing import Literal, TypeVar
+from typing import Literal
 
 import numpy as np
 
 from firmware_protocol import packets, space_packet
-from firmware_protocol.arrays import Floats, Ints
+from firmware_protocol.arrays import Floats, Ints, Whole
 from firmware_protocol.codec import Block
 from firmware_protocol.fields import Field, Table
 from firmware_protocol.telemetry import Message, Plan, Playback, Report, Sweeps, Track
 
-Whole = TypeVar("Whole", int, Ints)
 _STRUCT_CODES = {"u8": "B", "u16": "H", "u32": "I", "i16": "h", "i32": "i", "f32": "f"}
 
 

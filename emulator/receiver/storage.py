@@ -33,13 +33,11 @@ class _Account:
     def status(self, values: Mapping[str, float]) -> int:
         """Returns how many have been overwritten since the last."""
         fates = "stored", "played", "overwritten"
-        before, self._before = (
-            self._before,
-            {each: int(values[f"{self._kind}_{each}"]) for each in fates},
-        )
+        now = {each: int(values[f"{self._kind}_{each}"]) for each in fates}
+        before, self._before = self._before, now
         arrived, self.played = self.played, 0
         unexplained, self._unexplained = self._unexplained, 0
-        steps = [(self._before[each] - (before or self._before)[each]) % _MODULUS for each in fates]
+        steps = [(now[each] - (before or now)[each]) % _MODULUS for each in fates]
         if before is None or max(steps) >= _MODULUS // 2:  # the first, or it has started again
             return 0
         stored, played, overwritten = steps
