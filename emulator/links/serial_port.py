@@ -29,6 +29,31 @@ _ADVICE = {
 }
 
 
+def _errno_of(error: Exception) -> int:
+    # On Windows pyserial keeps only the text of the error, and a port in use denies access.
+    if "PermissionError(" in str(error):
+        return errno.EBUSY
+    return getattr(error, "errno", None) or 0
+
+
+def _baud_to_set(address: Address) -> int:
+    """On macOS pyserial sets a high rate with an ioctl that a pty refuses. A pty needs no rate."""
+    if sys.platform == "darwin" and os.path.realpath(address.where).startswith("/dev/ttys"):
+        return 9600
+    return address.baud or 0
+
+
+def _check_options(port: serial.SerialBase, url: str) -> None:
+    """Opening would report a bad option as it does an absent server, which is waited for."""
+    try:
+        port.from_url(url)  # type: ignore[attr-defined]
+    except (serial.SerialException, KeyError) as error:
+        raise ValueError(
+            "an option is wrong. There are baud=N and logging=LEVEL, and for rfc2217:// also "
+            "timeout=S, ign_set_control and poll_modem"
+        ) from error
+
+
 class SerialDevice:
     """A port that may come and go. It is closed as soon as it fails: an adapter that is plugged
     in again gets its old name only if nothing holds that name open."""
@@ -55,17 +80,21 @@ class SerialDevice:
         if os.path.isfile(address.where):
             raise InputError(f"{address.where}: is a file, not a serial port")
         try:
-            port = serial.serial_for_url(address.where, address.baud or 0, do_not_open=True)
+            port = serial.serial_for_url(address.where, _baud_to_set(address), do_not_open=True)
             local = "://" not in address.where
+            if not local:
+                _check_options(port, address.where)
             port.exclusive = local or None
             # Where select() can do the waiting, a read takes whatever is there and no more.
             selectable = sys.platform != "win32" if local else address.where.startswith("socket")
             port.timeout = 0 if selectable else POLL_S
             port.open()
+            if isinstance(port, serial.Serial) and sys.platform == "win32":
+                port.set_buffer_size(rx_size=2**20, tx_size=4096)  # pyserial asks for only 4 KiB
         except ValueError as error:
             raise InputError(f"{address}: {error}") from error
         except _FAILURES as error:
-            advice = _ADVICE.get(getattr(error, "errno", None) or 0)
+            advice = _ADVICE.get(_errno_of(error))
             if advice and not self._was_open:
                 raise RunError(f"{address}: cannot open it: {advice}") from error
             return

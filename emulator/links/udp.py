@@ -46,6 +46,8 @@ class UdpPort:
             scout.connect(self._to)
             local = scout.getsockname()[0]
         self._socket = _bound(address, family, local, address.from_port)
+        with suppress(OSError):  # macOS sends no datagram larger than this, by default 9216 bytes
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 2**18)
 
     def offer(self, frame: bytes) -> bool:
         try:
