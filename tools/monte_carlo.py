@@ -45,10 +45,10 @@ class Outcome:
     def good(self) -> Bools:
         return np.array([each == "ok" for each in self.statuses])
 
-    @property
-    def efficiency(self) -> float:
-        """The rms of error over bound, wherever the bound is under 5%."""
-        return float(np.sqrt(np.nanmean((self.error / self.bound)[self.bound < 0.05] ** 2)))
+    def efficiency(self, spared: int = 0) -> float:
+        """The rms of error over bound, wherever that is under 5%, but for the worst `spared`."""
+        ratios = (self.error / self.bound)[(self.bound < 0.05) & np.isfinite(self.error)]
+        return float(np.sqrt(np.mean(np.sort(ratios**2)[: len(ratios) - spared])))
 
     @property
     def coverage(self) -> float:
@@ -142,12 +142,13 @@ MISMATCHED = (
 
 
 def main(count: int) -> None:
-    print("| Case | Called `ok` | rms error/bound | Within 1σ | `ok` but over 5σ | Median error |")
-    print("|---|---|---|---|---|---|")
+    print("| Case | Called `ok` | rms error/bound | Without the worst 0.1% ", end="")
+    print("| Within 1σ | `ok` but over 5σ | Median error |\n|---|---|---|---|---|---|---|")
     for seed, case in enumerate(MATCHED, start=10):
         got = run(case, count, seed)
         print(
-            f"| {case.name} | {got.good.mean():.2%} | {got.efficiency:.2f} | {got.coverage:.1%} "
+            f"| {case.name} | {got.good.mean():.2%} | {got.efficiency():.2f} "
+            f"| {got.efficiency(count // 1000):.2f} | {got.coverage:.1%} "
             f"| {got.blunders} of {count} | {np.nanmedian(np.abs(got.error)):.3%} |",
             flush=True,
         )
@@ -167,4 +168,4 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10_000)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 5000)

@@ -54,7 +54,7 @@ def test_slopes_match_differences_of_the_exact_model():
 def test_the_fit_reaches_the_bound_and_its_sigma_is_honest(case):
     got = monte_carlo.run(case, 300)
     assert got.good.mean() > 0.99
-    assert got.efficiency < 1.2
+    assert got.efficiency() < 1.2
     assert got.coverage == pytest.approx(0.683, abs=0.08)
     assert got.blunders == 0
 

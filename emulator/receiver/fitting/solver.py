@@ -56,8 +56,14 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
     cost, share, per_sigma = np.full(count, np.inf), np.ones(count), np.zeros((count, points, 2))
     free = np.asarray(guess[:, model.GAIN :].any(axis=1) & (not rough))
     solution = Solution(
-        *(guess.copy(), step + np.inf, per_sigma.copy(), np.ones((count, 2))),
-        *(cost.copy(), np.zeros(count, np.bool_), np.zeros(count, np.bool_), np.zeros(count)),
+        parameters=guess.copy(),
+        sigma=np.full_like(guess, np.inf),
+        residual=per_sigma.copy(),
+        excess=np.ones((count, 2)),
+        score=cost.copy(),
+        converged=np.zeros(count, dtype=np.bool_),
+        snagged=np.zeros(count, dtype=np.bool_),
+        centroid=np.zeros(count),
     )
     rows = np.arange(count)
     for steps in range(_MOST_ROUGH_STEPS if rough or hasty else _MOST_STEPS):
@@ -80,9 +86,16 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
         found = np.where(done[:, None], newton.target, at)
         information = here.hessian[:, model.LN_DENSITY]
         centroid = information[:, model.DENSITY_DRIFT.start] / information[:, model.LN_DENSITY]
+        settled = newton.length < _SETTLED
         solution[moved] = Solution(
-            *(found, newton.sigma, here.residual, here.excess),
-            *(reached, newton.length < _SETTLED, here.snagged, centroid),
+            found,
+            newton.sigma,
+            here.residual,
+            here.excess,
+            reached,
+            settled,
+            here.snagged,
+            centroid,
         )[better]
         share[moved] = 1 / np.maximum(np.abs(step[moved] / _MOST_STEP).max(axis=1), 1)
         share[rows[~better]] *= _SHRINK
