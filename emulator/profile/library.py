@@ -1,5 +1,6 @@
 """The profiles that ship with ionoprobe."""
 
+import os
 from itertools import takewhile
 from pathlib import Path
 
@@ -20,17 +21,18 @@ def headline(path: Path) -> str:
     return " ".join(line.lstrip("# ") for line in lines)
 
 
-def locate(name: str) -> Path:
-    """The file of that name, or else the bundled profile."""
-    profiles = bundled()
-    try:
-        exists = Path(name).exists() and not (Path(name).is_dir() and name in profiles)
-    except OSError:
-        exists = False
-    if exists:
+def locate(
+    name: str,
+    kind: str = "",
+    noun: str = "profile",
+    lister: str = "ionoprobe profiles",
+) -> Path:
+    """The file of that name, or else the bundled one of that kind."""
+    choices = bundled(kind)
+    if os.path.exists(name) and not (os.path.isdir(name) and name in choices):
         return Path(name)
-    if name in profiles:
-        return profiles[name]
-    close = nearest(name, profiles)
-    advice = f"Did you mean '{close}'?" if close else "`ionoprobe profiles` lists the bundled ones"
-    raise InputError(f"{name}: no such file or bundled profile. {advice}")
+    if name in choices:
+        return choices[name]
+    close = nearest(name, choices)
+    advice = f"Did you mean '{close}'?" if close else f"`{lister}` lists the bundled ones"
+    raise InputError(f"{name}: no such file or bundled {noun}. {advice}")

@@ -4,9 +4,9 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from emulator.errors import InputError, nearest
+from emulator.errors import InputError
 from emulator.profile.document import Document, read_document
-from emulator.profile.library import bundled
+from emulator.profile.library import bundled, locate
 from emulator.profile.section import ValueAt
 from emulator.profile.validation import blame, validate
 from emulator.profile.wire_assembly import assemble
@@ -49,17 +49,6 @@ def bundled_wires() -> dict[str, Path]:
     return bundled("wires")
 
 
-def locate_wire(name: str) -> Path:
-    wires = bundled_wires()
-    if os.path.isfile(name):
-        return Path(name)
-    if name in wires:
-        return wires[name]
-    close = nearest(name, wires)
-    advice = f"Did you mean '{close}'?" if close else f"The bundled ones are {', '.join(wires)}"
-    raise InputError(f"{name}: no such file or bundled frame format. {advice}")
-
-
 def is_description(document: Document) -> bool:
     keys = document.data.keys() if isinstance(document.data, dict) else set()
     return bool(keys & {"framing", "samples"}) and "plasma" not in keys
@@ -73,7 +62,7 @@ def names_a_wire(name: str) -> bool:
 
 
 def load_wire(name: str) -> Described:
-    path = locate_wire(name)
+    path = locate(name, "wires", "frame format")
     document = read_document(path)
     if not is_description(document):
         raise InputError(

@@ -12,10 +12,14 @@ from emulator.links.interface import POLL_S
 from emulator.runtime.stopping import Stop
 
 # Its standard input closes when the parent dies, however that happens; it then ends too.
+# The pipe is moved aside: on Windows, importing NumPy hangs while standard input is being read.
 _PROGRAM = """
-import os, signal, threading
+import os, signal, sys, threading
+sys.stderr.reconfigure(encoding="utf-8")
+parent = os.dup(0)
+os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 def orphaned():
-    os.read(0, 1)
+    os.read(parent, 1)
     signal.raise_signal(signal.SIGTERM)
 threading.Thread(target=orphaned, daemon=True).start()
 from emulator.cli import main

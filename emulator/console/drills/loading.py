@@ -1,6 +1,5 @@
 """From a drill's name or file, and a seed, to a validated drill and its flight."""
 
-import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -31,20 +30,12 @@ class Scenario:
 
 def bundled() -> dict[str, Path]:
     """Each bundled drill's file, by name."""
-    folder = next(iter(library.bundled().values())).parent / "drills"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return library.bundled("drills")
 
 
 def locate(name: str) -> Path:
     """The file of that name, or else the bundled drill."""
-    drills = bundled()
-    if os.path.exists(name) and not (os.path.isdir(name) and name in drills):
-        return Path(name)
-    if name in drills:
-        return drills[name]
-    close = nearest(name, drills)
-    advice = f"Did you mean '{close}'?" if close else "`ionoprobe drill list` lists the drills"
-    raise InputError(f"{name}: no such file or bundled drill. {advice}")
+    return library.locate(name, "drills", "drill", "ionoprobe drill list")
 
 
 def pick(seed: int) -> Path:

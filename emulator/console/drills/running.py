@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -20,14 +20,13 @@ from emulator.console.running import run_console
 from emulator.errors import RunError
 from emulator.files import write_file
 from emulator.links.sockets import free_port
+from emulator.runtime.broadcast import Say
 from emulator.runtime.child import emulator_process
 from emulator.runtime.doors import ZmqKnocker, control_address
 from emulator.runtime.reception import Batch
 from emulator.runtime.stopping import Stop
 
 _PATIENCE_S = 10
-
-Say = Callable[[str], None]
 
 
 class _Pages(Extension):
