@@ -1,6 +1,6 @@
 """python -m tools.bench [models|emulating|decoding|fitting|live|latency|timing|starting|scale …]
 
-`scale` takes about half an hour, and runs only when it is named.
+`scale` takes about 20 minutes, and runs only when it is named.
 """
 
 import os

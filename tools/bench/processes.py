@@ -1,7 +1,6 @@
 """The work of whole commands, as processes of their own. Memory is measured on Linux and macOS."""
 
 import json
-import os
 import socket
 import subprocess
 import sys
@@ -22,6 +21,13 @@ from tools.bench.lines import Line
 from tools.timing import measure
 
 _SPINNING = ["--set", "attitude={spin: {rate_hz: 4, axis_zenith_deg: 10}}"]
+# A process's peak memory starts from its parent's, so a small one stands between.
+_METER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss)
+"""
 
 
 def _start(*words: str, piped: bool = False) -> subprocess.Popen[bytes]:
@@ -146,13 +152,10 @@ def starting() -> Iterator[Line]:
 
 def _cost(*words: str) -> tuple[float, float]:
     """Seconds of processor time, and peak memory in MB."""
-    with _start(*words) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"ionoprobe {' '.join(words)} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    command = [sys.executable, "-c", _METER, sys.executable, "-m", "ionoprobe", *words]
+    said = subprocess.run(command, capture_output=True, check=True).stdout
+    seconds, peak = map(float, said.split())
+    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
 def scale() -> Iterator[Line]:
