@@ -79,12 +79,16 @@ class Field:
         if self.kind == "f":
             return raw
         least, most = self.raw_range
+        wraps = self.wraps and self.bits < 63
         if raw.dtype.kind == "f":
-            raw = np.rint(
-                np.clip(raw, -(2.0**62), 2.0**62) if self.bits > 32 or self.wraps else raw
-            )
-        if self.wraps and self.bits < 63:
-            return ((raw.astype(np.int64) - least) & (most - least)) + least
+            # Within what int64 holds, and within the field's range if that is exact as a float.
+            exact = not wraps and self.bits <= 52
+            raw = np.rint(np.clip(raw, *((least, most) if exact else (-(2.0**62), 2.0**62))))
+            if exact:
+                return np.asarray(raw, np.int64)
+        if wraps:
+            whole = raw.astype(np.int64)
+            return ((whole - least) & (most - least)) + least if least else whole & most
         return np.asarray(np.minimum(np.maximum(raw, np.int64(least)), np.int64(most)), np.int64)
 
     def from_raw(self, raw: NDArray[Any]) -> Floats:

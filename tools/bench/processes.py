@@ -80,6 +80,10 @@ def live() -> Iterator[Line]:
 
 
 def latency() -> Iterator[Line]:
+    yield from map(_latency, ("crossings", "fit"))
+
+
+def _latency(method: str) -> Line:
     """This process sends the frames of a recording itself, so that it knows just when."""
     period_s, port, taken_s = 1 / load_profile("sounding-rocket").sweep.rate_hz, free_port(), []
     with _start(
@@ -91,13 +95,14 @@ def latency() -> Iterator[Line]:
         "max",
         "--duration",
         "15",
-        *_SPINNING,
         piped=True,
     ) as made:
         events = Deframer(FRAMES).feed(made.communicate()[0])
     with (
         socket.create_server(("127.0.0.1", port)) as server,
-        _start("receive", f"tcp://127.0.0.1:{port}", "--count", "300", piped=True) as receiver,
+        _start(
+            "receive", f"tcp://127.0.0.1:{port}", "--count", "300", "--method", method, piped=True
+        ) as receiver,
         server.accept()[0] as link,
     ):
         assert receiver.stdout
@@ -110,8 +115,8 @@ def latency() -> Iterator[Line]:
                 taken_s.append(time.perf_counter() - sent_s)
                 time.sleep(max(period_s - taken_s[-1], 0))
     median_s = float(np.median(taken_s))
-    yield Line(
-        "Frame sent to fitted estimate printed, 20 sweeps/s",
+    return Line(
+        f"Frame sent to estimate printed, 20 sweeps/s, `--method {method}`",
         f"median {1000 * median_s:.1f} ms",
         f"the period: {1000 * period_s:.0f} ms",
         f"{median_s / period_s:.3f}×",

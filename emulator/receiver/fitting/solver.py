@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from emulator.receiver.fitting import model, selection
-from emulator.receiver.fitting.problem import Problem
+from emulator.receiver.fitting.problem import HELD, Problem
 from emulator.receiver.fitting.residuals import Linearised, linearise
 from firmware_protocol.arrays import Bools, Floats, Ints
 
@@ -65,7 +65,8 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
         snagged=np.zeros(count, dtype=np.bool_),
         centroid=np.zeros(count),
     )
-    rows = np.arange(count)
+    drifts = (problem.prior_sigma[:, model.DENSITY_DRIFT.start :] > HELD).any()
+    rows, movable = np.arange(count), model.PARAMETERS if drifts else model.DENSITY_DRIFT.start
     for steps in range(_MOST_ROUGH_STEPS if rough or hasty else _MOST_STEPS):
         part, at = problem[rows], trial[rows]
         here, penalty = linearise(part, at, per_sigma[rows]), _penalty(part, at)
@@ -77,7 +78,7 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
             free[rows] |= better & (steps >= _MOST_PLAIN_STEPS)
             newton.aim(np.flatnonzero(~free[rows]), model.GAIN)
             free[rows] |= better & (newton.length < _NEAR)
-            newton.aim(np.flatnonzero(free[rows]), model.PARAMETERS)
+            newton.aim(np.flatnonzero(free[rows]), movable)
         done = newton.length < (_LAST_ROUGH_STEP if rough else _LAST_STEP)
         moved, reached = rows[better], here.cost + penalty
         base[moved], step[moved] = at[better], (newton.target - at)[better]
