@@ -30,11 +30,11 @@ def test_sweeps_that_have_waited_too_long_are_not_fitted(waited_s, method):
 
 def test_a_receiver_that_is_outrun_shows_it_and_loses_nothing(start, port):
     link = f"zmq://127.0.0.1:{port}"
-    receiver = start("receive --count 1500", link)
-    # With a sheath and no sensors the fit searches widely, at under 100 sweeps a second.
+    receiver = start("receive --count 4000", link)
+    # With a sheath and no sensors the fit is tens of times slower than the emulator.
     slow = "--set", "sensors={magnetometer: absent, attitude: absent}"
     hard = "--set frontend.sheath_capacitance_pf=30 --set plasma.constant.density_m3=2e12"
-    start(f"emulate paper-fig3 --wait --speed 25 --duration 75 {hard} --to", link, *slow)
+    start(f"emulate paper-fig3 --speed max --duration 200 {hard} --to", link, *slow)
     result = receiver.end()
     assert {each["method"] for each in result.records} == {"fit", "crossings"}
     assert "came too fast to be fitted" in result.err
