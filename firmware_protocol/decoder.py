@@ -14,10 +14,11 @@ from typing import Literal
 import numpy as np
 
 from firmware_protocol import packets, space_packet
-from firmware_protocol.arrays import Floats, Ints, Whole
+from firmware_protocol.arrays import Floats, Ints
 from firmware_protocol.codec import Block
 from firmware_protocol.fields import Field, Table
 from firmware_protocol.telemetry import Message, Plan, Playback, Report, Sweeps, Track
+from firmware_protocol.times import nanoseconds_of, times_ns
 
 _STRUCT_CODES = {"u8": "B", "u16": "H", "u32": "I", "i16": "h", "i32": "i", "f32": "f"}
 
@@ -124,14 +125,6 @@ def _plan(described: bytes, listed: bytes) -> Plan | None:
     return plan if plan.is_possible else None
 
 
-def _fraction_ns(fraction: Whole) -> Whole:
-    return (fraction * 10**9 + (1 << 31)) >> 32
-
-
-def _time_ns(block: Block) -> Ints:
-    return block.integers("seconds") * 10**9 + _fraction_ns(block.integers("fraction"))
-
-
 def _if_valid(block: Block, name: str) -> Floats:
     return np.where(block.integers("flags") & packets.VALID_FLAGS[name], block.values(name), np.nan)
 
@@ -139,7 +132,7 @@ def _if_valid(block: Block, name: str) -> Floats:
 def _track(block: Block, probe: int) -> Track:
     return Track(
         probe=probe,
-        time_ns=int(_time_ns(block)[0]),
+        time_ns=int(times_ns(block)[0]),
         boot_count=int(block.integers("boot_count")[0]),
         counter=int(block.integers("sample_counter")[0]),
         period_ns=int(block.integers("sample_period_ns")[0]),
@@ -156,7 +149,7 @@ def _sweeps(block: Block, probe: int, plan: Plan) -> Sweeps:
     return Sweeps(
         probe=probe,
         plan=plan,
-        time_ns=_time_ns(block),
+        time_ns=times_ns(block),
         counter=block.integers("sweep_counter"),
         boot_count=block.integers("boot_count"),
         magnitude_db=block.values("magnitude_db"),
@@ -177,7 +170,7 @@ def _report(block: Block, probe: int) -> Report:
         field.name: float(raw) if field.scale == 1 else round(raw * field.scale + field.offset, 9)
         for field, raw in zip(fields, raws, strict=True)
     }
-    return Report(block.table.name, probe, seconds * 10**9 + _fraction_ns(fraction), values)
+    return Report(block.table.name, probe, nanoseconds_of(seconds, fraction), values)
 
 
 @cache

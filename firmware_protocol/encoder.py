@@ -6,10 +6,11 @@ from collections import Counter
 import numpy as np
 
 from firmware_protocol import packets, space_packet
-from firmware_protocol.arrays import Floats, Ints, Whole
+from firmware_protocol.arrays import Floats, Ints
 from firmware_protocol.codec import Block
 from firmware_protocol.fields import Field, Table
 from firmware_protocol.telemetry import Message, Playback, Report, Sweeps, Track
+from firmware_protocol.times import stamp_of
 
 _BY_NAME = {table.name: table for table in packets.TELEMETRY.values()}
 _SPACING_CODES = {name: code for code, name in packets.SPACINGS.items()}
@@ -43,20 +44,18 @@ class Encoder:
         block.put("sequence_count", self._counts[table] + np.arange(len(time_ns)))
         self._counts[table] += len(time_ns)
         block.put("packet_length", table.size(points) - packets.PRIMARY_HEADER_BYTES - 1)
-        seconds, nanoseconds = np.divmod(time_ns, 10**9)
-        block.put("seconds", seconds)
-        block.put("fraction", _fraction(nanoseconds))
+        for name, value in stamp_of(time_ns).items():
+            block.put(name, value)
         block.put("probe", probe)
         return block
 
     def _report(self, report: Report) -> bytes:
         """With plain integers: for one packet of many fields, arrays cost ten times as much."""
-        table, (seconds, nanoseconds) = _BY_NAME[report.name], divmod(report.time_ns, 10**9)
+        table = _BY_NAME[report.name]
         values = {
             "sequence_count": self._counts[table],
             "packet_length": table.size() - packets.PRIMARY_HEADER_BYTES - 1,
-            "seconds": seconds,
-            "fraction": _fraction(nanoseconds),
+            **stamp_of(report.time_ns),
             "probe": report.probe,
             **report.values,
         }
@@ -117,10 +116,6 @@ class Encoder:
         values = {"altitude_m": 1000 * sweeps.altitude_km, "field_nt": sweeps.field_nt}
         block.put("flags", flags | _put_ancillary(block, values | {"angle_deg": sweeps.angle_deg}))
         return block
-
-
-def _fraction(nanoseconds: Whole) -> Whole:
-    return ((nanoseconds << 32) + 10**9 // 2) // 10**9
 
 
 def _bits(field: Field, value: float) -> int:

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 from firmware_protocol import packets, space_packet
 from firmware_protocol.fields import Table
+from firmware_protocol.times import nanoseconds_of, stamp_of
 
 
 class Stamped(NamedTuple):
@@ -25,7 +26,7 @@ class Stamped(NamedTuple):
         if space_packet.format_version(packet) != packets.FORMAT_VERSION:
             return None
         seconds, fraction = (_read(packet, table, name) for name in ("seconds", "fraction"))
-        time_ns = seconds * 10**9 + ((fraction * 10**9 + (1 << 31)) >> 32)
+        time_ns = nanoseconds_of(seconds, fraction)
         return cls(packet, table, packet[space_packet.PROBE_AT], time_ns)
 
     def has(self, name: str) -> bool:
@@ -52,10 +53,8 @@ class Stamped(NamedTuple):
 
     def rewritten(self, time_ns: int, values: Mapping[str, int]) -> bytes:
         """The packet with another time, these raw values wrapped to fit, and a new CRC."""
-        seconds, rest_ns = divmod(time_ns, 10**9)
-        stamp = {"seconds": seconds, "fraction": ((rest_ns << 32) + 10**9 // 2) // 10**9}
         data = bytearray(self.packet)
-        for name, value in {**values, **stamp}.items():
+        for name, value in {**values, **stamp_of(time_ns)}.items():
             span, mask = _places(self.table)[name]
             word = int.from_bytes(data[span]) & ~mask | value & mask
             data[span] = word.to_bytes(span.stop - span.start)

@@ -9,6 +9,7 @@ import numpy as np
 
 from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
 from firmware_protocol.packets import LEAST_POINTS, MOST_POINTS
+from firmware_protocol.times import seconds_of
 
 
 def impedance_of(magnitude_db: Floats, phase_deg: Floats) -> Complexes:
@@ -86,8 +87,7 @@ class Sweeps:
 
     @property
     def time_s(self) -> Floats:
-        seconds, nanoseconds = np.divmod(self.time_ns, 10**9)
-        return np.asarray(seconds + nanoseconds / 1e9)
+        return seconds_of(self.time_ns)
 
     @property
     def frequency_hz(self) -> Floats:

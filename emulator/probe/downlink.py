@@ -9,14 +9,13 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import count
 
-import numpy as np
-
 from emulator.probe.channel import Channel
 from emulator.probe.emissions import Cut, Emission, Noted, Output, Play, Witness
 from emulator.probe.outgoing import Outgoing, Truth
 from emulator.probe.probe import Probe
 from firmware_protocol.encoder import Encoder
 from firmware_protocol.telemetry import Track
+from firmware_protocol.times import seconds_of
 
 # Points computed in one step. More would add memory and no speed.
 _STEP_POINTS = 32768
@@ -117,7 +116,6 @@ class Downlink:
             )
 
     def _truths(self, witness: Witness) -> Sequence[Truth]:
-        seconds, nanoseconds = np.divmod(self.probe.epoch_ns + witness.at_ns, 10**9)
         there = (getattr(witness.there, name) for name in Truth._fields[2:])
-        columns = (seconds + nanoseconds / 1e9, witness.counter, *there)
+        columns = (seconds_of(self.probe.epoch_ns + witness.at_ns), witness.counter, *there)
         return list(map(Truth._make, zip(*(column.tolist() for column in columns), strict=True)))

@@ -25,6 +25,7 @@ from emulator.receiver.estimate import Estimate
 from emulator.receiver.estimator import Estimator
 from emulator.runtime.recording import Recording
 from firmware_protocol.telemetry import Message, Sweeps
+from firmware_protocol.times import times_ns
 
 T = TypeVar("T")
 
@@ -131,7 +132,7 @@ def bare_packets(job: Job) -> str:
                     others += sum(each.kind not in ("idle", "noise") for each in run)
                     continue
                 ours, probes = True, block.integers("probe").tolist()
-                for piece, probe, ns in zip(run, probes, listing.times_ns(block), strict=True):
+                for piece, probe, ns in zip(run, probes, times_ns(block).tolist(), strict=True):
                     if job.selection.holds(probe, ns / 10**9):
                         sorter.add(ns, piece.packet, 200 + len(piece.packet))
     if not ours:

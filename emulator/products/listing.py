@@ -16,6 +16,7 @@ from firmware_protocol.codec import Block
 from firmware_protocol.custom.reader import frame_times_s
 from firmware_protocol.custom.wire import Wire
 from firmware_protocol.fields import Field, Table
+from firmware_protocol.times import times_ns
 
 Row = dict[str, Any]
 
@@ -40,11 +41,6 @@ def blocks(
         points = 8 * (size - table.size()) // table.bits_per_point if table.bits_per_point else 0
         points = (wire.samples_in(size) or 0) if wire else points
         yield run, Block.of(table, points, [each.packet for each in run])
-
-
-def times_ns(block: Block) -> list[int]:
-    fraction_ns = (block.integers("fraction") * 10**9 + (1 << 31)) >> 32
-    return list((block.integers("seconds") * 10**9 + fraction_ns).tolist())
 
 
 def heading(style: str) -> str:
@@ -92,7 +88,7 @@ def _rows(run: list[Piece], block: Block | None, arrays: bool, wire: Wire | None
 
 def _native_columns(block: Block) -> dict[str, list[Any]]:
     columns = {name: block.integers(name).tolist() for name in ("probe", "sequence_count")}
-    return columns | {"time": [each / 10**9 for each in times_ns(block)]}
+    return columns | {"time": [each / 10**9 for each in times_ns(block).tolist()]}
 
 
 def _their_columns(wire: Wire, block: Block) -> dict[str, list[Any]]:

@@ -10,6 +10,7 @@ from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
 from emulator.receiver.estimate import Estimate
 from emulator.receiver.instrument import Instrument
 from firmware_protocol.telemetry import Track
+from firmware_protocol.times import seconds_of
 
 # A track packet has no angle, so the middle of its range stands in.
 _ANGLE_DEG = 45
@@ -28,9 +29,8 @@ def read_track(
     if instrument and instrument.shunt_pf and field_nt is not None and track.locked.any():
         loading = _loading(instrument, float(np.median(track.frequency_hz[track.locked])), field_nt)
     index = np.arange(len(track))
-    seconds, nanoseconds = np.divmod(track.time_ns + track.period_ns * index, 10**9)
     columns = (
-        seconds + nanoseconds / 1e9,
+        seconds_of(track.time_ns + track.period_ns * index),
         (track.counter + index) % 2**32,
         track.frequency_hz,
         track.locked,

@@ -8,7 +8,8 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Self
 
 from emulator.errors import InputError
-from emulator.links.address import BITS_PER_BYTE, Address
+from emulator.links.address import BITS_PER_BYTE, Address, parse_address
+from emulator.products.summaries import counted
 from emulator.runtime.outlet import Outlet
 from emulator.runtime.stopping import Stop
 
@@ -22,6 +23,18 @@ _LINGER_S = 2.0
 _STOPPED_LINGER_S = 0.5
 _MOST_HEARD = 4096
 _USUAL_BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600, 2 * 10**6, 3 * 10**6)
+
+
+def destinations(links: Sequence[str]) -> list[Address]:
+    addresses = [parse_address(each) for each in links]
+    if len(set(links)) < len(links):
+        raise InputError("--to names the same link twice; name each once")
+    return addresses
+
+
+def only_to_disk(addresses: Iterable[Address]) -> bool:
+    """Then no reader sets the pace at `--speed max`."""
+    return all(each.path and not each.path.is_fifo() for each in addresses)
 
 
 def check_line_rate(addresses: Iterable[Address], bytes_per_s: float, what: str) -> None:
@@ -113,6 +126,11 @@ class Broadcast:
             elif outlet.address.is_live:
                 self._closing_since = None
                 outlet.close(self._give_up)
+
+    def summarise(self) -> None:
+        for outlet in self.outlets:
+            sent = counted(outlet.sent, "packet")
+            self._say(f"{outlet.address}: {sent} sent, {outlet.dropped} dropped")
 
     def wait_for_readers(self, idle: Callable[[float], None] = time.sleep) -> None:
         self.service()

@@ -55,8 +55,11 @@ class Listener:
         self.links: list[Link] = []
         with ExitStack() as opened:
             for address in addresses:
-                stream = Stream(framing_of(address), self.statistics)
-                stream = TranslatedStream(wire, self.statistics) if wire else stream
+                stream = (
+                    TranslatedStream(wire, self.statistics)
+                    if wire
+                    else Stream(framing_of(address), self.statistics)
+                )
                 self.links.append(
                     Link(address, open_source(address), stream, Rhythm(self.statistics))
                 )

@@ -8,10 +8,10 @@ from itertools import count
 
 from emulator.errors import InputError
 from emulator.files import check_outputs
-from emulator.links.address import BITS_PER_BYTE, parse_address
+from emulator.links.address import BITS_PER_BYTE
 from emulator.products.progress import progress_bar
 from emulator.products.summaries import counted
-from emulator.runtime.broadcast import Broadcast, Say
+from emulator.runtime.broadcast import Broadcast, Say, destinations, only_to_disk
 from emulator.runtime.clock import Clock
 from emulator.runtime.pacing import Cue
 from emulator.runtime.reel import Reel
@@ -42,11 +42,9 @@ class Playback:
         """With `passes` None it never ends."""
         self._reel, self._say, self._speed = reel, say, speed
         self._passes, self._restamp = passes, restamp
-        self._addresses = [parse_address(each) for each in links]
+        self._addresses = destinations(links)
         self._packets = self._reached_ns = self._now_ns = 0
         recording = reel.recording
-        if len(set(links)) < len(links):
-            raise InputError("--to names the same link twice; name each once")
         if restamp and recording.wire and (clock := recording.wire.field("time_s")):
             low_s, high_s = span_of(clock)
             if not low_s <= time.time() - recording.wire.epoch_ns / 1e9 <= high_s:
@@ -55,8 +53,7 @@ class Playback:
                     "time. Leave it out, or move the description's epoch"
                 )
         check_outputs([each.path for each in self._addresses], force, [recording.path])
-        to_disk = all(each.path and not each.path.is_fifo() for each in self._addresses)
-        if passes is None and math.isinf(speed) and to_disk:
+        if passes is None and math.isinf(speed) and only_to_disk(self._addresses):
             raise InputError("--loop has no end, so --speed max would fill the disk. Use --passes")
         if recording.size is not None:
             with progress_bar(f"reading {recording.name}", recording.size) as progress:
@@ -173,6 +170,4 @@ class Playback:
 
     def _summarise(self, broadcast: Broadcast) -> None:
         self._say(f"replayed {counted(self._packets, 'packet')}, {self._reached_ns / 1e9:.2f} s")
-        for outlet in broadcast.outlets:
-            sent = counted(outlet.sent, "packet")
-            self._say(f"{outlet.address}: {sent} sent, {outlet.dropped} dropped")
+        broadcast.summarise()

@@ -2,18 +2,17 @@
 
 from collections.abc import Iterator
 
+from emulator.probe.throughput import OVERHEAD_BYTES
 from emulator.products.selection import Selection
 from emulator.runtime.pacing import Cue, Pacer
 from emulator.runtime.recording import Progress, Recording
 from emulator.runtime.splicing import Splice
 from firmware_protocol import packets, space_packet
 from firmware_protocol.deframer import Found
-from firmware_protocol.framing import FRAMES
 from firmware_protocol.stamps import Stamped
 
 # A serial line's queue rides out a burst, so the rate that matters is the mean of a stretch.
 _STRETCH_NS = 10 * 10**9
-_FRAMING_BYTES = len(FRAMES.wrap(b""))
 
 
 class Pass:
@@ -89,7 +88,7 @@ class Reel:
                         self._rate(size, cue.leaves_ns - since_ns)
                         since_ns, size = cue.leaves_ns, 0
                     theirs = sum(map(len, getattr(cue.packet, "originals", ())))
-                    size += theirs or len(cue.packet) + _FRAMING_BYTES
+                    size += theirs or len(cue.packet) + OVERHEAD_BYTES
         self._check()
         self._rate(size, _STRETCH_NS if since_ns else self.first.pacer.period_ns)
 

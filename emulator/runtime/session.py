@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING
 from emulator.errors import InputError
 from emulator.files import check_outputs
 from emulator.flight.planning import plan_flight
-from emulator.links.address import parse_address
 from emulator.probe.downlink import Downlink
 from emulator.probe.probe import Probe
 from emulator.products.progress import working_out
 from emulator.products.summaries import counted, duration
 from emulator.profile.schema import Profile
 from emulator.runtime.bench import Bench
-from emulator.runtime.broadcast import Broadcast, Say
+from emulator.runtime.broadcast import Broadcast, Say, destinations, only_to_disk
 from emulator.runtime.clock import Clock
 from emulator.runtime.emulation import Emulation, check_speed, pace_of
 from emulator.runtime.logbook import Logbook, fault_log_beside
@@ -43,10 +42,8 @@ class Session:
         uplink: bool = True,
         wire: str | None = None,
     ) -> None:
-        self._addresses = [parse_address(each) for each in links]
+        self._addresses = destinations(links)
         self._say, self._speed, self._truth, self._uplink = say, speed, truth, uplink
-        if len(set(links)) < len(links):
-            raise InputError("--to names the same link twice; name each once")
         check_outputs(
             [*(each.path for each in self._addresses), truth, fault_log_beside(truth)], force
         )
@@ -60,7 +57,7 @@ class Session:
             probe, self._wire = rewired(profile, flight, wire, say)
         check_speed(self._addresses, probe, speed)
         endless = math.isinf(speed) and math.isinf(flight.duration_s)
-        if endless and all(each.path and not each.path.is_fifo() for each in self._addresses):
+        if endless and only_to_disk(self._addresses):
             raise InputError(
                 "this flight has no end, so --speed max would fill the disk. Add --duration"
             )
@@ -102,9 +99,7 @@ class Session:
         if emulation.samples:
             made += f" and {counted(emulation.samples, 'track sample')}"
         self._say(f"made {made} in {emulation.simulated_ns / 1e9:.2f} s")
-        for outlet in broadcast.outlets:
-            sent = counted(outlet.sent, "packet")
-            self._say(f"{outlet.address}: {sent} sent, {outlet.dropped} dropped")
+        broadcast.summarise()
         if emulation.unheard_commands:
             self._say(f"{counted(emulation.unheard_commands, 'command')} came too fast to be heard")
         late = emulation.lateness
