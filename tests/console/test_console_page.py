@@ -54,6 +54,9 @@ def test_plots_draw_and_can_be_scrolled_back_and_saved(flight, cli, folder):
     for plot in ("sweep", "waterfall", "density", "altitude"):
         wait_for(lambda plot=plot: page.evaluate(COLOURED, plot) > 100)
     wait_for(lambda: float(page.inner_text("#now-altitude")) > 104)
+    # One snapshot back must not be from before the step, where the plasma has no crossings.
+    reached_km = float(page.inner_text("#now-altitude"))
+    wait_for(lambda: float(page.inner_text("#now-altitude")) > reached_km + 1)
     page.press("#scroll", "ArrowLeft")
     expect(page.locator("#pause")).to_have_text("Resume")
     held, clock = page.inner_text("#status"), page.inner_text("#clock")
