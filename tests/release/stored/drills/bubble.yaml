@@ -1,0 +1,41 @@
+# In track mode, a slow loop cannot follow the turbulence inside an equatorial bubble.
+title: Loss of lock in a bubble
+level: hard
+duration_s: 75
+briefing: |
+  You are the probe's operator on a satellite at 420 km. The probe is in track mode: a loop
+  follows the upper resonance, and gives 500 densities a second. The scientists want at least
+  450 of them, each good to 5%. If need be, you may go to sweep mode for a look.
+
+  The loop's bandwidth is 2 Hz, which keeps its noise low, and it searches from 1 to 14 MHz.
+  The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
+draws:
+  onset: {least: 12, most: 20}
+flight:
+  trajectory:
+    orbit:
+      tle:   # made up
+        - "1 99901U 20999A   20080.95833333  .00001000  00000-0  25000-4 0  9996"
+        - "2 99901  13.0000 205.0000 0010000  90.0000 185.0000 15.50000000    17"
+  plasma:
+    chapman:
+      - {peak_density_m3: 1.2e12, peak_altitude_km: 400, scale_height_km: 60}
+  noise: {magnitude_db: 0.1, phase_deg: 0.5}
+  sweep: {start_hz: 1e6, stop_hz: 14e6}
+  boot: {mode: track}
+  track: {rate_hz: 500, bandwidth_hz: 2, search_s: 1}
+  structures:
+    bubbles:
+      - {start_s: $onset, depth: 0.9}
+    irregularities: {rms: 0.003, bubble_rms: 0.3, outer_scale_km: 30, inner_scale_km: 0.5}
+incidents:
+  - cause: bubble
+    at_s: $onset - 1
+    notice_within_s: 15
+    cure: {send: set-track 500 150, others: [set-mode], within_s: 30}
+    lesson: >
+      The satellite flew into a bubble: the density fell tenfold and became turbulent. The
+      resonance was still in range, but moved faster than a 2 Hz loop can follow, so lock was
+      lost. A few sweeps show where it has gone, but are far too slow for the science. A wider
+      bandwidth follows it, at the cost of a little noise.
+science: {least_percent: 50, samples_per_s: 450, tolerance_percent: 5, from_s: 2}

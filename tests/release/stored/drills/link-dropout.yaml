@@ -1,0 +1,41 @@
+# The link fades, drops out and comes back. The probe is well, and is best left alone.
+title: A dropout that is not the probe's fault
+level: hard
+duration_s: 100
+# The rocket drills share this briefing and length, so that neither tells them apart.
+briefing: |
+  You are the probe's operator on a sounding rocket, joined at 150 km on its way up. A timer
+  releases the antenna by T+6 s. From T+8 s the scientists want five densities a second, each
+  good to 3%, from sweeps that show the upper resonance.
+
+  The vehicle loads the flight's sweep as it starts: 500000 to 7000000 Hz, 160 points, log,
+  every 125000 µs. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
+draws:
+  onset: {least: 18, most: 30}
+flight:
+  trajectory:
+    ballistic: {apogee_km: 260, start_km: 150}
+  plasma:
+    chapman:
+      - {peak_density_m3: 1.2e11, peak_altitude_km: 115, scale_height_km: 25}
+      - {peak_density_m3: 2.5e11, peak_altitude_km: 260, scale_height_km: 50}
+  antenna:
+    deploy: {time_s: 3, duration_s: 2}
+  noise: {magnitude_db: 0.1, phase_deg: 0.5}
+  # What the probe boots with, left over from the bench.
+  sweep: {start_hz: 100e3, stop_hz: 1e6, points: 160, rate_hz: 8, dwell_us: 20}
+  commands:
+    - {time_s: 0, send: set-sweep 500e3 7e6 160 log 125e3}
+  faults:
+    - {kind: bursts, start_s: $onset, duration_s: 28, probability: 0.3}
+    - {kind: silence, start_s: $onset + 5, duration_s: 18}
+incidents:
+  - cause: link
+    at_s: $onset
+    notice_within_s: 20
+    lesson: >
+      Frames arrived damaged, then not at all, then damaged again: a fade. When data came back the
+      boot count was the same and the sweep counter had run on, so the probe had been measuring
+      throughout. No command could help, and a reset would have lost the flight's sweep.
+science: {least_percent: 65, samples_per_s: 5, tolerance_percent: 3, from_s: 8}
+most_needless_commands: 0

@@ -1,0 +1,41 @@
+# The board heats towards its shutdown. The science is lost only if nobody acts in time.
+title: Overheating
+level: medium
+duration_s: 100
+# The rocket drills share this briefing and length, so that neither tells them apart.
+briefing: |
+  You are the probe's operator on a sounding rocket, joined at 150 km on its way up. A timer
+  releases the antenna by T+6 s. From T+8 s the scientists want five densities a second, each
+  good to 3%, from sweeps that show the upper resonance.
+
+  The vehicle loads the flight's sweep as it starts: 500000 to 7000000 Hz, 160 points, log,
+  every 125000 µs. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
+draws:
+  onset: {least: 18, most: 30}
+flight:
+  trajectory:
+    ballistic: {apogee_km: 260, start_km: 150}
+  plasma:
+    chapman:
+      - {peak_density_m3: 1.2e11, peak_altitude_km: 115, scale_height_km: 25}
+      - {peak_density_m3: 2.5e11, peak_altitude_km: 260, scale_height_km: 50}
+  antenna:
+    deploy: {time_s: 3, duration_s: 2}
+  noise: {magnitude_db: 0.1, phase_deg: 0.5}
+  # What the probe boots with, left over from the bench.
+  sweep: {start_hz: 100e3, stop_hz: 1e6, points: 160, rate_hz: 8, dwell_us: 20}
+  commands:
+    - {time_s: 0, send: set-sweep 500e3 7e6 160 log 125e3}
+  faults:
+    - {kind: overheating, start_s: $onset, rise_k: 85, time_constant_s: 36}
+incidents:
+  - cause: overheating
+    at_s: $onset
+    notice_within_s: 30
+    cure: {send: set-drive 30, others: [set-mode], prevents: overheated, within_s: 35}
+    lesson: >
+      The board lost its path for heat, and warmed towards shutdown at 85 °C while the data still
+      looked perfect. The trend showed long before the first alarm. Most of the power goes into
+      the drive, so less drive cools the probe and keeps the science. Standby cools it too, but
+      measures nothing.
+science: {least_percent: 90, samples_per_s: 5, tolerance_percent: 3, from_s: 8}
