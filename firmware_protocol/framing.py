@@ -132,3 +132,5 @@ class BarePackets(_Native):
 
 FRAMES: Framing = Frames()
 BARE_PACKETS: Framing = BarePackets()
+OVERHEAD_BYTES = len(FRAMES.wrap(b""))
+"""What a frame adds to its packet."""

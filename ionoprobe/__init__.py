@@ -8,7 +8,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from emulator.errors import InputError, RunError
     from emulator.physics.antenna import Antenna, impedance
     from emulator.physics.medium import (
         cyclotron_frequency_hz,
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
         upper_hybrid_frequency_hz,
     )
     from emulator.physics.resonances import reactance_zeros_hz
+    from emulator.support.errors import InputError, RunError
     from ionoprobe._emulator import Control, Emulator
     from ionoprobe._receiver import Receiver
 
@@ -35,7 +35,7 @@ __all__ = [
 
 # Each is imported when it is first used: pytest loads this package in every run.
 _HOMES = {
-    "emulator.errors": ("InputError", "RunError"),
+    "emulator.support.errors": ("InputError", "RunError"),
     "emulator.physics.antenna": ("Antenna", "impedance"),
     "emulator.physics.medium": (
         "cyclotron_frequency_hz",

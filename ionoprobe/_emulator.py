@@ -13,13 +13,13 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from emulator.errors import InputError, RunError
+from emulator.flight.sender.control_port import ThreadDoor, ZmqKnocker, control_address
+from emulator.flight.sender.session import Session
 from emulator.links.sockets import free_port
 from emulator.profile.loading import load_profile
 from emulator.profile.requests import read_request
-from emulator.runtime.doors import ThreadDoor, ZmqKnocker, control_address
-from emulator.runtime.session import Session
-from emulator.runtime.stopping import Stop
+from emulator.support.errors import InputError, RunError
+from emulator.support.stopping import Stop
 
 Status = dict[str, Any]
 

@@ -6,12 +6,12 @@ from os import PathLike, fspath
 from typing import Any, Self
 
 from emulator.cli.estimating import Method, make_estimator
-from emulator.cli.wired import read_wire
-from emulator.errors import InputError, RunError
+from emulator.cli.frame_formats import read_wire
+from emulator.ground.station.commanding import Commander, check_two_way, command_from
+from emulator.ground.station.listener import Listener
+from emulator.ground.station.records import record_of
 from emulator.links.opening import source_address
-from emulator.products.records import record_of
-from emulator.runtime.commanding import Commander, check_two_way, command_from
-from emulator.runtime.listener import Listener
+from emulator.support.errors import InputError, RunError
 from firmware_protocol import packets
 from firmware_protocol.commands import ANY_PROBE
 from firmware_protocol.custom.samples import capacitance_pf

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from emulator.flight.planning import plan_flight
-from emulator.probe.downlink import Downlink
-from emulator.probe.probe import Probe
+from emulator.flight.environment.planning import plan_flight
+from emulator.flight.probe.downlink import Downlink
+from emulator.flight.probe.probe import Probe
 from emulator.profile.loading import load_profile
 from firmware_protocol.decoder import decode
 from firmware_protocol.telemetry import Sweeps

@@ -6,8 +6,7 @@ import sys
 from pathlib import Path
 
 from emulator.profile.library import bundled
-
-ROOT = Path(__file__).parents[1]
+from tests.paths import ROOT
 
 
 def test_the_wheel_carries_everything(tmp_path):

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.antenna import Antenna, impedance
 from emulator.physics.circuit import with_sheath
-from emulator.receiver.estimator import Estimator
-from emulator.receiver.instrument import Instrument
 from firmware_protocol.arrays import Bools, Complexes, Floats
 from firmware_protocol.decoder import Decoded, decode
 from firmware_protocol.encoder import Encoder

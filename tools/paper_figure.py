@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator.physics.antenna import Antenna, Model, impedance
 from emulator.physics.resonances import reactance_zeros_hz
-from emulator.products.figures import new_figure, save_figure
+from emulator.support.figures import new_figure, save_figure
 
 MODELS: dict[Model, tuple[str, str]] = {
     "balmain": ("triangular current", "--"),

@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import say
-from emulator.errors import InputError, RunError
+from emulator.support.errors import InputError, RunError
 
 # In the order of the help. Each is a module here, holding a function of the same name.
 COMMANDS = (
@@ -50,7 +50,7 @@ def _show_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        from emulator.files import write_file
+        from emulator.support.files import write_file
 
         write_file(None, f"ionoprobe {version('ionoprobe')}\n")
         raise typer.Exit

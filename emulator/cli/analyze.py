@@ -17,10 +17,10 @@ from emulator.cli.estimating import (
     read_instrument_and_calibration,
     within,
 )
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 if TYPE_CHECKING:
-    from emulator.receiver.laboratory import Laboratory
+    from emulator.ground.receiver.laboratory import Laboratory
     from emulator.tables.sweep import MeasuredSweep, SweepHints
 
 # A reference may read this much less than the antenna alone should, and still be that antenna.
@@ -79,10 +79,10 @@ def analyze(
     ] = None,
 ) -> None:
     """Find the crossings and the density in sweeps from a network or impedance analyser."""
-    from emulator.files import OutputFile
-    from emulator.products.analyses import AnalysisWriter
-    from emulator.receiver.fitting.shapes import LEAST_POINTS
-    from emulator.receiver.laboratory import Laboratory
+    from emulator.ground.receiver.fitting.shapes import LEAST_POINTS
+    from emulator.ground.receiver.laboratory import Laboratory
+    from emulator.ground.station.analyses import AnalysisWriter
+    from emulator.support.files import OutputFile
     from emulator.tables.analyser import parse_hints
     from emulator.tables.sweep import SweepHints
 
@@ -142,7 +142,7 @@ def _read(path: Path, hints: "SweepHints") -> "MeasuredSweep":
 
 
 def _with_reference(laboratory: "Laboratory", path: Path, hints: "SweepHints") -> "Laboratory":
-    from emulator.receiver.reference import fixture_of
+    from emulator.ground.receiver.reference import fixture_of
 
     sweep = _read(path, hints)
     z = laboratory.calibrated(sweep.frequency_hz, sweep.impedance_ohm)

@@ -6,8 +6,8 @@ import typer
 
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import InstrumentOption, read_instrument, within
-from emulator.cli.wired import WireOption, read_wire
-from emulator.errors import InputError
+from emulator.cli.frame_formats import WireOption, read_wire
+from emulator.support.errors import InputError
 
 
 def calibrate(
@@ -40,12 +40,12 @@ def calibrate(
     force: Force = False,
 ) -> None:
     """Measure the gain, phase, delay and shunt capacitance, for use with --calibration."""
-    from emulator.files import check_outputs, write_file
-    from emulator.products.calibration_file import calibration_text
-    from emulator.products.progress import progress_bar
-    from emulator.products.summaries import counted
-    from emulator.receiver.calibrator import Bench, Calibrator, Unusable
-    from emulator.runtime.recording import Recording
+    from emulator.ground.receiver.calibrator import Bench, Calibrator, Unusable
+    from emulator.ground.recordings.recording import Recording
+    from emulator.ground.station.calibration_file import calibration_text
+    from emulator.support.files import check_outputs, write_file
+    from emulator.support.progress import progress_bar
+    from emulator.support.text import counted
     from firmware_protocol.telemetry import Sweeps
 
     bench = Bench(

@@ -4,8 +4,8 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Duration, Force, Settings, say, seconds
-from emulator.cli.wired import check_wire
-from emulator.errors import InputError
+from emulator.cli.frame_formats import check_wire
+from emulator.support.errors import InputError
 
 
 def check(
@@ -29,13 +29,13 @@ def check(
     force: Force = False,
 ) -> None:
     """Validate a profile and summarise its flight, or a frame format and show its bytes."""
-    from emulator.files import check_outputs, write_file
-    from emulator.flight.planning import plan_flight
-    from emulator.products.preview import plot_preview
-    from emulator.products.progress import working_out
-    from emulator.products.survey import Survey
+    from emulator.flight.environment.planning import plan_flight
+    from emulator.flight.preview.figure import plot_preview
+    from emulator.flight.preview.survey import Survey
+    from emulator.profile.frame_formats.loading import names_a_wire
     from emulator.profile.loading import load_profile
-    from emulator.profile.wires import names_a_wire
+    from emulator.support.files import check_outputs, write_file
+    from emulator.support.progress import working_out
 
     if names_a_wire(profile):
         if plot or duration or settings:

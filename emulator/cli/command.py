@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import seconds
-from emulator.errors import RunError
+from emulator.support.errors import RunError
 
 
 def command(
@@ -32,10 +32,15 @@ def command(
     set-track RATE_HZ BANDWIDTH_HZ
     playback start|stop
     """
-    from emulator.files import write_file
+    from emulator.ground.station.commanding import (
+        EXPLANATIONS,
+        Commander,
+        check_two_way,
+        command_from,
+    )
+    from emulator.ground.station.listener import Listener
     from emulator.links.opening import source_address
-    from emulator.runtime.commanding import EXPLANATIONS, Commander, check_two_way, command_from
-    from emulator.runtime.listener import Listener
+    from emulator.support.files import write_file
 
     order, address = command_from(name, arguments or []), source_address(link)
     check_two_way(address)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 

@@ -4,7 +4,7 @@ import typer
 
 from emulator.cli.common import say
 from emulator.cli.estimating import InstrumentOption, make_estimator
-from emulator.cli.wired import WireOption, read_wire
+from emulator.cli.frame_formats import WireOption, read_wire
 
 Port = Annotated[
     int,
@@ -33,8 +33,8 @@ def console(
     wire: WireOption = None,
 ) -> None:
     """Serve the operator's console to a browser, and print its address. Ctrl-C ends it."""
-    from emulator.console.running import run_console
-    from emulator.runtime.stopping import stop_on_signals
+    from emulator.ground.console.serving import run_console
+    from emulator.support.stopping import stop_on_signals
 
     frames = read_wire(wire)
     stated = make_estimator(None, instrument, None, frames).instrument(probe=0)

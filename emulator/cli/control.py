@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from emulator.cli.common import seconds
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 # The key that a verb's one bare argument stands for.
 _FIRST_KEY = {"speed": "speed", "step": "seconds", "inject": "kind", "clear": "kind"}
@@ -32,9 +32,9 @@ def control(
     feed [altitude_km=X density_m3=X angle_deg=null ...]
     truth [since=ROW] | faults [since=ROW]
     """
-    from emulator.files import write_file
+    from emulator.flight.sender.control_port import ZmqKnocker, control_address
     from emulator.profile.requests import read_request
-    from emulator.runtime.doors import ZmqKnocker, control_address
+    from emulator.support.files import write_file
 
     request: dict[str, Any] = {}
     for word in arguments or ():

@@ -5,7 +5,7 @@ import typer
 
 from emulator.cli.common import Duration, Format, Settings, Speed, parse_speed, say, seconds
 from emulator.cli.console import NoBrowser, Port
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 
 def demo(
@@ -23,9 +23,9 @@ def demo(
 ) -> None:
     """Run an emulator and a receiver, joined by ZeroMQ, in the live view. Ctrl-C ends it."""
     from emulator.cli.receiving import Receiving
+    from emulator.flight.sender.child_process import emulator_process
     from emulator.links.sockets import free_port
-    from emulator.runtime.child import emulator_process
-    from emulator.runtime.stopping import stop_on_signals
+    from emulator.support.stopping import stop_on_signals
 
     parse_speed(speed)
     if (port or no_browser) and not web:
@@ -37,8 +37,8 @@ def demo(
     with stop_on_signals() as stop, emulator_process([*arguments, "--", profile]) as child:
         sending = child.wait_until_sending(say, stop)
         if sending and web:
-            from emulator.console.extension import Extension
-            from emulator.console.running import run_console
+            from emulator.ground.console.extension import Extension
+            from emulator.ground.console.serving import run_console
 
             def is_over() -> bool:
                 if child.has_failed():

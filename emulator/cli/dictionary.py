@@ -4,9 +4,9 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Force, say
-from emulator.cli.wired import WireOption, read_wire
-from emulator.errors import InputError
-from emulator.files import check_outputs, write_file
+from emulator.cli.frame_formats import WireOption, read_wire
+from emulator.support.errors import InputError
+from emulator.support.files import check_outputs, write_file
 from firmware_protocol.dictionaries import FORMATS, WIRE_FORMATS, render
 
 

@@ -6,7 +6,7 @@ import typer
 
 from emulator.cli.common import Force, say
 from emulator.cli.console import NoBrowser, Port
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 
 class Action(StrEnum):
@@ -52,8 +52,8 @@ def drill(
     import secrets
     import time
 
-    from emulator.console.drills.loading import load_scenario, locate, pick
-    from emulator.files import check_outputs, write_file
+    from emulator.rehearsal.drills.loading import load_scenario, locate, pick
+    from emulator.support.files import check_outputs, write_file
 
     if (name is None) != (action is Action.list) or (file and action is not Action.copy):
         raise InputError(f"write it as: ionoprobe drill {_USAGE[action]}")
@@ -72,14 +72,14 @@ def drill(
         if file:
             say(f"wrote {file}")
     elif action is Action.check:
-        from emulator.console.drills.checking import check_drill
+        from emulator.rehearsal.drills.checking import check_drill
 
         for line in check_drill(load_scenario(path, seed)):
             say(line)
     else:
-        from emulator.console.drills.exercise import check_speed
-        from emulator.console.drills.running import debrief_files, run_drill
-        from emulator.runtime.stopping import stop_on_signals
+        from emulator.rehearsal.drills.exercise import check_speed
+        from emulator.rehearsal.drills.live_run import debrief_files, run_drill
+        from emulator.support.stopping import stop_on_signals
 
         scenario, speed = load_scenario(path, seed), check_speed(speed)
         debrief = debrief or Path(time.strftime("debrief-%Y%m%d-%H%M%S.html"))
@@ -91,9 +91,9 @@ def drill(
 
 
 def _list() -> None:
-    from emulator.console.drills.loading import bundled, read_drill
-    from emulator.console.drills.schema import LEVELS
-    from emulator.files import write_file
+    from emulator.rehearsal.drills.loading import bundled, read_drill
+    from emulator.rehearsal.drills.schema import LEVELS
+    from emulator.support.files import write_file
 
     drills = {name: read_drill(path, 0) for name, path in bundled().items()}
     width = 2 + max(map(len, drills))

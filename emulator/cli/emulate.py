@@ -14,8 +14,8 @@ from emulator.cli.common import (
     say,
     seconds,
 )
-from emulator.cli.wired import WireOption
-from emulator.errors import InputError
+from emulator.cli.frame_formats import WireOption
+from emulator.support.errors import InputError
 
 
 def emulate(
@@ -52,9 +52,9 @@ def emulate(
     force: Force = False,
 ) -> None:
     """Fly a profile, and stream the probe's packets to one link or several."""
+    from emulator.flight.sender.session import Session
     from emulator.profile.loading import load_profile
-    from emulator.runtime.session import Session
-    from emulator.runtime.stopping import stop_on_signals
+    from emulator.support.stopping import stop_on_signals
 
     pace, duration = parse_speed(speed), seconds("--duration", duration)
     loaded = load_profile(profile, [*(settings or ()), *([] if seed is None else [f"seed={seed}"])])
@@ -74,7 +74,7 @@ def emulate(
     with ExitStack() as opened:
         door = None
         if control:
-            from emulator.runtime.doors import ZmqDoor, control_address
+            from emulator.flight.sender.control_port import ZmqDoor, control_address
 
             door = opened.enter_context(closing(ZmqDoor(control_address(control))))
         session.run(opened.enter_context(stop_on_signals()), wait=wait, paused=paused, door=door)

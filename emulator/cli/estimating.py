@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 if TYPE_CHECKING:
-    from emulator.receiver.estimator import Estimator
-    from emulator.receiver.instrument import Calibration, Instrument
-    from firmware_protocol.custom.wire import Wire
+    from emulator.ground.receiver.estimator import Estimator
+    from emulator.ground.receiver.instrument import Calibration, Instrument
+    from firmware_protocol.custom.frame_format import Wire
 
 
 class Method(StrEnum):
@@ -44,8 +44,8 @@ def within(option: str, value: float | None, least: float, most: float) -> float
 
 
 def read_instrument(name: str) -> "Instrument":
+    from emulator.ground.receiver.instrument import Instrument
     from emulator.profile.loading import load_instrument
-    from emulator.receiver.instrument import Instrument
 
     profile = load_instrument(name)
     return Instrument(
@@ -63,7 +63,7 @@ def read_instrument_and_calibration(
     stated = read_instrument(instrument) if instrument else None
     if calibration is None:
         return stated, None
-    from emulator.products.calibration_file import read_calibration
+    from emulator.ground.station.calibration_file import read_calibration
 
     return stated, read_calibration(calibration)
 
@@ -74,7 +74,7 @@ def make_estimator(
     calibration: Path | None,
     wire: "Wire | None" = None,
 ) -> "Estimator":
-    from emulator.receiver.estimator import Estimator
+    from emulator.ground.receiver.estimator import Estimator
 
     stated, corrections = read_instrument_and_calibration(instrument, calibration)
     if stated and wire:  # it has no housekeeping to say how coarse its samples are

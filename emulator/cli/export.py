@@ -7,9 +7,9 @@ import typer
 
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
+from emulator.cli.frame_formats import WireOption, read_wire
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
-from emulator.cli.wired import WireOption, read_wire
-from emulator.errors import InputError, import_extra
+from emulator.support.errors import InputError, import_extra
 
 # The endings of the files that can hold each kind of content, the first choice first.
 _ENDINGS = {
@@ -54,12 +54,12 @@ def export(
     from tempfile import TemporaryFile
 
     from emulator.cli.estimating import make_estimator
-    from emulator.files import check_outputs
-    from emulator.products import exports
-    from emulator.products.selection import Selection
-    from emulator.products.staging import staged
-    from emulator.products.summaries import link_summary
-    from emulator.runtime.recording import Recording
+    from emulator.ground.exports import writers
+    from emulator.ground.recordings.recording import Recording
+    from emulator.ground.recordings.selection import Selection
+    from emulator.ground.station.summaries import link_summary
+    from emulator.support.files import check_outputs
+    from emulator.support.staging import staged
 
     path = None if output == "-" else Path(output)
     ending = path.suffix.lower() if path else ".csv"
@@ -82,22 +82,22 @@ def export(
     estimator = make_estimator(method, instrument, calibration, source.wire)
     estimator.say = say
     check_outputs([path], force, [source.path, calibration])
-    writers: dict[tuple[str, str], Callable[[exports.Job], str]] = {
-        ("estimates", ".csv"): partial(exports.estimates_text, style="csv"),
-        ("estimates", ".jsonl"): partial(exports.estimates_text, style="jsonl"),
-        ("estimates", ".cdf"): exports.estimates_cdf,
-        ("sweeps", ".csv"): exports.sweeps_csv,
-        ("sweeps", ".cdf"): exports.sweeps_cdf,
-        ("sweeps", ".s1p"): exports.one_touchstone,
-        ("sweeps", ".zip"): exports.zipped_touchstone,
-        ("packets", ".ccsds"): exports.bare_packets,
+    by_format: dict[tuple[str, str], Callable[[writers.Job], str]] = {
+        ("estimates", ".csv"): partial(writers.estimates_text, style="csv"),
+        ("estimates", ".jsonl"): partial(writers.estimates_text, style="jsonl"),
+        ("estimates", ".cdf"): writers.estimates_cdf,
+        ("sweeps", ".csv"): writers.sweeps_csv,
+        ("sweeps", ".cdf"): writers.sweeps_cdf,
+        ("sweeps", ".s1p"): writers.one_touchstone,
+        ("sweeps", ".zip"): writers.zipped_touchstone,
+        ("packets", ".ccsds"): writers.bare_packets,
     }
     with (
         staged(path, Path(output).stem + ending) as draft,
         TemporaryFile(dir=draft.parent) as spool,
     ):
-        job = exports.Job(source, selection, estimator, draft, spool, about, say)
-        wrote = writers[content, ending](job)
+        job = writers.Job(source, selection, estimator, draft, spool, about, say)
+        wrote = by_format[content, ending](job)
     if content != "packets":
         say(link_summary(source.statistics))
     say(f"wrote {wrote} to {path or 'standard output'}")

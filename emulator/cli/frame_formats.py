@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emulator.cli.common import say
-from emulator.errors import InputError, RunError, reason
+from emulator.support.errors import InputError, RunError, reason
 
 if TYPE_CHECKING:
-    from firmware_protocol.custom.wire import Wire
+    from firmware_protocol.custom.frame_format import Wire
 
 WireOption = Annotated[
     str | None,
@@ -22,23 +22,23 @@ _CAPTURE_BYTES = 2**22
 def read_wire(name: str | None) -> "Wire | None":
     if name is None:
         return None
-    from emulator.profile.wires import load_wire
+    from emulator.profile.frame_formats.loading import load_wire
 
     return load_wire(name).wire
 
 
 def check_wire(name: str, capture: Path | None) -> None:
-    from emulator.files import write_file
-    from emulator.products import wire_report
-    from emulator.products.summaries import link_summary
-    from emulator.profile.wires import load_wire
-    from emulator.receiver.intake import Intake
-    from emulator.receiver.translation import TranslatedStream
+    from emulator.flight.preview import format_report
+    from emulator.ground.receiver.intake import Intake
+    from emulator.ground.receiver.translation import TranslatedStream
+    from emulator.ground.station.summaries import link_summary
+    from emulator.profile.frame_formats.loading import load_wire
+    from emulator.support.files import write_file
     from firmware_protocol.custom.diagnosis import diagnose
     from firmware_protocol.custom.reader import Impossible
 
     wire = load_wire(name).wire
-    write_file(None, f"{name} is a valid frame format\n{wire_report.summary(wire)}")
+    write_file(None, f"{name} is a valid frame format\n{format_report.summary(wire)}")
     if wire.check is None:
         say("warning: with no check, damage within a frame cannot be seen")
     if not wire.bound.keys() & {"sweep_counter", "frame_counter"}:
@@ -53,7 +53,7 @@ def check_wire(name: str, capture: Path | None) -> None:
     if not data:
         raise InputError(f"{capture}: it is empty")
     if found := diagnose(wire, data):
-        write_file(None, f"\n{wire_report.disagreement_text(wire, found)}")
+        write_file(None, f"\n{format_report.disagreement_text(wire, found)}")
         what = f"'{found.field.name}' " if found.field else ""
         raise RunError(f"{capture} disagrees with {name}: {what}{found.why}")
     intake = Intake()

@@ -3,9 +3,9 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Format, say
+from emulator.cli.frame_formats import WireOption, read_wire
 from emulator.cli.recorded import RecordingArgument
-from emulator.cli.wired import WireOption, read_wire
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 
 def inspect(
@@ -33,10 +33,10 @@ def inspect(
     import sys
     from collections import Counter
 
-    from emulator.files import OutputFile
-    from emulator.products import listing
-    from emulator.products.progress import progress_bar
-    from emulator.runtime.recording import Recording
+    from emulator.ground.recordings import listing
+    from emulator.ground.recordings.recording import Recording
+    from emulator.support.files import OutputFile
+    from emulator.support.progress import progress_bar
 
     for kind in set(kinds or ()) - set(listing.KINDS):
         raise InputError(f"--kind is {kind!r}; it must be one of {', '.join(listing.KINDS)}")

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Force, say
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 Model = StrEnum("Model", ["staras", "balmain"])
 Feed = StrEnum("Feed", ["monopole", "dipole"])
@@ -37,10 +37,10 @@ def model(
 
     import numpy as np
 
-    from emulator.files import check_outputs, write_file
+    from emulator.flight.preview import curves
     from emulator.physics.antenna import Antenna, impedance
     from emulator.physics.resonances import reactance_zeros_hz
-    from emulator.products import curves
+    from emulator.support.files import check_outputs, write_file
 
     if not 1 <= start_hz < stop_hz <= 1e12:
         raise InputError("--start-hz must be below --stop-hz, and both from 1 to 1e12")

@@ -5,9 +5,9 @@ import typer
 
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
+from emulator.cli.frame_formats import WireOption, read_wire
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
-from emulator.cli.wired import WireOption, read_wire
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 
 def plot(
@@ -28,14 +28,14 @@ def plot(
 ) -> None:
     """Draw a quick-look sheet: spectrogram, density profile, one sweep and link health."""
     from emulator.cli.estimating import make_estimator
-    from emulator.files import check_outputs
-    from emulator.products import sheet
-    from emulator.products.digest import Digest
-    from emulator.products.figures import save_figure
-    from emulator.products.progress import progress_bar
-    from emulator.products.selection import Selection
-    from emulator.products.summaries import link_summary
-    from emulator.runtime.recording import Recording
+    from emulator.ground.plots import sheet
+    from emulator.ground.plots.digest import Digest
+    from emulator.ground.recordings.recording import Recording
+    from emulator.ground.recordings.selection import Selection
+    from emulator.ground.station.summaries import link_summary
+    from emulator.support.figures import save_figure
+    from emulator.support.files import check_outputs
+    from emulator.support.progress import progress_bar
 
     selection, source = Selection(probe, start, end), Recording(recording, read_wire(wire))
     check_outputs([output], force, [source.path, calibration])

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Force, say
-from emulator.errors import InputError, nearest
+from emulator.support.errors import InputError, nearest
 
 
 def profiles(
@@ -21,8 +21,8 @@ def profiles(
     force: Force = False,
 ) -> None:
     """List the bundled profiles and frame formats, or print or copy one to start from."""
-    from emulator.files import check_outputs, write_file
     from emulator.profile.library import bundled, headline
+    from emulator.support.files import check_outputs, write_file
 
     every = bundled() | bundled("wires")
     if schema:

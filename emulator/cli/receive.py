@@ -11,7 +11,7 @@ from emulator.cli.estimating import (
     MethodOption,
     make_estimator,
 )
-from emulator.cli.wired import WireOption, read_wire
+from emulator.cli.frame_formats import WireOption, read_wire
 
 
 def receive(
@@ -49,7 +49,7 @@ def receive(
 ) -> None:
     """Decode a stream of sweeps, track the resonances, and give a record for each sweep."""
     from emulator.cli.receiving import Receiving
-    from emulator.runtime.stopping import stop_on_signals
+    from emulator.support.stopping import stop_on_signals
 
     frames = read_wire(wire)
     receiving = Receiving(

@@ -8,17 +8,18 @@ from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 
 from emulator.cli.common import Format, say
-from emulator.errors import InputError, RunError
-from emulator.files import OutputFile, check_outputs, write_file
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.recordings.recording import no_sweep_in
+from emulator.ground.station.listener import Listener
+from emulator.ground.station.reception import Batch, estimate_batches
+from emulator.ground.station.records import RecordWriter
+from emulator.ground.station.summaries import link_summary
 from emulator.links.opening import source_address
-from emulator.products.records import RecordWriter, clock_time
-from emulator.products.summaries import counted, link_summary
-from emulator.receiver.estimator import Estimator
-from emulator.runtime.listener import Listener
-from emulator.runtime.reception import Batch, estimate_batches
-from emulator.runtime.recording import no_sweep_in
-from emulator.runtime.stopping import Stop
-from firmware_protocol.custom.wire import Wire
+from emulator.support.errors import InputError, RunError
+from emulator.support.files import OutputFile, check_outputs, write_file
+from emulator.support.stopping import Stop
+from emulator.support.text import clock_time, counted
+from firmware_protocol.custom.frame_format import Wire
 
 _REDRAW_S = 0.1
 
@@ -88,7 +89,7 @@ class Receiving:
         from rich.console import Console
         from rich.live import Live
 
-        from emulator.products.live import LiveView
+        from emulator.ground.plots.live import LiveView
 
         view = LiveView(self.title or " and ".join(self.links), listener.statistics)
         self._say = lambda text: setattr(view, "notice", text)

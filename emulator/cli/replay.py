@@ -3,9 +3,9 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Force, Speed, parse_speed, say, seconds
+from emulator.cli.frame_formats import WireOption, read_wire
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
-from emulator.cli.wired import WireOption, read_wire
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 
 def replay(
@@ -37,11 +37,11 @@ def replay(
     force: Force = False,
 ) -> None:
     """Send a recording to one link or several, with its original timing."""
-    from emulator.products.selection import Selection
-    from emulator.runtime.playback import Playback
-    from emulator.runtime.recording import Recording
-    from emulator.runtime.reel import Reel
-    from emulator.runtime.stopping import stop_on_signals
+    from emulator.ground.recordings.recording import Recording
+    from emulator.ground.recordings.replay import Playback
+    from emulator.ground.recordings.replay_source import Reel
+    from emulator.ground.recordings.selection import Selection
+    from emulator.support.stopping import stop_on_signals
 
     pace, selection = parse_speed(speed), Selection(probe, start, end)
     seconds("--max-gap", max_gap)

@@ -8,7 +8,7 @@ import typer
 
 from emulator.cli.common import say, seconds
 from emulator.cli.recorded import Probe
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 Key = StrEnum("Key", ["time", "sweep"])
 Mark = StrEnum("Mark", ["point", "comma"])
@@ -59,15 +59,15 @@ def score(
     """Hold estimates against the truth. Exits with 1 if a pass limit is not met."""
     import json
 
-    from emulator.files import write_file
-    from emulator.products import scoring
-    from emulator.products.pairing import Pairing
+    from emulator.rehearsal.scoring import scores
+    from emulator.rehearsal.scoring.pairing import Pairing
+    from emulator.support.files import write_file
     from emulator.tables.columns import Hints
     from emulator.tables.result_columns import QUANTITIES
     from emulator.tables.results import Results
 
     given = (max_bias, max_rms, min_coverage, max_coverage, min_availability)
-    limits = {key: n for key, n in zip(scoring.LIMITS, given, strict=True) if n is not None}
+    limits = {key: n for key, n in zip(scores.LIMITS, given, strict=True) if n is not None}
     for option, value in (limits | {"--min-density-m3": min_density_m3}).items():
         most = 100 if option.endswith(("coverage", "availability")) else math.inf
         if not (math.isfinite(value) and 0 <= value <= most):
@@ -82,8 +82,8 @@ def score(
     ours, theirs = Results(truth, Hints()), Results(estimates, hints)
     key = match or ("time" if "time" in ours.columns and "time" in theirs.columns else "sweep")
     pairing = Pairing(theirs, ours, key, tolerance, elapsed and key == "time", probe)
-    result = scoring.score_pairs(pairing.pairs(), good.lower(), min_density_m3)
-    verdicts = scoring.judge(result, limits)
+    result = scores.score_pairs(pairing.pairs(), good.lower(), min_density_m3)
+    verdicts = scores.judge(result, limits)
     passed = all(each["passed"] for each in verdicts)
     result |= {"matched_on": key, "unmatched": pairing.unmatched}
     result |= {"limits": verdicts, "passed": passed}
@@ -92,7 +92,7 @@ def score(
             say(f"{each.path}: {note}")
     if result["not_good"] and not result["density"]["scored"]:
         say(f"{estimates}: no row's status is {good!r}. Name the good status with --good")
-    text = json.dumps(result, indent=2) + "\n" if style == "json" else scoring.score_table(result)
+    text = json.dumps(result, indent=2) + "\n" if style == "json" else scores.score_table(result)
     write_file(None, text)
     if not passed:
         raise typer.Exit(1)

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Duration, Force, Settings, say, seconds
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 
 
 def yamcs(
@@ -35,12 +35,12 @@ def yamcs(
     force: Force = False,
 ) -> None:
     """Write a ready Yamcs configuration and, with --run, run Yamcs beside an emulator."""
+    from emulator.flight.sender.control_port import control_address
     from emulator.links.address import parse_address
     from emulator.profile.loading import load_profile
-    from emulator.runtime.doors import control_address
-    from emulator.yamcs.configuration import write_configuration
-    from emulator.yamcs.rehearsal import check_ports, rehearse
-    from emulator.yamcs.server import launcher
+    from emulator.rehearsal.yamcs.configuration import write_configuration
+    from emulator.rehearsal.yamcs.launch import check_ports, rehearse
+    from emulator.rehearsal.yamcs.server import launcher
 
     address = parse_address(link)
     if address.kind != "tcp":

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from emulator.errors import InputError, nearest
+from emulator.support.errors import InputError, nearest
 
 DEFAULT_BAUD = 921_600
 BITS_PER_BYTE = 10

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Self
 
-from emulator.errors import InputError
 from emulator.links.address import BITS_PER_BYTE, Address, parse_address
-from emulator.products.summaries import counted
-from emulator.runtime.outlet import Outlet
-from emulator.runtime.stopping import Stop
+from emulator.links.outlet import Outlet
+from emulator.support.errors import InputError
+from emulator.support.stopping import Stop
+from emulator.support.text import counted
 
 if TYPE_CHECKING:
-    from firmware_protocol.custom.wire import Wire
+    from firmware_protocol.custom.frame_format import Wire
 
 Say = Callable[[str], None]
 

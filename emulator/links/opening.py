@@ -6,13 +6,13 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from emulator.errors import InputError, RunError
 from emulator.links.address import DEFAULT_BAUD, Address, parse_address
 from emulator.links.interface import Port, Source
 from emulator.links.line import LinePort
 from emulator.links.streams import FilePort, FileSource, Pipe
 from emulator.links.tcp import Splitter, TcpPort, TcpSource
 from emulator.links.udp import UdpPort, UdpSource
+from emulator.support.errors import InputError, RunError
 from firmware_protocol.deframer import Deframer, Found
 from firmware_protocol.framing import BARE_PACKETS, FRAMES, Framing
 

@@ -10,9 +10,9 @@ from contextlib import suppress
 
 import serial
 
-from emulator.errors import InputError, RunError
 from emulator.links.address import Address
 from emulator.links.interface import POLL_S, Signal
+from emulator.support.errors import InputError, RunError
 
 # What a vanished port raises depends on the call. A closed one may raise anything pyserial's
 # `None` in place of a handle leads to.

@@ -5,8 +5,8 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from emulator.errors import InputError, RunError, reason
 from emulator.links.address import Address
+from emulator.support.errors import InputError, RunError, reason
 
 
 def resolve(address: Address) -> tuple[socket.AddressFamily, str]:

@@ -4,9 +4,9 @@ import errno
 import os
 from pathlib import Path
 
-from emulator.errors import InputError, RunError, reason
-from emulator.files import OutputFile, writing
 from emulator.links.interface import GiveUp, Signal
+from emulator.support.errors import InputError, RunError, reason
+from emulator.support.files import OutputFile, writing
 
 _CHUNK_BYTES = 2**18
 

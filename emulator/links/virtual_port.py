@@ -10,7 +10,7 @@ import tty
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from emulator.errors import InputError, RunError, reason
+from emulator.support.errors import InputError, RunError, reason
 
 # pyserial discards pending input as it opens a port, so a new reader is given this long.
 _SETTLE_S = 0.25

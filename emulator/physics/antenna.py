@@ -7,9 +7,9 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emulator.errors import InputError
 from emulator.physics import models
 from emulator.physics.medium import EPSILON_0_F_PER_M, permittivity
+from emulator.support.errors import InputError
 from firmware_protocol.arrays import Complexes, Floats
 
 Feed = Literal["monopole", "dipole"]

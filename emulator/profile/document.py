@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables.text import read_text
 
 MOST_BYTES = 2**20

@@ -4,8 +4,8 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from emulator.errors import nearest
 from emulator.profile.section import Section, ValueAt, Whole
+from emulator.support.errors import nearest
 
 # Each kind, with the keys that say how bad it is and their defaults.
 LINK_FAULTS: dict[str, dict[str, float]] = {

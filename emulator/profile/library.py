@@ -4,7 +4,7 @@ import os
 from itertools import takewhile
 from pathlib import Path
 
-from emulator.errors import InputError, nearest
+from emulator.support.errors import InputError, nearest
 
 
 def bundled(kind: str = "") -> dict[str, Path]:

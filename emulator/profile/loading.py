@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from emulator.errors import InputError
 from emulator.profile.document import Document, KeyPath, parse_document, read_document
 from emulator.profile.library import locate
 from emulator.profile.schema import InstrumentProfile, Profile
 from emulator.profile.section import Choice
 from emulator.profile.validation import dotted, section_at, validate
+from emulator.support.errors import InputError
 
 
 def load_profile(name: str | Path, settings: Sequence[str] = ()) -> Profile:

@@ -5,11 +5,11 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from emulator.errors import InputError, nearest
 from emulator.profile.document import Document
 from emulator.profile.faults import KINDS, Fault
 from emulator.profile.section import Section, Whole
 from emulator.profile.validation import validate
+from emulator.support.errors import InputError, nearest
 
 
 class Speed(Section):

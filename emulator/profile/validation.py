@@ -7,9 +7,9 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from emulator.errors import InputError, nearest
 from emulator.profile.document import Document, KeyPath
 from emulator.profile.section import ValueAt
+from emulator.support.errors import InputError, nearest
 
 S = TypeVar("S", bound=BaseModel)
 

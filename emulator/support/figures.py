@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emulator.errors import InputError, import_extra
-from emulator.files import write_file
+from emulator.support.errors import InputError, import_extra
+from emulator.support.files import write_file
 from firmware_protocol.arrays import Complexes, Floats
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
-from emulator.errors import InputError, RunError, reason
+from emulator.support.errors import InputError, RunError, reason
 
 
 def check_outputs(

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from emulator.files import OutputFile, writing
+from emulator.support.files import OutputFile, writing
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables.analyser_columns import PAIRS, PAIRS_IN_WORDS, Choice, choose_columns
 from emulator.tables.analyser_labels import (
     ANGLE_UNITS,

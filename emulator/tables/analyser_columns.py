@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables.analyser_labels import meaning_of
 from emulator.tables.grid import Grid
 from emulator.tables.headers import labelings

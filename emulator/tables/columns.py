@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables import numbers, quantities
 from emulator.tables.grid import WHITESPACE, Grid, read_grid
 from emulator.tables.headers import labelings

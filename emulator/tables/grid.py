@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables import numbers
 from emulator.tables.text import read_text
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator.errors import InputError
 from emulator.physics.medium import PLASMA_HZ2_PER_M3
+from emulator.support.errors import InputError
 from emulator.tables.columns import Columns, Hints, describe_lines, read_columns
 from emulator.tables.quantities import (
     ALTITUDE,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables import numbers, quantities
 from emulator.tables.columns import Hints
 from emulator.tables.grid import WHITESPACE, Grid, split, uncomment

@@ -12,7 +12,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from emulator.errors import InputError, reason
+from emulator.support.errors import InputError, reason
 from emulator.tables import numbers
 from emulator.tables.columns import Hints
 from emulator.tables.grid import Grid, split

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables.columns import Hints, describe_lines
 from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
 

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from emulator.errors import InputError, reason
+from emulator.support.errors import InputError, reason
 
 MOST_LINES = 1_000_000
 MOST_LINE_CHARACTERS = 100_000

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator.errors import InputError, import_extra
+from emulator.support.errors import InputError, import_extra
 from emulator.tables import numbers
 from emulator.tables.sweep import (
     MOST_POINTS,

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables.sweep import USUAL_Z0_OHM
 
 _UNITS = {unit.upper(): unit for unit in ("Hz", "kHz", "MHz", "GHz")}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables import motion
 from emulator.tables.columns import INFERRED, STAMPS, Columns, Hints, describe_lines, read_columns
 from emulator.tables.quantities import ALTITUDE, LATITUDE, LONGITUDE, TIME, Quantity, Unit

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from firmware_protocol.custom.wire import Wire
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.custom.writer import exact
 
 USUAL_RATE_HZ = 20.0

@@ -11,8 +11,8 @@ import anycrc
 import numpy as np
 
 from firmware_protocol.codec import Block
+from firmware_protocol.custom.frame_format import ANCILLARY, Wire
 from firmware_protocol.custom.framings import Delimited, framing_for
-from firmware_protocol.custom.wire import ANCILLARY, Wire
 from firmware_protocol.fields import Field
 from firmware_protocol.packets import LEAST_POINTS, MOST_POINTS
 

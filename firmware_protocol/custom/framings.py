@@ -4,7 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
-from firmware_protocol.custom.wire import Wire
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.framing import Framing
 
 _SLIP_END, _SLIP_ESCAPE = b"\xc0", b"\xdb"

@@ -16,9 +16,9 @@ import numpy as np
 
 from firmware_protocol.arrays import Bools, Floats
 from firmware_protocol.codec import Block
-from firmware_protocol.custom.reckoning import USUAL_RATE_HZ, Reckoning
+from firmware_protocol.custom.counter_unwrapping import USUAL_RATE_HZ, Reckoning
+from firmware_protocol.custom.frame_format import ANCILLARY, SAMPLE_BINDINGS, Wire
 from firmware_protocol.custom.samples import is_at_an_end, polar
-from firmware_protocol.custom.wire import ANCILLARY, SAMPLE_BINDINGS, Wire
 from firmware_protocol.custom.writer import Translated, exact
 from firmware_protocol.encoder import Encoder
 from firmware_protocol.fields import Field

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from firmware_protocol.arrays import Bools, Floats
-from firmware_protocol.custom.wire import Wire
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.fields import Field
 from firmware_protocol.telemetry import impedance_of
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from firmware_protocol.codec import Block
+from firmware_protocol.custom.frame_format import ANCILLARY, Wire
 from firmware_protocol.custom.samples import quantities, span_of
-from firmware_protocol.custom.wire import ANCILLARY, Wire
 from firmware_protocol.decoder import Decoded, decode
 from firmware_protocol.telemetry import Plan, Sweeps
 

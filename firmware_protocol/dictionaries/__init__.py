@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from firmware_protocol.custom.wire import Wire
+    from firmware_protocol.custom.frame_format import Wire
 
 # Each module has `render() -> str`, and is imported only when it is asked for.
 FORMATS = {

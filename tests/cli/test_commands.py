@@ -10,8 +10,8 @@ import pytest
 
 from emulator.profile.library import bundled
 from tests import wire
+from tests.paths import DATA
 
-DATA = Path(__file__).parents[1] / "data"
 RECORD_KEYS = {
     *("time", "probe", "sweep", "altitude_km", "status", "method", "lower_hz", "upper_hz"),
     *("density_m3", "density_sigma_m3", "field_nt", "collision_rate_per_s"),

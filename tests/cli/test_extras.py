@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 
-from emulator.errors import InputError, import_extra
+from emulator.support.errors import InputError, import_extra
 
 
 def advised(extra):

@@ -9,7 +9,13 @@ import pytest
 import yaml
 
 import ionoprobe
-from tests.wires.formats import EXAMPLES, SMALL, frames_of, random_sweeps, wire_of
+from tests.firmware_protocol.custom.formats import (
+    EXAMPLES,
+    SMALL,
+    frames_of,
+    random_sweeps,
+    wire_of,
+)
 
 
 def record(cli, name, *more, seconds=1):

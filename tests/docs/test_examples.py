@@ -15,7 +15,7 @@ from emulator.profile.json_schema import json_schema
 from emulator.profile.requests import VERBS
 from firmware_protocol.commands import BY_NAME
 from firmware_protocol.packets import RESULTS
-from tests.hil.bench import fly
+from tests.flight.helpers import fly
 from tools.reference import DOCS
 
 GUIDE, API, RECEIVER, PROFILE = (

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from emulator.profile import wire_schema as schema
-from firmware_protocol.custom.wire import FRAME_BINDINGS, SAMPLE_BINDINGS
+from emulator.profile.frame_formats import schema
+from firmware_protocol.custom.frame_format import FRAME_BINDINGS, SAMPLE_BINDINGS
+from tests.paths import DOCS
 
-GUIDE = (Path(__file__).parents[2] / "docs/frame-formats.md").read_text(encoding="utf-8")
+GUIDE = (DOCS / "frame-formats.md").read_text(encoding="utf-8")
 
 
 def test_the_example_sends_what_its_table_says(cli):

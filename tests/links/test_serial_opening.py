@@ -8,9 +8,9 @@ from contextlib import closing
 import pytest
 import serial
 
-from emulator.errors import InputError, RunError
 from emulator.links.address import parse_address
 from emulator.links.serial_port import SerialDevice
+from emulator.support.errors import InputError, RunError
 
 
 def connects(link):

@@ -1,16 +1,16 @@
 import csv
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import constants, integrate, special
 
-from emulator.errors import InputError
 from emulator.physics import elementary, medium, models
 from emulator.physics.antenna import Antenna, impedance
 from emulator.physics.carlson import rd_pair
 from emulator.physics.resonances import reactance_zeros_hz
+from emulator.support.errors import InputError
+from tests.paths import DATA
 
 FIG3 = {"density_m3": 1.00049e11, "field_nt": 51442.3, "collision_rate_per_s": 314159}
 SWEEP = np.geomspace(1e5, 2e7, 256)
@@ -34,7 +34,7 @@ def quad(f, a, b, **options):
 
 
 def test_reference_values():
-    with (Path(__file__).parents[1] / "data/impedance.csv").open() as file:
+    with (DATA / "impedance.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert len(rows) == 432
     for row in rows:

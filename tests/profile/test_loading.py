@@ -5,10 +5,10 @@ import jsonschema
 import pytest
 import yaml
 
-from emulator.errors import InputError
 from emulator.profile.json_schema import json_schema
 from emulator.profile.library import bundled
 from emulator.profile.loading import load_profile
+from emulator.support.errors import InputError
 
 PLASMA = "plasma:\n  constant:\n    density_m3: 1e11\n"
 BOMB = "a0: &a0 [x, x, x, x]\n" + "".join(

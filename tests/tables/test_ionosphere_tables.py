@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables.columns import Hints
 from emulator.tables.ionosphere import read_ionosphere
 

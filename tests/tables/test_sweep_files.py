@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import skrf
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from emulator.tables.analyser import parse_hints, read_sweep
 from emulator.tables.sweep import SweepHints
 

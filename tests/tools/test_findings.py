@@ -4,11 +4,11 @@ import struct
 
 import pytest
 
-from emulator.errors import InputError, RunError
+from emulator.ground.receiver.intake import Intake
 from emulator.links.line import LinePort
 from emulator.links.streams import Pipe
 from emulator.profile.document import parse_document
-from emulator.receiver.intake import Intake
+from emulator.support.errors import InputError, RunError
 from emulator.tables.columns import Hints
 from emulator.tables.results import Results
 from emulator.tables.text import read_text

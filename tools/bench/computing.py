@@ -12,11 +12,11 @@ import ccsdspy
 import numpy as np
 import space_packet_parser
 
+from emulator.flight.sender.session import Session
+from emulator.ground.receiver.estimator import Estimator
 from emulator.physics.antenna import impedance
 from emulator.profile.loading import load_profile
-from emulator.receiver.estimator import Estimator
-from emulator.runtime.session import Session
-from emulator.runtime.stopping import Stop
+from emulator.support.stopping import Stop
 from firmware_protocol import packets, space_packet
 from firmware_protocol.arrays import Floats
 from firmware_protocol.decoder import Decoded, decode

@@ -10,20 +10,20 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from emulator.console.drills.loading import bundled, load_scenario
-from emulator.errors import InputError
-from emulator.flight.planning import plan_flight
-from emulator.probe.downlink import Downlink
-from emulator.probe.probe import Probe
+from emulator.flight.environment.planning import plan_flight
+from emulator.flight.probe.downlink import Downlink
+from emulator.flight.probe.probe import Probe
+from emulator.flight.sender.control_port import Answer
+from emulator.flight.sender.session import Session
+from emulator.ground.station.commanding import command_from
 from emulator.profile.faults import KINDS
+from emulator.profile.frame_formats.loading import bundled_wires
 from emulator.profile.library import locate
 from emulator.profile.loading import load_profile
 from emulator.profile.requests import VERBS
-from emulator.profile.wires import bundled_wires
-from emulator.runtime.commanding import command_from
-from emulator.runtime.doors import Answer
-from emulator.runtime.session import Session
-from emulator.runtime.stopping import Stop
+from emulator.rehearsal.drills.loading import bundled, load_scenario
+from emulator.support.errors import InputError
+from emulator.support.stopping import Stop
 from firmware_protocol import space_packet
 from firmware_protocol.commands import BY_NAME, arguments
 from firmware_protocol.deframer import Deframer, Found

@@ -14,7 +14,7 @@ from typing import Any
 import typer
 
 from emulator.cli import app
-from emulator.errors import InputError, RunError
+from emulator.support.errors import InputError, RunError
 
 _MOST_PROCESSOR_S = 20
 

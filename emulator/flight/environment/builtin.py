@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.flight.trajectory import Place
+from emulator.flight.environment.trajectory import Place
 from emulator.physics import collisions
 from emulator.physics.earth import EARTH_RADIUS_KM, Vector
 from firmware_protocol.arrays import Floats

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.flight.routes import Route
+from emulator.flight.environment.routes import Route
 from emulator.physics.earth import elevation_deg
 from emulator.profile.passes import Passes, Station
 from firmware_protocol.arrays import Floats

@@ -6,11 +6,11 @@ from datetime import datetime
 
 import numpy as np
 
-from emulator.flight.attitude import boom_direction
-from emulator.flight.builtin import Air
-from emulator.flight.contacts import Contacts
-from emulator.flight.structures import Turbulence, structured_m3, wake_factor
-from emulator.flight.trajectory import Place, Trajectory, velocity_km_per_s
+from emulator.flight.environment.attitude import boom_direction
+from emulator.flight.environment.builtin import Air
+from emulator.flight.environment.contacts import Contacts
+from emulator.flight.environment.structures import Turbulence, structured_m3, wake_factor
+from emulator.flight.environment.trajectory import Place, Trajectory, velocity_km_per_s
 from emulator.physics.collisions import ion_rate_per_s
 from emulator.physics.earth import Vector
 from emulator.profile.structures import Structures

@@ -10,13 +10,13 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from emulator.errors import InputError, import_extra
-from emulator.flight.builtin import Air
-from emulator.flight.flight import Medium
-from emulator.flight.trajectory import Place, Trajectory, velocity_km_per_s
+from emulator.flight.environment.builtin import Air
+from emulator.flight.environment.flight import Medium
+from emulator.flight.environment.trajectory import Place, Trajectory, velocity_km_per_s
 from emulator.physics import collisions
 from emulator.physics.earth import EARTH_RADIUS_KM, Vector
 from emulator.profile.plasma import Iri
+from emulator.support.errors import InputError, import_extra
 from firmware_protocol.arrays import Floats, Ints
 
 Progress = Callable[[Sequence[Ints]], Iterable[Ints]]

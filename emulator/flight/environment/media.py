@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from emulator.flight import builtin
-from emulator.flight.flight import Medium, Scalar
-from emulator.flight.ionosphere import DensityCurve, LogCurve, chapman_m3
-from emulator.flight.iri import Progress, iri_medium
-from emulator.flight.routes import Route
+from emulator.flight.environment import builtin
+from emulator.flight.environment.flight import Medium, Scalar
+from emulator.flight.environment.ionosphere import DensityCurve, LogCurve, chapman_m3
+from emulator.flight.environment.iri import Progress, iri_medium
+from emulator.flight.environment.routes import Route
 from emulator.profile.plasma import Plasma, PlasmaTable
 from emulator.tables.ionosphere import read_ionosphere
 from firmware_protocol.arrays import Floats

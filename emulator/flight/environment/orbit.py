@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 import numpy as np
 from sgp4.api import SGP4_ERRORS, Satrec
 
-from emulator.errors import InputError
-from emulator.flight.trajectory import Place, Tabulated
+from emulator.flight.environment.trajectory import Place, Tabulated
 from emulator.physics.earth import geodetic
+from emulator.support.errors import InputError
 
 MOST_DAYS = 30
 _MOST_ROWS = 300_000

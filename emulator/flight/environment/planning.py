@@ -1,11 +1,11 @@
 """Turns a profile into a flight. All that is slow, such as reading files, happens here."""
 
-from emulator.flight.contacts import plan_contacts
-from emulator.flight.flight import Flight
-from emulator.flight.iri import Progress
-from emulator.flight.media import plan_medium
-from emulator.flight.routes import plan_route
-from emulator.flight.structures import Turbulence
+from emulator.flight.environment.contacts import plan_contacts
+from emulator.flight.environment.flight import Flight
+from emulator.flight.environment.iri import Progress
+from emulator.flight.environment.media import plan_medium
+from emulator.flight.environment.routes import plan_route
+from emulator.flight.environment.structures import Turbulence
 from emulator.profile.schema import Profile
 
 

@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from emulator.errors import InputError
-from emulator.flight import orbit
-from emulator.flight.trajectory import Ballistic, Hold, Place, Tabulated, Trajectory
+from emulator.flight.environment import orbit
+from emulator.flight.environment.trajectory import Ballistic, Hold, Place, Tabulated, Trajectory
 from emulator.profile.schema import Profile
 from emulator.profile.vehicle import Site, TrajectoryTable
+from emulator.support.errors import InputError
 from emulator.tables.trajectory import read_trajectory
 from firmware_protocol.arrays import Floats
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from emulator.flight.flight import Flight
+from emulator.flight.environment.flight import Flight
 from emulator.profile.schema import Profile
 from emulator.profile.section import Window
 from firmware_protocol.arrays import Floats

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from emulator.flight.ionosphere import chapman_shape
-from emulator.flight.randomness import stream
-from emulator.flight.trajectory import Place, Trajectory, velocity_km_per_s
+from emulator.flight.environment.ionosphere import chapman_shape
+from emulator.flight.environment.randomness import stream
+from emulator.flight.environment.trajectory import Place, Trajectory, velocity_km_per_s
 from emulator.physics.earth import Vector
 from emulator.profile.structures import Aurora, Bubble, Irregularities, Structures, Wake
 from firmware_protocol.arrays import Floats

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator.products import figures
-from emulator.products.records import csv_text
+from emulator.support import figures
+from emulator.support.text import csv_text
 from firmware_protocol.arrays import Complexes, Floats
 
 _COLUMNS = ("frequency_hz", "resistance_ohm", "reactance_ohm", "magnitude_ohm", "phase_deg")

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from emulator.flight.preview.survey import Survey
+from emulator.flight.probe.hardware import Hardware
+from emulator.flight.probe.measurement import Meter
 from emulator.physics import circuit
 from emulator.physics.antenna import impedance
 from emulator.physics.medium import plasma_frequency_hz
-from emulator.probe.hardware import Hardware
-from emulator.probe.measurement import Meter
-from emulator.products import figures
-from emulator.products.survey import Survey
+from emulator.support import figures
 from firmware_protocol.arrays import Floats
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ import numpy as np
 from emulator.physics.antenna import impedance
 from firmware_protocol.codec import Block
 from firmware_protocol.custom.diagnosis import Disagreement
+from firmware_protocol.custom.frame_format import MOST_FRAME_BYTES, Wire
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.samples import span_of
-from firmware_protocol.custom.wire import MOST_FRAME_BYTES, Wire
 from firmware_protocol.custom.writer import Writer
 from firmware_protocol.encoder import Encoder
 from firmware_protocol.fields import Field

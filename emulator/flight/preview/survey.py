@@ -2,17 +2,17 @@
 
 import math
 
-from emulator.flight.flight import Flight
-from emulator.flight.sampling import survey_times_s
+from emulator.flight.environment.flight import Flight
+from emulator.flight.environment.sampling import survey_times_s
+from emulator.flight.probe.throughput import stream_bytes_per_s, sweep_frame_bytes
 from emulator.links.address import BITS_PER_BYTE
 from emulator.physics.medium import (
     LIGHT_SPEED_M_PER_S,
     cyclotron_frequency_hz,
     upper_hybrid_frequency_hz,
 )
-from emulator.probe.throughput import stream_bytes_per_s, sweep_frame_bytes
-from emulator.products.summaries import duration
 from emulator.profile.schema import Profile
+from emulator.support.text import duration
 from firmware_protocol.arrays import Bools, Floats
 
 # An arm longer than this many wavelengths is no longer electrically short.

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from emulator.flight.flight import Conditions, Flight
-from emulator.probe.emissions import Emission, Witness
-from emulator.probe.loop import Loop
-from emulator.probe.measurement import Meter
-from emulator.probe.sensors import Sensors
-from emulator.probe.state import State
+from emulator.flight.environment.flight import Conditions, Flight
+from emulator.flight.probe.emissions import Emission, Witness
+from emulator.flight.probe.loop import Loop
+from emulator.flight.probe.measurement import Meter
+from emulator.flight.probe.sensors import Sensors
+from emulator.flight.probe.state import State
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Ints
 from firmware_protocol.telemetry import Report, Sweeps, Track

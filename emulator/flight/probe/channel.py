@@ -6,8 +6,8 @@ from functools import partial
 
 from numpy.random import Generator
 
-from emulator.probe.faults import FaultNote, Faults, Spell
-from emulator.probe.outgoing import Damage, Outgoing
+from emulator.flight.probe.faults import FaultNote, Faults, Spell
+from emulator.flight.probe.outgoing import Damage, Outgoing
 
 _KIND_BYTES = 2  # of the header: the APID
 

@@ -9,10 +9,10 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import count
 
-from emulator.probe.channel import Channel
-from emulator.probe.emissions import Cut, Emission, Noted, Output, Play, Witness
-from emulator.probe.outgoing import Outgoing, Truth
-from emulator.probe.probe import Probe
+from emulator.flight.probe.channel import Channel
+from emulator.flight.probe.emissions import Cut, Emission, Noted, Output, Play, Witness
+from emulator.flight.probe.outgoing import Outgoing, Truth
+from emulator.flight.probe.probe import Probe
 from firmware_protocol.encoder import Encoder
 from firmware_protocol.telemetry import Track
 from firmware_protocol.times import seconds_of

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.flight.randomness import stream
+from emulator.flight.environment.randomness import stream
+from emulator.flight.probe.hardware import Hardware
 from emulator.physics.elementary import join
-from emulator.probe.hardware import Hardware
 from emulator.profile.instrument import Adc, Interference
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Bools, Complexes, Floats

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from emulator.flight.flight import Conditions
-from emulator.probe.faults import FaultNote
+from emulator.flight.environment.flight import Conditions
+from emulator.flight.probe.faults import FaultNote
 from firmware_protocol.arrays import Ints
 from firmware_protocol.telemetry import Message
 

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from emulator.errors import InputError
-from emulator.flight.flight import Flight
-from emulator.flight.randomness import stream
+from emulator.flight.environment.flight import Flight
+from emulator.flight.environment.randomness import stream
 from emulator.profile.faults import INSTANT, LINK_FAULTS, MOST_FAULTS, Fault
 from emulator.profile.schema import Profile
+from emulator.support.errors import InputError
 from firmware_protocol import space_packet
 
 _SURVEY_POINTS = 20_001

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from emulator.probe.faults import Faults
-from emulator.probe.settings import Settings
+from emulator.flight.probe.faults import Faults
+from emulator.flight.probe.settings import Settings
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Floats
 

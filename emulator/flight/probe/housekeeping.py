@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from emulator.flight.randomness import stream
-from emulator.probe.acquisition import Acquisition
-from emulator.probe.state import State
+from emulator.flight.environment.randomness import stream
+from emulator.flight.probe.acquisition import Acquisition
+from emulator.flight.probe.state import State
 from emulator.profile.schema import Profile
 from firmware_protocol import packets
 from firmware_protocol.packets import code_of

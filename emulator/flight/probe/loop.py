@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.flight.flight import Conditions
-from emulator.flight.randomness import stream
+from emulator.flight.environment.flight import Conditions
+from emulator.flight.environment.randomness import stream
+from emulator.flight.probe.hardware import Hardware
+from emulator.flight.probe.measurement import Meter
+from emulator.flight.probe.settings import Settings
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
-from emulator.probe.hardware import Hardware
-from emulator.probe.measurement import Meter
-from emulator.probe.settings import Settings
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Bools, Floats, Ints
 

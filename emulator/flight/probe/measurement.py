@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from emulator.flight.flight import Conditions, Flight
-from emulator.probe.electronics import Electronics, Readings
-from emulator.probe.hardware import Hardware
-from emulator.probe.terminals import terminal_impedance
+from emulator.flight.environment.flight import Conditions, Flight
+from emulator.flight.probe.electronics import Electronics, Readings
+from emulator.flight.probe.hardware import Hardware
+from emulator.flight.probe.terminals import terminal_impedance
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Bools, Complexes, Floats
 from firmware_protocol.telemetry import Plan

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from emulator.probe.faults import FaultNote
+from emulator.flight.probe.faults import FaultNote
 
 
 class Truth(NamedTuple):

@@ -12,17 +12,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from emulator.flight.flight import Flight
-from emulator.probe.acquisition import Acquisition
-from emulator.probe.emissions import Cut, Emission, Noted, Output, Play
-from emulator.probe.faults import FaultNote, Faults
-from emulator.probe.hardware import LEAST_BUS_V, LOW_BUS_V, RESTART_C, SHUTDOWN_C, Hardware
-from emulator.probe.housekeeping import Housekeeper
-from emulator.probe.recorder import Recorder
-from emulator.probe.settings import Settings
-from emulator.probe.state import State
-from emulator.probe.throughput import HOUSEKEEPING_PERIOD_NS
-from emulator.probe.timekeeping import Timekeeper, posix_ns
+from emulator.flight.environment.flight import Flight
+from emulator.flight.probe.acquisition import Acquisition
+from emulator.flight.probe.emissions import Cut, Emission, Noted, Output, Play
+from emulator.flight.probe.faults import FaultNote, Faults
+from emulator.flight.probe.hardware import LEAST_BUS_V, LOW_BUS_V, RESTART_C, SHUTDOWN_C, Hardware
+from emulator.flight.probe.housekeeping import Housekeeper
+from emulator.flight.probe.recorder import Recorder
+from emulator.flight.probe.settings import Settings
+from emulator.flight.probe.state import State
+from emulator.flight.probe.throughput import HOUSEKEEPING_PERIOD_NS
+from emulator.flight.probe.timekeeping import Timekeeper, posix_ns
 from emulator.profile.faults import Fault
 from emulator.profile.schema import Profile
 from firmware_protocol.commands import ANY_PROBE

@@ -8,15 +8,15 @@ clock, which a reset of the probe leaves alone.
 import math
 from collections import Counter, deque
 
-from emulator.flight.contacts import Contacts
-from emulator.flight.randomness import stream
-from emulator.probe.channel import with_bit_errors
-from emulator.probe.faults import FaultNote
-from emulator.probe.outgoing import Outgoing
-from emulator.probe.throughput import OVERHEAD_BYTES
+from emulator.flight.environment.contacts import Contacts
+from emulator.flight.environment.randomness import stream
+from emulator.flight.probe.channel import with_bit_errors
+from emulator.flight.probe.faults import FaultNote
+from emulator.flight.probe.outgoing import Outgoing
 from emulator.profile.passes import Passes
 from firmware_protocol import packets, space_packet
 from firmware_protocol.encoder import Encoder
+from firmware_protocol.framing import OVERHEAD_BYTES
 from firmware_protocol.telemetry import Playback, Report
 
 # Of the link's time. The rest lets a real line catch up after a hiccup.

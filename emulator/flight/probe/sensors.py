@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from emulator.flight.flight import Conditions
-from emulator.flight.randomness import stream
+from emulator.flight.environment.flight import Conditions
+from emulator.flight.environment.randomness import stream
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Floats
 

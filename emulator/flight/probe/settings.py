@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from emulator.probe.throughput import stream_bytes_per_s, track_bytes_per_s
+from emulator.flight.probe.throughput import stream_bytes_per_s, track_bytes_per_s
 from emulator.profile.instrument import filling_dwell_ns
 from emulator.profile.schema import Profile
 from firmware_protocol.packets import MODES, SPACINGS

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from emulator.probe.hardware import Hardware
-from emulator.probe.settings import Settings
-from emulator.probe.timekeeping import Timekeeper
+from emulator.flight.probe.hardware import Hardware
+from emulator.flight.probe.settings import Settings
+from emulator.flight.probe.timekeeping import Timekeeper
 from firmware_protocol.packets import EVENT, EVENTS, SEVERITIES, code_of
 from firmware_protocol.telemetry import Report
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from emulator.flight.flight import Conditions
+from emulator.flight.environment.flight import Conditions
+from emulator.flight.probe.hardware import Hardware
 from emulator.physics import circuit
 from emulator.physics.antenna import impedance
-from emulator.probe.hardware import Hardware
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Complexes, Floats
 

@@ -1,11 +1,10 @@
 """How much of a serial line the probe's stream takes."""
 
 from firmware_protocol import packets
-from firmware_protocol.framing import FRAMES
+from firmware_protocol.framing import OVERHEAD_BYTES
 from firmware_protocol.telemetry import Plan
 
 HOUSEKEEPING_PERIOD_NS = 10**9
-OVERHEAD_BYTES = len(FRAMES.wrap(b""))
 _HOUSEKEEPING_PER_S = (packets.HOUSEKEEPING.size() + OVERHEAD_BYTES) * 1e9 / HOUSEKEEPING_PERIOD_NS
 
 

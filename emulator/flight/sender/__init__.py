@@ -1,1 +1,1 @@
-"""The loops that join a probe or a receiver to links, against the wall clock."""
+"""Joins a probe to its links, against the wall clock."""

@@ -7,9 +7,9 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from emulator.errors import InputError, RunError
 from emulator.links.interface import POLL_S
-from emulator.runtime.stopping import Stop
+from emulator.support.errors import InputError, RunError
+from emulator.support.stopping import Stop
 
 # Its standard input closes when the parent dies, however that happens; it then ends too.
 # The pipe is moved aside: on Windows, importing NumPy hangs while standard input is being read.

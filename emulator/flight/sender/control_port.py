@@ -11,10 +11,10 @@ from typing import Any, Protocol
 
 import zmq
 
-from emulator.errors import InputError, RunError
 from emulator.links.address import Address, parse_address
 from emulator.links.sockets import resolve
 from emulator.links.zeromq import Socket, bind, connect, open_socket
+from emulator.support.errors import InputError, RunError
 
 Answer = Callable[[Any], dict[str, Any]]
 

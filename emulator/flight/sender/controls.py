@@ -3,13 +3,13 @@
 import math
 from typing import Any
 
-from emulator.errors import InputError
-from emulator.flight.flight import Flight
+from emulator.flight.environment.flight import Flight
+from emulator.flight.sender.emulation import Emulation
+from emulator.flight.sender.run_log import Logbook
 from emulator.profile.faults import Fault
 from emulator.profile.requests import Feed, read_request
-from emulator.runtime.emulation import Emulation
-from emulator.runtime.logbook import Logbook
-from emulator.runtime.stopping import Stop
+from emulator.support.errors import InputError
+from emulator.support.stopping import Stop
 
 Reply = dict[str, Any]
 

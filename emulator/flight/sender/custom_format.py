@@ -6,20 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator.errors import InputError
-from emulator.flight.flight import Flight
-from emulator.probe.hardware import Hardware
-from emulator.probe.probe import Probe
-from emulator.probe.settings import Settings
-from emulator.probe.terminals import terminal_impedance
+from emulator.flight.environment.flight import Flight
+from emulator.flight.probe.hardware import Hardware
+from emulator.flight.probe.probe import Probe
+from emulator.flight.probe.settings import Settings
+from emulator.flight.probe.terminals import terminal_impedance
 from emulator.profile.document import Document
+from emulator.profile.frame_formats.loading import Described, load_wire, vet_points
 from emulator.profile.instrument import Sweep
 from emulator.profile.schema import Profile
 from emulator.profile.validation import validate
-from emulator.profile.wires import Described, load_wire, vet_points
+from emulator.support.errors import InputError
+from firmware_protocol.custom.frame_format import ANCILLARY, Wire
 from firmware_protocol.custom.framings import most_stuffed_bytes
 from firmware_protocol.custom.samples import quantities, span_of
-from firmware_protocol.custom.wire import ANCILLARY, Wire
 from firmware_protocol.custom.writer import plan_values
 from firmware_protocol.telemetry import Plan
 

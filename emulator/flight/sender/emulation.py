@@ -4,15 +4,15 @@ import math
 import time
 from collections.abc import Callable, Sequence
 
+from emulator.flight.probe.downlink import Downlink
+from emulator.flight.probe.outgoing import Outgoing
+from emulator.flight.probe.probe import Probe
+from emulator.flight.probe.settings import Settings
+from emulator.flight.sender.run_log import Logbook
 from emulator.links.address import BITS_PER_BYTE, Address
-from emulator.probe.downlink import Downlink
-from emulator.probe.outgoing import Outgoing
-from emulator.probe.probe import Probe
-from emulator.probe.settings import Settings
-from emulator.runtime.broadcast import Broadcast, check_line_rate
-from emulator.runtime.clock import Clock, Lateness, sleep_until
-from emulator.runtime.logbook import Logbook
-from emulator.runtime.stopping import Stop
+from emulator.links.broadcast import Broadcast, check_line_rate
+from emulator.support.clock import Clock, Lateness, sleep_until
+from emulator.support.stopping import Stop
 
 # The longest that the links, the side door and the stop flag go unattended.
 _TICK_S = 0.005

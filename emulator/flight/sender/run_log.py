@@ -6,10 +6,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from emulator.files import OutputFile
-from emulator.probe.faults import FaultNote
-from emulator.probe.outgoing import Outgoing, Truth
-from emulator.products.records import csv_text
+from emulator.flight.probe.faults import FaultNote
+from emulator.flight.probe.outgoing import Outgoing, Truth
+from emulator.support.files import OutputFile
+from emulator.support.text import csv_text
 
 KEPT_ROWS = 100_000
 

@@ -7,23 +7,23 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from emulator.errors import InputError
-from emulator.files import check_outputs
-from emulator.flight.planning import plan_flight
-from emulator.probe.downlink import Downlink
-from emulator.probe.probe import Probe
-from emulator.products.progress import working_out
-from emulator.products.summaries import counted, duration
+from emulator.flight.environment.planning import plan_flight
+from emulator.flight.probe.downlink import Downlink
+from emulator.flight.probe.probe import Probe
+from emulator.flight.sender.controls import Bench
+from emulator.flight.sender.emulation import Emulation, check_speed, pace_of
+from emulator.flight.sender.run_log import Logbook, fault_log_beside
+from emulator.links.broadcast import Broadcast, Say, destinations, only_to_disk
 from emulator.profile.schema import Profile
-from emulator.runtime.bench import Bench
-from emulator.runtime.broadcast import Broadcast, Say, destinations, only_to_disk
-from emulator.runtime.clock import Clock
-from emulator.runtime.emulation import Emulation, check_speed, pace_of
-from emulator.runtime.logbook import Logbook, fault_log_beside
-from emulator.runtime.stopping import Stop
+from emulator.support.clock import Clock
+from emulator.support.errors import InputError
+from emulator.support.files import check_outputs
+from emulator.support.progress import working_out
+from emulator.support.stopping import Stop
+from emulator.support.text import counted, duration
 
 if TYPE_CHECKING:
-    from emulator.runtime.doors import Door
+    from emulator.flight.sender.control_port import Door
 
 
 class Session:
@@ -52,7 +52,7 @@ class Session:
         if wire is None:
             probe = Probe(profile, flight)
         else:
-            from emulator.runtime.rewiring import rewired
+            from emulator.flight.sender.custom_format import rewired
 
             probe, self._wire = rewired(profile, flight, wire, say)
         check_speed(self._addresses, probe, speed)

@@ -2,11 +2,11 @@
 
 import math
 
-from emulator.console.alarms import Alarms, Log
-from emulator.console.dictionary import LIMITED, title_of, unit_of
-from emulator.console.probes import ProbeView
-from emulator.receiver.health import Notice
-from emulator.receiver.statistics import LinkStatistics
+from emulator.ground.console.alarms import Alarms, Log
+from emulator.ground.console.dictionary import LIMITED, title_of, unit_of
+from emulator.ground.console.probes import ProbeView
+from emulator.ground.receiver.health import Notice
+from emulator.ground.receiver.statistics import LinkStatistics
 
 _SILENCE_S, _FIRST_SILENCE_S = 2.5, 5.0
 _UNLOCKED_S, _BAD_STATUS_S = 1.0, 3.0

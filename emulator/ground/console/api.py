@@ -8,15 +8,15 @@ import numpy as np
 from aiohttp import WSMsgType, web
 from pydantic import Field
 
-from emulator.console.bodies import Body, read_body
-from emulator.console.desk import Desk
-from emulator.console.feed import Tape
-from emulator.console.history import Sweep
-from emulator.console.plain import json_text
-from emulator.console.probes import SNAPSHOT_S
-from emulator.errors import InputError
-from emulator.products.records import csv_text
-from emulator.runtime.commanding import command_from
+from emulator.ground.console.bodies import Body, read_body
+from emulator.ground.console.feed import Tape
+from emulator.ground.console.history import Sweep
+from emulator.ground.console.json_values import json_text
+from emulator.ground.console.probes import SNAPSHOT_S
+from emulator.ground.console.state import Desk
+from emulator.ground.station.commanding import command_from
+from emulator.support.errors import InputError
+from emulator.support.text import csv_text
 from firmware_protocol.commands import ANY_PROBE
 
 MOST_REQUEST_BYTES = 4096

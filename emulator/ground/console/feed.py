@@ -7,16 +7,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from emulator.errors import InputError
+from emulator.ground.recordings.recording import Recording
+from emulator.ground.recordings.replay import Playback
+from emulator.ground.recordings.replay_source import Reel
+from emulator.ground.recordings.selection import Selection
+from emulator.ground.station.listener import Listener
 from emulator.links.opening import source_address
 from emulator.links.sockets import free_port
-from emulator.products.selection import Selection
-from emulator.runtime.listener import Listener
-from emulator.runtime.playback import Playback
-from emulator.runtime.recording import Recording
-from emulator.runtime.reel import Reel
-from emulator.runtime.stopping import Stop
-from firmware_protocol.custom.wire import Wire
+from emulator.support.errors import InputError
+from emulator.support.stopping import Stop
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.framing import FRAMES
 
 _TAPE_BYTES, _REEL_BYTES = 2**25, 2**16

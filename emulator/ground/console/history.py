@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from emulator.console.journal import Journal
-from emulator.receiver.estimate import Estimate
+from emulator.ground.console.series import Journal
+from emulator.ground.receiver.estimate import Estimate
 from firmware_protocol.arrays import Complexes, Floats
 from firmware_protocol.custom.samples import capacitance_pf
 from firmware_protocol.telemetry import Sweeps

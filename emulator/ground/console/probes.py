@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from emulator.console.history import Stretch
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.statistics import ProbeCounts
+from emulator.ground.console.history import Stretch
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.statistics import ProbeCounts
 from firmware_protocol import packets
 from firmware_protocol.telemetry import Message, Report, Sweeps
 

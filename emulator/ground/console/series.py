@@ -4,7 +4,7 @@ from collections import deque
 from itertools import islice
 from typing import Any
 
-from emulator.console.plain import json_text
+from emulator.ground.console.json_values import json_text
 
 
 class Journal:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from aiohttp import web
 
-from emulator.console.api import MOST_REQUEST_BYTES, Api
-from emulator.console.extension import Extension
-from emulator.console.guards import add_headers, guard
+from emulator.ground.console.api import MOST_REQUEST_BYTES, Api
+from emulator.ground.console.extension import Extension
+from emulator.ground.console.guards import add_headers, guard
 
 _STATIC = Path(__file__).with_name("static")
 # Windows takes these from its registry, where a script may be listed as plain text.

@@ -5,21 +5,21 @@ import webbrowser
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from emulator.console.api import Api
-from emulator.console.desk import Desk
-from emulator.console.dictionary import dictionary
-from emulator.console.extension import Addresses, Extension
-from emulator.console.feed import open_feed
-from emulator.console.guards import new_token
-from emulator.console.history import KEPT
-from emulator.console.hosting import HOST, hosting
-from emulator.console.rationing import RationedEstimator
-from emulator.console.server import application
-from emulator.files import write_file
-from emulator.receiver.instrument import Instrument
-from emulator.runtime.reception import estimate_batches
-from emulator.runtime.stopping import Stop
-from firmware_protocol.custom.wire import Wire
+from emulator.ground.console.api import Api
+from emulator.ground.console.dictionary import dictionary
+from emulator.ground.console.extension import Addresses, Extension
+from emulator.ground.console.feed import open_feed
+from emulator.ground.console.guards import new_token
+from emulator.ground.console.history import KEPT
+from emulator.ground.console.hosting import HOST, hosting
+from emulator.ground.console.server import application
+from emulator.ground.console.state import Desk
+from emulator.ground.receiver.instrument import Instrument
+from emulator.ground.station.load_shedding import RationedEstimator
+from emulator.ground.station.reception import estimate_batches
+from emulator.support.files import write_file
+from emulator.support.stopping import Stop
+from firmware_protocol.custom.frame_format import Wire
 
 
 def run_console(

@@ -6,20 +6,20 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from emulator.console.alarms import Alarms
-from emulator.console.extension import Acknowledged, Action, Commanded
-from emulator.console.feed import Feed
-from emulator.console.history import History, Sweep
-from emulator.console.plain import json_text
-from emulator.console.probes import SNAPSHOT_S, ProbeView
-from emulator.console.uplink import Uplink, outcome
-from emulator.console.watch import LinkWatch, ProbeWatch, sentence
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.estimator import Estimator
-from emulator.receiver.health import Health
-from emulator.receiver.statistics import ProbeCounts
-from emulator.runtime.commanding import Commander
-from emulator.runtime.reception import Batch
+from emulator.ground.console.alarm_rules import LinkWatch, ProbeWatch, sentence
+from emulator.ground.console.alarms import Alarms
+from emulator.ground.console.extension import Acknowledged, Action, Commanded
+from emulator.ground.console.feed import Feed
+from emulator.ground.console.history import History, Sweep
+from emulator.ground.console.json_values import json_text
+from emulator.ground.console.probes import SNAPSHOT_S, ProbeView
+from emulator.ground.console.uplink import Uplink, outcome
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.receiver.health import Health
+from emulator.ground.receiver.statistics import ProbeCounts
+from emulator.ground.station.commanding import Commander
+from emulator.ground.station.reception import Batch
 from firmware_protocol.commands import ANY_PROBE
 from firmware_protocol.telecommand import Command
 from firmware_protocol.telemetry import Message, Report

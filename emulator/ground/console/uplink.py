@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
-from emulator.console.extension import Commanded
-from emulator.errors import InputError
-from emulator.runtime.commanding import EXPLANATIONS, Sent
+from emulator.ground.console.extension import Commanded
+from emulator.ground.station.commanding import EXPLANATIONS, Sent
+from emulator.support.errors import InputError
 from firmware_protocol.telecommand import Command
 from firmware_protocol.telemetry import Message
 

@@ -1,1 +1,1 @@
-"""What people read and keep: records, summaries, views and plots."""
+"""A recording in the file formats that people keep."""

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from emulator.products import istp
-from emulator.products.cdf_file import Values, Variable, write_skeleton
+from emulator.ground.exports import istp
+from emulator.ground.exports.cdf_file import Values, Variable, write_skeleton
 from firmware_protocol.telemetry import Plan
 
 Row = tuple[int, Sequence[Any], bytes]

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emulator.errors import import_extra
+from emulator.support.errors import import_extra
 
 _TYPES = {"INT1": "<i1", "INT8": "<i8", "TIME_TT2000": "<i8", "REAL4": "<f4", "REAL8": "<f8"}
 _LITTLE_ENDIAN = 6

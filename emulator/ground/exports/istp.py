@@ -9,8 +9,8 @@ from typing import Any, get_args
 
 import numpy as np
 
-from emulator.errors import import_extra
-from emulator.products.cdf_file import Variable
+from emulator.ground.exports.cdf_file import Variable
+from emulator.support.errors import import_extra
 from firmware_protocol.arrays import Ints
 
 FILL: dict[str, Any] = {

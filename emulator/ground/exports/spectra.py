@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.products.records import csv_text
+from emulator.support.text import csv_text
 from firmware_protocol.arrays import Floats
 from firmware_protocol.telemetry import Plan, Sweeps, impedance_of
 

@@ -13,17 +13,18 @@ from operator import attrgetter
 from pathlib import Path
 from typing import IO, Any, TypeVar, get_type_hints
 
-from emulator.errors import InputError
-from emulator.files import OutputFile, write_file
-from emulator.products import cdf, istp, listing, spectra
-from emulator.products.progress import counting, progress_bar
-from emulator.products.records import ESTIMATE_KEYS, RecordWriter
-from emulator.products.selection import Selection
-from emulator.products.sorting import Sorter
-from emulator.products.summaries import counted
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.estimator import Estimator
-from emulator.runtime.recording import Recording
+from emulator.ground.exports import cdf, istp, spectra
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.recordings import listing
+from emulator.ground.recordings.recording import Recording
+from emulator.ground.recordings.selection import Selection
+from emulator.ground.station.records import ESTIMATE_KEYS, RecordWriter
+from emulator.support.errors import InputError
+from emulator.support.files import OutputFile, write_file
+from emulator.support.progress import counting, progress_bar
+from emulator.support.sorting import Sorter
+from emulator.support.text import counted
 from firmware_protocol.telemetry import Message, Sweeps
 from firmware_protocol.times import times_ns
 

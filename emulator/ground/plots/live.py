@@ -8,11 +8,11 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.rule import Rule
 from rich.text import Text
 
-from emulator.products.canvas import Canvas
-from emulator.products.history import History
-from emulator.products.records import clock_time, shown
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.statistics import LinkStatistics
+from emulator.ground.plots.canvas import Canvas
+from emulator.ground.plots.decimation import History
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.statistics import LinkStatistics
+from emulator.support.text import clock_time, shown
 from firmware_protocol.arrays import Floats
 from firmware_protocol.custom.samples import capacitance_pf
 from firmware_protocol.telemetry import Message, Sweeps

@@ -7,17 +7,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emulator.products import figures, timelines
-from emulator.products.digest import Digest, Example, is_good
-from emulator.products.timelines import (
+from emulator.ground.plots import timelines
+from emulator.ground.plots.digest import Digest, Example, is_good
+from emulator.ground.plots.timelines import (
     CROSSING_COLOURS,
     DENSITY_LABEL,
     Timeline,
     say_instead,
     values_of,
 )
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.estimator import Estimator
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.estimator import Estimator
+from emulator.support import figures
 from firmware_protocol.arrays import Bools, Complexes, Floats
 from firmware_protocol.custom.samples import capacitance_pf
 

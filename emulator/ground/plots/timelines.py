@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from emulator.products.digest import Column, Digest, is_good, missing_sweeps
-from emulator.receiver.estimate import Estimate
+from emulator.ground.plots.digest import Column, Digest, is_good, missing_sweeps
+from emulator.ground.receiver.estimate import Estimate
 from firmware_protocol.arrays import Floats
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ contrast. Crossings made by noise, interference or a model's artefacts have litt
 
 from typing import NamedTuple
 
-from emulator.receiver.crossings import Crossing
+from emulator.ground.receiver.crossings import Crossing
 from firmware_protocol.arrays import Floats
 
 # More crossings than this are not a resonance with a few blemishes.

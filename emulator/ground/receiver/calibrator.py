@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from emulator.ground.receiver.instrument import Calibration, Instrument
+from emulator.ground.receiver.response import LEAST_POINTS, response_of, vacuum_capacitance_pf
 from emulator.physics.circuit import capacitor_ohm
-from emulator.receiver.instrument import Calibration, Instrument
-from emulator.receiver.response import LEAST_POINTS, response_of, vacuum_capacitance_pf
 from firmware_protocol.arrays import Floats
 from firmware_protocol.telemetry import Message, Report, Sweeps
 

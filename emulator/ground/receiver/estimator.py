@@ -8,15 +8,15 @@ from itertools import repeat
 
 import numpy as np
 
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.fitting.fit import fit
-from emulator.receiver.fitting.shapes import LEAST_POINTS
-from emulator.receiver.fitting.smear import Restlessness
-from emulator.receiver.instrument import Calibration, Instrument
-from emulator.receiver.samples import read_track
-from emulator.receiver.stuck_bits import has_stuck_bit
-from emulator.receiver.tracker import Tracker
-from emulator.receiver.zeros import bands_of, read_crossings
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.fitting.density_drift import Restlessness
+from emulator.ground.receiver.fitting.fit import fit
+from emulator.ground.receiver.fitting.shapes import LEAST_POINTS
+from emulator.ground.receiver.instrument import Calibration, Instrument
+from emulator.ground.receiver.samples import read_track
+from emulator.ground.receiver.stuck_bits import has_stuck_bit
+from emulator.ground.receiver.tracker import Tracker
+from emulator.ground.receiver.zeros import bands_of, read_crossings
 from firmware_protocol.arrays import Complexes, Floats
 from firmware_protocol.telemetry import Message, Sweeps, Track, impedance_of
 

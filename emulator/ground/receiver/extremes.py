@@ -6,7 +6,7 @@ the field it dips at f_p too, so the parallel resonance is the last dip, not the
 
 import numpy as np
 
-from emulator.receiver.bands import Band
+from emulator.ground.receiver.bands import Band
 from firmware_protocol.arrays import Floats
 
 _LEAST_DEPTH_DB, _DEPTH_SIGMAS = 1.5, 8.0

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from emulator.receiver.statistics import ProbeCounts
+from emulator.ground.receiver.statistics import ProbeCounts
 from firmware_protocol import packets
 from firmware_protocol.telemetry import Report
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self, cast
 
-from emulator.errors import InputError
 from emulator.physics.antenna import Antenna, Feed
+from emulator.support.errors import InputError
 from firmware_protocol.arrays import Floats
 from firmware_protocol.packets import FEEDS, SAMPLINGS
 from firmware_protocol.telemetry import Sweeps

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from emulator.receiver.health import Health, Notice
-from emulator.receiver.sequence import Sequencer
-from emulator.receiver.statistics import LinkStatistics, ProbeCounts
-from emulator.receiver.storage import Storage
+from emulator.ground.receiver.health import Health, Notice
+from emulator.ground.receiver.sequence import Sequencer
+from emulator.ground.receiver.statistics import LinkStatistics, ProbeCounts
+from emulator.ground.receiver.storage import Storage
 from firmware_protocol.decoder import Decoded, Skipped, decode
 from firmware_protocol.deframer import Deframer, Found, Rejected
 from firmware_protocol.framing import Framing

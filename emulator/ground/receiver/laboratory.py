@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emulator.receiver.any_antenna import distance_from_plasma
-from emulator.receiver.crossings import find_crossings
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.estimator import Estimator
-from emulator.receiver.instrument import Calibration, Instrument
-from emulator.receiver.reference import Fixture
-from emulator.receiver.response import local_noise, vacuum_capacitance_pf
+from emulator.ground.receiver.any_antenna import distance_from_plasma
+from emulator.ground.receiver.crossings import find_crossings
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.receiver.instrument import Calibration, Instrument
+from emulator.ground.receiver.reference import Fixture
+from emulator.ground.receiver.response import local_noise, vacuum_capacitance_pf
 from firmware_protocol.arrays import Complexes, Floats
 from firmware_protocol.packets import MOST_POINTS
 from firmware_protocol.telemetry import Plan, Sweeps

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.receiver.response import bend_of, local_noise, response_of, robust_line
+from emulator.ground.receiver.response import bend_of, local_noise, response_of, robust_line
 from firmware_protocol.arrays import Complexes, Floats
 
 # A reference further than these from such a circuit is something else.

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.antenna import impedance
 from emulator.physics.circuit import with_shunt
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.instrument import Instrument
 from firmware_protocol.telemetry import Track
 from firmware_protocol.times import seconds_of
 

@@ -11,7 +11,7 @@ from collections import OrderedDict
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from emulator.receiver.statistics import ProbeCounts
+from emulator.ground.receiver.statistics import ProbeCounts
 
 WINDOW = 256
 _SEQUENCE_MODULUS = 2**14

@@ -7,7 +7,7 @@ is what it played back that never arrived.
 
 from collections.abc import Mapping
 
-from emulator.receiver.statistics import ProbeCounts
+from emulator.ground.receiver.statistics import ProbeCounts
 
 _MODULUS = 2**32
 

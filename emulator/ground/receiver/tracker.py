@@ -10,7 +10,7 @@ steers that choice and is never reported.
 import math
 from typing import Literal
 
-from emulator.receiver.bands import Band
+from emulator.ground.receiver.bands import Band
 
 State = Literal["searching", "locked", "coasting", "lost"]
 

@@ -1,10 +1,10 @@
 """A link's bytes in a user's own frame format."""
 
-from emulator.receiver.intake import Stream
-from emulator.receiver.statistics import LinkStatistics
+from emulator.ground.receiver.intake import Stream
+from emulator.ground.receiver.statistics import LinkStatistics
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.reader import Reader
-from firmware_protocol.custom.wire import Wire
 from firmware_protocol.deframer import Found, Rejected
 
 

@@ -5,12 +5,12 @@ from bisect import bisect
 
 import numpy as np
 
+from emulator.ground.receiver.bands import Band, find_bands
+from emulator.ground.receiver.crossings import find_crossings
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.extremes import extreme_bands
 from emulator.physics.circuit import with_shunt
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
-from emulator.receiver.bands import Band, find_bands
-from emulator.receiver.crossings import find_crossings
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.extremes import extreme_bands
 from firmware_protocol.telemetry import Sweeps
 
 # Angle and collisions pull the lower crossing a few per cent below f_c. When it is further

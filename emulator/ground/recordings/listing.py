@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from emulator.products.records import csv_text
-from emulator.runtime.recording import Piece
+from emulator.ground.recordings.recording import Piece
+from emulator.support.text import csv_text
 from firmware_protocol import packets
 from firmware_protocol.codec import Block
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.custom.reader import frame_times_s
-from firmware_protocol.custom.wire import Wire
 from firmware_protocol.fields import Field, Table
 from firmware_protocol.times import times_ns
 

@@ -6,16 +6,16 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from emulator.errors import InputError, RunError, reason
+from emulator.ground.receiver.intake import Intake
 from emulator.links.address import parse_address
+from emulator.links.inbox import Inbox
 from emulator.links.interface import POLL_S, Signal
 from emulator.links.opening import framing_of, open_source
-from emulator.receiver.intake import Intake
-from emulator.runtime.inbox import Inbox
+from emulator.support.errors import InputError, RunError, reason
 from firmware_protocol import space_packet
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.reader import Impossible, Reader
-from firmware_protocol.custom.wire import Wire
 from firmware_protocol.decoder import Skipped, decode
 from firmware_protocol.deframer import Deframer, Found, Rejected
 from firmware_protocol.fields import Table

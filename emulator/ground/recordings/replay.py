@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from itertools import count
 
-from emulator.errors import InputError
-from emulator.files import check_outputs
+from emulator.ground.recordings.pacing import Cue
+from emulator.ground.recordings.replay_source import Reel
 from emulator.links.address import BITS_PER_BYTE
-from emulator.products.progress import progress_bar
-from emulator.products.summaries import counted
-from emulator.runtime.broadcast import Broadcast, Say, destinations, only_to_disk
-from emulator.runtime.clock import Clock
-from emulator.runtime.pacing import Cue
-from emulator.runtime.reel import Reel
-from emulator.runtime.stopping import Stop
+from emulator.links.broadcast import Broadcast, Say, destinations, only_to_disk
+from emulator.support.clock import Clock
+from emulator.support.errors import InputError
+from emulator.support.files import check_outputs
+from emulator.support.progress import progress_bar
+from emulator.support.stopping import Stop
+from emulator.support.text import counted
 from firmware_protocol.custom.samples import span_of
 from firmware_protocol.custom.writer import Translated
 

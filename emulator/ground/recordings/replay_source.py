@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from emulator.probe.throughput import OVERHEAD_BYTES
-from emulator.products.selection import Selection
-from emulator.runtime.pacing import Cue, Pacer
-from emulator.runtime.recording import Progress, Recording
-from emulator.runtime.splicing import Splice
+from emulator.ground.recordings.counter_offsets import Splice
+from emulator.ground.recordings.pacing import Cue, Pacer
+from emulator.ground.recordings.recording import Progress, Recording
+from emulator.ground.recordings.selection import Selection
 from firmware_protocol import packets, space_packet
 from firmware_protocol.deframer import Found
+from firmware_protocol.framing import OVERHEAD_BYTES
 from firmware_protocol.stamps import Stamped
 
 # A serial line's queue rides out a burst, so the rate that matters is the mean of a stretch.

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from emulator.errors import InputError
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.estimator import Estimator
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.estimator import Estimator
+from emulator.support.errors import InputError
 from emulator.tables.numbers import parse_stamp
 from firmware_protocol.telemetry import Message, Sweeps
 

@@ -4,9 +4,10 @@ import json
 import re
 from collections.abc import Sequence
 
-from emulator.files import OutputFile
-from emulator.products.records import ESTIMATE_KEYS, csv_text, record_of, shown
-from emulator.receiver.laboratory import Analysis
+from emulator.ground.receiver.laboratory import Analysis
+from emulator.ground.station.records import ESTIMATE_KEYS, record_of
+from emulator.support.files import OutputFile
+from emulator.support.text import csv_text, shown
 
 _HEADINGS = ("file", "status", "density m-3", "sigma %", "field nT", "crossings MHz")
 _MOST_SHOWN = 8

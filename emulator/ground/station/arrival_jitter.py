@@ -1,6 +1,6 @@
 """How evenly measurements arrive by the wall clock, which only the receiving end can see."""
 
-from emulator.receiver.statistics import LinkStatistics
+from emulator.ground.receiver.statistics import LinkStatistics
 
 
 class Rhythm:

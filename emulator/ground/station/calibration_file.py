@@ -6,12 +6,12 @@ from pathlib import Path
 
 from pydantic import Field
 
-from emulator.errors import InputError
+from emulator.ground.receiver.calibrator import Findings
+from emulator.ground.receiver.instrument import Calibration
 from emulator.profile.document import read_document
 from emulator.profile.section import Section
 from emulator.profile.validation import validate
-from emulator.receiver.calibrator import Findings
-from emulator.receiver.instrument import Calibration
+from emulator.support.errors import InputError
 
 _VERSION_KEY, _VERSION = "calibration_version", 1
 

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from emulator.errors import InputError, RunError
+from emulator.ground.station.listener import Listener
 from emulator.links.address import Address
 from emulator.links.opening import framing_of
-from emulator.runtime.listener import Listener
+from emulator.support.errors import InputError, RunError
 from firmware_protocol.commands import ANY_PROBE
 from firmware_protocol.packets import RESULTS
 from firmware_protocol.telecommand import Command, parse_command

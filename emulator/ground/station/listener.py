@@ -8,17 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from emulator.files import OutputFile
+from emulator.ground.receiver.intake import Intake, Stream
+from emulator.ground.receiver.translation import TranslatedStream
+from emulator.ground.station.arrival_jitter import Rhythm
 from emulator.links.address import Address
+from emulator.links.inbox import Arrival, Inbox
 from emulator.links.interface import POLL_S, QUIET_S, Signal, Source
 from emulator.links.opening import framing_of, open_source
-from emulator.receiver.intake import Intake, Stream
-from emulator.receiver.translation import TranslatedStream
-from emulator.runtime.inbox import Arrival, Inbox
-from emulator.runtime.rhythm import Rhythm
+from emulator.support.files import OutputFile
 from firmware_protocol import space_packet
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.custom.framings import framing_for
-from firmware_protocol.custom.wire import Wire
 from firmware_protocol.telemetry import Message
 
 

@@ -2,10 +2,10 @@
 
 import time
 
-from emulator.console.probes import SNAPSHOT_S
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.estimator import Estimator
-from emulator.receiver.instrument import Instrument
+from emulator.ground.console.probes import SNAPSHOT_S
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.receiver.instrument import Instrument
 from firmware_protocol.telemetry import Message, Report, Sweeps
 
 _MOST_FITS_PER_S = 200

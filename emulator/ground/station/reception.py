@@ -3,10 +3,10 @@
 import time
 from collections.abc import Iterator
 
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.estimator import Estimator
-from emulator.runtime.listener import Listener
-from emulator.runtime.stopping import Stop
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.station.listener import Listener
+from emulator.support.stopping import Stop
 from firmware_protocol.telemetry import Message, Sweeps
 
 Batch = list[tuple[Message, list[Estimate]]]

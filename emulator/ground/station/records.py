@@ -1,16 +1,14 @@
 """Records as text: JSON Lines, CSV, or a table to read."""
 
-import csv
-import io
 import json
 from collections.abc import Sequence
 from dataclasses import fields
-from datetime import UTC, datetime
 from operator import attrgetter
 from typing import Any
 
-from emulator.files import OutputFile
-from emulator.receiver.estimate import Estimate
+from emulator.ground.receiver.estimate import Estimate
+from emulator.support.files import OutputFile
+from emulator.support.text import clock_time, csv_text, shown
 
 ESTIMATE_KEYS = tuple(each.name for each in fields(Estimate) if each.compare)
 _VALUES = attrgetter(*ESTIMATE_KEYS)
@@ -19,21 +17,6 @@ _JSON = json.JSONEncoder(allow_nan=False)
 
 def record_of(estimate: Estimate) -> dict[str, Any]:
     return dict(zip(ESTIMATE_KEYS, _VALUES(estimate), strict=True))
-
-
-def csv_text(rows: Sequence[Sequence[Any]]) -> str:
-    """None is an empty cell."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()
-
-
-def clock_time(time: float) -> str:
-    return datetime.fromtimestamp(round(time, 3), UTC).time().isoformat("milliseconds")
-
-
-def shown(value: float | None, style: str, unit: float = 1) -> str:
-    return "-" if value is None else format(value / unit, style)
 
 
 class RecordWriter:

@@ -1,10 +1,7 @@
 """A run in a few lines, for standard error."""
 
-from emulator.receiver.statistics import LinkStatistics
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+from emulator.ground.receiver.statistics import LinkStatistics
+from emulator.support.text import counted
 
 
 def link_summary(statistics: LinkStatistics) -> str:
@@ -22,9 +19,3 @@ def link_summary(statistics: LinkStatistics) -> str:
     names = [*always, *(name for name in counts if counts[name] and name not in always + never)]
     faults = (counted(counts[name], name.replace("_", " ").removesuffix("s")) for name in names)
     return f"received {counted(counts['sweeps'], 'sweep')}; {', '.join(faults)}"
-
-
-def duration(seconds: float) -> str:
-    if seconds == float("inf"):
-        return "until stopped"
-    return f"{seconds:.6g} s" if seconds < 1200 else f"{seconds:.0f} s ({seconds / 60:.1f} min)"

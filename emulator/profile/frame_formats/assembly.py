@@ -4,12 +4,11 @@ import math
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
+from emulator.profile.frame_formats.layout import Layout
+from emulator.profile.frame_formats.schema import Description
 from emulator.profile.section import ValueAt
-from emulator.profile.wire_layout import Layout
-from emulator.profile.wire_schema import Description
 from firmware_protocol.custom.checks import Check, crc_bits, crc_named
-from firmware_protocol.custom.samples import span_of
-from firmware_protocol.custom.wire import (
+from firmware_protocol.custom.frame_format import (
     MOST_FRAME_BYTES,
     SAMPLE_BINDINGS,
     SAMPLE_SETS,
@@ -17,6 +16,7 @@ from firmware_protocol.custom.wire import (
     Kind,
     Wire,
 )
+from firmware_protocol.custom.samples import span_of
 from firmware_protocol.fields import Table
 from firmware_protocol.packets import LEAST_POINTS
 

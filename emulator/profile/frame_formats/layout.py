@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from emulator.errors import nearest
+from emulator.profile.frame_formats.schema import Description, FieldSection
 from emulator.profile.section import ValueAt
-from emulator.profile.wire_schema import Description, FieldSection
+from emulator.support.errors import nearest
 from firmware_protocol.custom.checks import Check
-from firmware_protocol.custom.wire import ANCILLARY, FRAME_BINDINGS, SAMPLE_BINDINGS
+from firmware_protocol.custom.frame_format import ANCILLARY, FRAME_BINDINGS, SAMPLE_BINDINGS
 from firmware_protocol.fields import ByteOrder, Field
 from firmware_protocol.packets import PRIMARY_HEADER_BYTES, primary_header
 

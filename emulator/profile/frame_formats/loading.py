@@ -4,18 +4,18 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from emulator.errors import InputError
 from emulator.profile.document import Document, read_document
+from emulator.profile.frame_formats.assembly import assemble
+from emulator.profile.frame_formats.schema import Description
 from emulator.profile.library import bundled, locate
 from emulator.profile.section import ValueAt
 from emulator.profile.validation import blame, validate
-from emulator.profile.wire_assembly import assemble
-from emulator.profile.wire_schema import Description
-from firmware_protocol.custom.samples import span_of
-from firmware_protocol.custom.wire import (
+from emulator.support.errors import InputError
+from firmware_protocol.custom.frame_format import (
     MOST_FRAME_BYTES,
     Wire,
 )
+from firmware_protocol.custom.samples import span_of
 
 
 @dataclass(frozen=True)

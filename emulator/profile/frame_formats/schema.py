@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from emulator.errors import nearest
 from emulator.profile.section import Choice, Section, ValueAt
+from emulator.support.errors import nearest
 from firmware_protocol.custom.checks import CRC_NAMES, crc_named
 from firmware_protocol.fields import ByteOrder
 from firmware_protocol.packets import IDLE_APID, LEAST_POINTS, MOST_POINTS

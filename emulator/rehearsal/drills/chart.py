@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
-from emulator.console.drills.causes import CAUSES
-from emulator.console.drills.debrief import Debrief
+from emulator.rehearsal.drills.causes import CAUSES
+from emulator.rehearsal.drills.debrief import Debrief
 
 _WIDTH, _HEIGHT, _LEFT, _RIGHT = 1000, 330, 96, 984
 _TOP, _BOTTOM = 44, 194

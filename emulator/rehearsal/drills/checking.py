@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from emulator.console.drills.causes import CAUSE_OF_FAULT
-from emulator.console.drills.journal import Journal
-from emulator.console.drills.judge import judge
-from emulator.console.drills.loading import Scenario
-from emulator.console.drills.rehearsal import by_the_book, unattended
-from emulator.console.drills.schema import Incident
-from emulator.errors import RunError
-from emulator.probe.faults import Faults
+from emulator.flight.probe.faults import Faults
+from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT
+from emulator.rehearsal.drills.journal import Journal
+from emulator.rehearsal.drills.judge import judge
+from emulator.rehearsal.drills.loading import Scenario
+from emulator.rehearsal.drills.offline_run import by_the_book, unattended
+from emulator.rehearsal.drills.schema import Incident
+from emulator.support.errors import RunError
 
 
 def check_drill(scenario: Scenario) -> Iterator[str]:

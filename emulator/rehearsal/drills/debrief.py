@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from emulator.console.drills.causes import CAUSES
-from emulator.console.drills.journal import Journal
-from emulator.console.drills.judge import Response, Verdict, judge, wrong_causes
-from emulator.console.watch import wording
-from emulator.probe.faults import Faults
+from emulator.flight.probe.faults import Faults
+from emulator.ground.console.alarm_rules import wording
 from emulator.profile.faults import INSTANT
+from emulator.rehearsal.drills.causes import CAUSES
+from emulator.rehearsal.drills.journal import Journal
+from emulator.rehearsal.drills.judge import Response, Verdict, judge, wrong_causes
 
 Debrief = dict[str, Any]
 

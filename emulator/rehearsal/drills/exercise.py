@@ -9,15 +9,15 @@ import time
 from collections.abc import Callable
 from typing import Any, Literal
 
-from emulator.console.drills.causes import CAUSE_OF_FAULT
-from emulator.console.drills.journal import Injection, Journal, Order
-from emulator.console.drills.loading import Scenario
-from emulator.console.drills.schema import Incident
-from emulator.console.extension import Acknowledged, Action
-from emulator.errors import InputError, RunError
+from emulator.ground.console.extension import Acknowledged, Action
+from emulator.ground.station.reception import Batch
 from emulator.profile.faults import INSTANT
 from emulator.profile.requests import read_request
-from emulator.runtime.reception import Batch
+from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT
+from emulator.rehearsal.drills.journal import Injection, Journal, Order
+from emulator.rehearsal.drills.loading import Scenario
+from emulator.rehearsal.drills.schema import Incident
+from emulator.support.errors import InputError, RunError
 
 SLOWEST, FASTEST = 0.1, 10
 _POLL_S = 0.05

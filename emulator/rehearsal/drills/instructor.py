@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from aiohttp import web
 
-from emulator.console.bodies import Body
-from emulator.console.drills.debrief import debrief
-from emulator.console.drills.exercise import Exercise
-from emulator.console.drills.judge import science_percent
-from emulator.console.drills.report import sections
-from emulator.console.drills.routing import debrief_routes, deed, view
+from emulator.ground.console.bodies import Body
 from emulator.profile.faults import INSTANT, KINDS, Fault
+from emulator.rehearsal.drills.debrief import debrief
+from emulator.rehearsal.drills.exercise import Exercise
+from emulator.rehearsal.drills.judge import science_percent
+from emulator.rehearsal.drills.report import sections
+from emulator.rehearsal.drills.routing import debrief_routes, deed, view
 
 _PAGE = Path(__file__).with_name("instructor.html")
 

@@ -7,13 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from emulator.console.drills.loading import Scenario
-from emulator.console.drills.schema import Incident
-from emulator.errors import InputError
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.health import Health, Notice
-from emulator.receiver.statistics import ProbeCounts
-from emulator.runtime.reception import Batch
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.health import Health, Notice
+from emulator.ground.receiver.statistics import ProbeCounts
+from emulator.ground.station.reception import Batch
+from emulator.rehearsal.drills.loading import Scenario
+from emulator.rehearsal.drills.schema import Incident
+from emulator.support.errors import InputError
 from firmware_protocol.arrays import Floats
 from firmware_protocol.telemetry import Report
 

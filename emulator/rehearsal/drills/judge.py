@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.console.drills.causes import CAUSE_OF_FAULT, CAUSES
-from emulator.console.drills.journal import Journal, Order
-from emulator.console.drills.schema import Incident
 from emulator.profile.faults import LINK_FAULTS
+from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT, CAUSES
+from emulator.rehearsal.drills.journal import Journal, Order
+from emulator.rehearsal.drills.schema import Incident
 
 _POINTS = {"notice": 2, "diagnose": 2, "cure": 3, "tour": 1, "science": 3, "restraint": 1}
 # A cure is given time to act, and then this share of the science must flow for a while.

@@ -8,23 +8,23 @@ from pathlib import Path
 
 from aiohttp import web
 
-from emulator.console.drills import report
-from emulator.console.drills.debrief import debrief
-from emulator.console.drills.exercise import Exercise
-from emulator.console.drills.instructor import instructor_routes
-from emulator.console.drills.journal import Journal
-from emulator.console.drills.loading import Scenario
-from emulator.console.drills.trainee import trainee_routes
-from emulator.console.extension import Action, Addresses, Extension, Panel
-from emulator.console.running import run_console
-from emulator.errors import RunError
-from emulator.files import write_file
+from emulator.flight.sender.child_process import emulator_process
+from emulator.flight.sender.control_port import ZmqKnocker, control_address
+from emulator.ground.console.extension import Action, Addresses, Extension, Panel
+from emulator.ground.console.serving import run_console
+from emulator.ground.station.reception import Batch
+from emulator.links.broadcast import Say
 from emulator.links.sockets import free_port
-from emulator.runtime.broadcast import Say
-from emulator.runtime.child import emulator_process
-from emulator.runtime.doors import ZmqKnocker, control_address
-from emulator.runtime.reception import Batch
-from emulator.runtime.stopping import Stop
+from emulator.rehearsal.drills import report
+from emulator.rehearsal.drills.debrief import debrief
+from emulator.rehearsal.drills.exercise import Exercise
+from emulator.rehearsal.drills.instructor import instructor_routes
+from emulator.rehearsal.drills.journal import Journal
+from emulator.rehearsal.drills.loading import Scenario
+from emulator.rehearsal.drills.trainee import trainee_routes
+from emulator.support.errors import RunError
+from emulator.support.files import write_file
+from emulator.support.stopping import Stop
 
 _PATIENCE_S = 10
 

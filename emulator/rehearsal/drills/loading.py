@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from emulator.console.drills.schema import Draw, Draws, Drill, one_of
-from emulator.errors import InputError, nearest
-from emulator.flight.flight import Flight
-from emulator.flight.planning import plan_flight
-from emulator.flight.randomness import stream
+from emulator.flight.environment.flight import Flight
+from emulator.flight.environment.planning import plan_flight
+from emulator.flight.environment.randomness import stream
 from emulator.profile import library
 from emulator.profile.document import Document, KeyPath, read_document
 from emulator.profile.validation import dotted, validate
+from emulator.rehearsal.drills.schema import Draw, Draws, Drill, one_of
+from emulator.support.errors import InputError, nearest
 
 _REFERENCE = re.compile(r"\$([^\W\d]\w*)\s*(?:([+-])\s*(\d+\.?\d*(?:e\d\d?)?))?")
 

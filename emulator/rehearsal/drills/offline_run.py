@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import reduce
 
-from emulator.console.drills.journal import Journal
-from emulator.console.drills.loading import Scenario
-from emulator.console.drills.schema import command_of
-from emulator.probe.downlink import Downlink
-from emulator.probe.outgoing import Outgoing
-from emulator.probe.probe import Probe
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.estimator import Estimator
-from emulator.receiver.intake import Intake
-from emulator.runtime.commanding import Sent
+from emulator.flight.probe.downlink import Downlink
+from emulator.flight.probe.outgoing import Outgoing
+from emulator.flight.probe.probe import Probe
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.receiver.intake import Intake
+from emulator.ground.station.commanding import Sent
+from emulator.rehearsal.drills.journal import Journal
+from emulator.rehearsal.drills.loading import Scenario
+from emulator.rehearsal.drills.schema import command_of
 from firmware_protocol.commands import ANY_PROBE
 from firmware_protocol.telemetry import Message
 

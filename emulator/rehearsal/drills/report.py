@@ -5,9 +5,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from emulator.console.drills.causes import CAUSES
-from emulator.console.drills.chart import chart
-from emulator.console.drills.debrief import Debrief
+from emulator.rehearsal.drills.causes import CAUSES
+from emulator.rehearsal.drills.chart import chart
+from emulator.rehearsal.drills.debrief import Debrief
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _HERE = Path(__file__).parent

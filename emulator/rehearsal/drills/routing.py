@@ -5,12 +5,12 @@ from typing import Any
 
 from aiohttp import web
 
-from emulator.console.bodies import AnyBody, read_body
-from emulator.console.drills import report
-from emulator.console.drills.debrief import Debrief, debrief
-from emulator.console.drills.exercise import Exercise
-from emulator.console.drills.judge import judge
-from emulator.errors import InputError, RunError
+from emulator.ground.console.bodies import AnyBody, read_body
+from emulator.rehearsal.drills import report
+from emulator.rehearsal.drills.debrief import Debrief, debrief
+from emulator.rehearsal.drills.exercise import Exercise
+from emulator.rehearsal.drills.judge import judge
+from emulator.support.errors import InputError, RunError
 
 
 def view(

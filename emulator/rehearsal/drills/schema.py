@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from emulator.console.drills.causes import CAUSES
-from emulator.errors import nearest
 from emulator.profile.schema import Profile
 from emulator.profile.section import Section, ValueAt, Whole
+from emulator.rehearsal.drills.causes import CAUSES
+from emulator.support.errors import nearest
 from firmware_protocol.commands import BY_NAME
 from firmware_protocol.packets import EVENT
 from firmware_protocol.telecommand import Command, parse_command

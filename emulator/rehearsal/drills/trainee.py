@@ -6,12 +6,12 @@ from typing import Any
 from aiohttp import web
 from pydantic import Field
 
-from emulator.console.bodies import Body
-from emulator.console.drills.causes import CAUSES
-from emulator.console.drills.exercise import Exercise
-from emulator.console.drills.judge import steps_done
-from emulator.console.drills.routing import debrief_routes, deed, view
-from emulator.console.drills.schema import Cause
+from emulator.ground.console.bodies import Body
+from emulator.rehearsal.drills.causes import CAUSES
+from emulator.rehearsal.drills.exercise import Exercise
+from emulator.rehearsal.drills.judge import steps_done
+from emulator.rehearsal.drills.routing import debrief_routes, deed, view
+from emulator.rehearsal.drills.schema import Cause
 
 
 class _Naming(Body):

@@ -8,10 +8,10 @@ from itertools import chain, pairwise
 from tempfile import TemporaryFile
 from typing import IO
 
-from emulator.errors import InputError
-from emulator.files import writing
-from emulator.products.progress import counting, progress_bar
-from emulator.products.sorting import Sorter
+from emulator.support.errors import InputError
+from emulator.support.files import writing
+from emulator.support.progress import counting, progress_bar
+from emulator.support.sorting import Sorter
 from emulator.tables.results import Result, Results
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from emulator.products.records import shown
+from emulator.support.text import shown
 from emulator.tables.results import Result
 
 # Each limit's figure, and whether it is the most that passes.

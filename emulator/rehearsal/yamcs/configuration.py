@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from emulator.errors import InputError
-from emulator.files import check_outputs, write_file, writing
 from emulator.links.address import Address
+from emulator.support.errors import InputError
+from emulator.support.files import check_outputs, write_file, writing
 from firmware_protocol import packets
 from firmware_protocol.dictionaries import render
 from firmware_protocol.dictionaries.templates import fill

@@ -5,12 +5,12 @@ import socket
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from emulator.flight.sender.child_process import emulator_process
 from emulator.links.address import Address
 from emulator.links.sockets import binding, resolve
-from emulator.runtime.child import emulator_process
-from emulator.runtime.stopping import stop_on_signals
-from emulator.yamcs.configuration import HOST
-from emulator.yamcs.server import yamcs_process
+from emulator.rehearsal.yamcs.configuration import HOST
+from emulator.rehearsal.yamcs.server import yamcs_process
+from emulator.support.stopping import stop_on_signals
 
 
 def check_ports(link: Address, port: int) -> None:

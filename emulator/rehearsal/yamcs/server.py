@@ -10,10 +10,10 @@ from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 
-from emulator.errors import InputError, RunError, import_extra, reason
-from emulator.files import writing
-from emulator.runtime.stopping import Stop
-from emulator.yamcs.configuration import HOST, INSTANCE, LINK
+from emulator.rehearsal.yamcs.configuration import HOST, INSTANCE, LINK
+from emulator.support.errors import InputError, RunError, import_extra, reason
+from emulator.support.files import writing
+from emulator.support.stopping import Stop
 
 _LEAST_JAVA = 17
 _START_WITHIN_S, _END_WITHIN_S = 120, 20

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import anycrc
 
-from firmware_protocol.custom.wire import FRAME_BINDINGS, SAMPLE_BINDINGS, Wire
+from firmware_protocol.custom.frame_format import FRAME_BINDINGS, SAMPLE_BINDINGS, Wire
 from firmware_protocol.dictionaries.markdown.table import code, describe, grid, number, size, text
 from firmware_protocol.dictionaries.templates import fill
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from emulator.profile.wires import load_wire
-from emulator.receiver.intake import Intake
-from emulator.receiver.translation import TranslatedStream
+from emulator.ground.receiver.intake import Intake
+from emulator.ground.receiver.translation import TranslatedStream
+from emulator.profile.frame_formats.loading import load_wire
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.writer import Writer
 from firmware_protocol.encoder import Encoder

@@ -10,11 +10,11 @@ import pytest
 from rich.console import Console
 
 import ionoprobe
-from emulator.products.live import LiveView
-from emulator.profile.wires import load_wire
-from emulator.receiver.estimator import Estimator
-from emulator.receiver.statistics import LinkStatistics
-from tests.wires.formats import CAPACITANCE, read
+from emulator.ground.plots.live import LiveView
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.receiver.statistics import LinkStatistics
+from emulator.profile.frame_formats.loading import load_wire
+from tests.firmware_protocol.custom.formats import CAPACITANCE, read
 
 
 @pytest.fixture

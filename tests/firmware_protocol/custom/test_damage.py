@@ -8,7 +8,13 @@ from hypothesis import strategies as st
 
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.deframer import Deframer, Found
-from tests.wires.formats import FRAMINGS, SMALL, frames_of, random_sweeps, wire_of
+from tests.firmware_protocol.custom.formats import (
+    FRAMINGS,
+    SMALL,
+    frames_of,
+    random_sweeps,
+    wire_of,
+)
 
 KINDS = [*FRAMINGS, "length"]
 

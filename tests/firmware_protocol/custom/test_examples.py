@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emulator.profile.wires import load_wire
+from emulator.profile.frame_formats.loading import load_wire
 from firmware_protocol.decoder import decode
 from firmware_protocol.encoder import Encoder
-from tests.wires.formats import EXAMPLES, frames_of, random_sweeps, read
+from tests.firmware_protocol.custom.formats import EXAMPLES, frames_of, random_sweeps, read
 
 POSIX_S = 1_592_758_803
 

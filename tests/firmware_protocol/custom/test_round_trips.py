@@ -9,7 +9,15 @@ from hypothesis import strategies as st
 
 from firmware_protocol.custom.checks import Check, crc_bits, crc_named
 from firmware_protocol.custom.framings import framing_for
-from tests.wires.formats import FRAMINGS, SMALL, column, frames_of, random_sweeps, read, wire_of
+from tests.firmware_protocol.custom.formats import (
+    FRAMINGS,
+    SMALL,
+    column,
+    frames_of,
+    random_sweeps,
+    read,
+    wire_of,
+)
 
 
 def packed(values, order):

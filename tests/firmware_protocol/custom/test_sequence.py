@@ -3,7 +3,14 @@
 import numpy as np
 import pytest
 
-from tests.wires.formats import POLAR, column, frames_of, random_sweeps, read, wire_of
+from tests.firmware_protocol.custom.formats import (
+    POLAR,
+    column,
+    frames_of,
+    random_sweeps,
+    read,
+    wire_of,
+)
 
 SEGMENT = {"type": "u4", "bind": "segment"}
 MILLISECONDS = {"type": "u12", "bind": "elapsed_s", "scale": 0.001}

@@ -8,7 +8,7 @@ import pytest
 from firmware_protocol import commands, space_packet
 from firmware_protocol.dictionaries import render
 from ionoprobe import Emulator
-from tests.ground.samples import (
+from tests.firmware_protocol.dictionaries.samples import (
     around_limits,
     command_of,
     every_command,

@@ -3,12 +3,13 @@ from pathlib import Path
 
 import pytest
 
-from emulator.profile.wires import load_wire
+from emulator.profile.frame_formats.loading import load_wire
 from firmware_protocol import commands, packets
 from firmware_protocol.dictionaries import FORMATS, render
 from firmware_protocol.dictionaries.markdown.table import describe, size, text
 from firmware_protocol.fields import Field, Table
 from tests import wire
+from tests.paths import DOCS
 
 PAGE = render("markdown")
 
@@ -33,7 +34,7 @@ def test_an_unknown_format_is_answered_with_the_known_ones(cli):
 
 
 def test_the_reference_page_is_current():
-    page = (Path(__file__).parents[2] / "docs/wire.md").read_text(encoding="utf-8")
+    page = (DOCS / "wire.md").read_text(encoding="utf-8")
     assert page == PAGE, "run: ionoprobe dictionary --format markdown -o docs/wire.md --force"
 
 
@@ -86,7 +87,7 @@ def test_odd_widths_and_unruly_text():
     ]
 
 
-WIRES = Path(__file__).parents[1] / "firmware/wires"
+WIRES = Path(__file__).parent / "c/wires"
 
 
 @pytest.mark.parametrize("form", ["c", "markdown"])

@@ -14,7 +14,7 @@ from firmware_protocol import packets
 from firmware_protocol.codec import Block
 from firmware_protocol.dictionaries import render
 from tests import wire
-from tests.ground.samples import every_packet, ours, packets_of, same
+from tests.firmware_protocol.dictionaries.samples import every_packet, ours, packets_of, same
 
 XTCE = render("xtce")
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from emulator.flight.attitude import boom_direction
+from emulator.flight.environment.attitude import boom_direction
 from emulator.profile.vehicle import Coning, Spin
 from tests.flights import flight_of
 

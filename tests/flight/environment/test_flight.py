@@ -3,8 +3,8 @@ import pymsis
 import pytest
 from scipy.integrate import solve_ivp
 
-from emulator.flight import builtin
-from emulator.flight.trajectory import Ballistic, Place
+from emulator.flight.environment import builtin
+from emulator.flight.environment.trajectory import Ballistic, Place
 from emulator.physics import collisions
 from tests.flights import flight_of
 

@@ -8,8 +8,8 @@ import pymsis
 import pytest
 from PyIRI import main_library
 
-from emulator.errors import InputError
 from emulator.physics import collisions
+from emulator.support.errors import InputError
 from tests.flights import flight_of
 
 IRI = "plasma.iri={f107: 100, ap: 4}"

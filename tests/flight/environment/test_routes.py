@@ -5,7 +5,7 @@ import pytest
 from sgp4.api import Satrec
 from sgp4.propagation import gstime
 
-from emulator.errors import InputError
+from emulator.support.errors import InputError
 from tests.flights import flight_of
 
 TLE = (

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from emulator.flight.planning import plan_flight
-from emulator.products.survey import Survey
+from emulator.flight.environment.planning import plan_flight
+from emulator.flight.preview.survey import Survey
 from emulator.profile.loading import load_profile
 
 

@@ -8,8 +8,8 @@ import pytest
 from emulator.profile.faults import KINDS
 from ionoprobe import RunError
 from tests import wire
+from tests.flight.helpers import NOISE, fly, options, reports, results, script
 from tests.flights import downlink_of, drain
-from tests.hil.bench import NOISE, fly, options, reports, results, script
 
 QUIET = ("lost_sweeps", "duplicate_sweeps", "reordered_sweeps", "corrupt_frames", "skipped_bytes")
 QUIET += ("reboots", "restarts", "lost_other_packets", "clock_jumps", "clock_drift_ppm", "alarms")

@@ -14,8 +14,8 @@ import zmq
 from ionoprobe import InputError, RunError
 from tests import wire
 from tests.conftest import PATIENCE_S
+from tests.flight.helpers import command, fly, reports, results, script
 from tests.flights import downlink_of
-from tests.hil.bench import command, fly, reports, results, script
 
 STOWED = {"antenna.deploy": {"duration_s": 0.1}}
 DONE, UNKNOWN, LENGTH, RANGE, TOO_FAST, TOO_HOT, LOW_SUPPLY, NOT_APPLICABLE = range(8)

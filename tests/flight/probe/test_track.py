@@ -7,7 +7,7 @@ import pytest
 
 import ionoprobe
 from tests import wire
-from tests.hil.bench import COLLISIONS_PER_S, DENSITY_M3, FIELD_NT, NOISE, fly, reports, script
+from tests.flight.helpers import COLLISIONS_PER_S, DENSITY_M3, FIELD_NT, NOISE, fly, reports, script
 
 TRACK = {"boot.mode": "track"}
 

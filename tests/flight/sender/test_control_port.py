@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import zmq
 
-from emulator.runtime.doors import ZmqDoor, control_address
+from emulator.flight.sender.control_port import ZmqDoor, control_address
 from ionoprobe import Control, Emulator, InputError, Receiver, RunError
 from tests import wire
 from tests.conftest import wait_for
@@ -174,7 +174,9 @@ def test_the_side_door_refuses_bad_usage(cli, port):
 
 
 def test_the_side_door_is_on_loopback_only(cli, port, monkeypatch):
-    monkeypatch.setattr("emulator.runtime.doors.bind", lambda *_: pytest.fail("it would listen"))
+    monkeypatch.setattr(
+        "emulator.flight.sender.control_port.bind", lambda *_: pytest.fail("it would listen")
+    )
     words = f"emulate paper-fig3 --to run.bin --control zmq://0.0.0.0:{port}"
     assert "loopback only" in cli(words, code=2).err
 

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
-from emulator.console.extension import Extension
-from emulator.console.running import run_console
-from emulator.runtime.stopping import Stop
+from emulator.ground.console.extension import Extension
+from emulator.ground.console.serving import run_console
+from emulator.support.stopping import Stop
 from tests.conftest import PATIENCE_S, wait_for
 
 

@@ -8,11 +8,11 @@ import pytest
 from playwright.sync_api import expect
 
 import ionoprobe
-from emulator.cli.wired import read_wire
-from emulator.console.extension import Panel
+from emulator.cli.frame_formats import read_wire
+from emulator.ground.console.extension import Panel
 from tests.conftest import wait_for
-from tests.console.serving import Witness, serving
-from tests.wires.formats import CAPACITANCE
+from tests.firmware_protocol.custom.formats import CAPACITANCE
+from tests.ground.console.serving import Witness, serving
 
 GENTLE = {"sweep.rate_hz": 2}
 # How many of a canvas's pixels are in the colour of data, which no axis or label has.

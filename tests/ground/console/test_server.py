@@ -9,13 +9,13 @@ import pytest
 from aiohttp import web
 
 import ionoprobe
-from emulator.cli.wired import read_wire
-from emulator.console.extension import Acknowledged
-from emulator.console.feed import Tape
+from emulator.cli.frame_formats import read_wire
+from emulator.ground.console.extension import Acknowledged
+from emulator.ground.console.feed import Tape
 from emulator.links.sockets import free_port
 from tests import wire
 from tests.conftest import wait_for
-from tests.console.serving import Witness, ask, serving, state_when
+from tests.ground.console.serving import Witness, ask, serving, state_when
 
 
 class Instructed(Witness):

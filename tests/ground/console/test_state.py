@@ -6,20 +6,20 @@ from collections import deque
 
 import pytest
 
-from emulator.console import history
-from emulator.console.alarms import Alarms
-from emulator.console.desk import Desk
-from emulator.console.feed import Feed, Tape
-from emulator.console.plain import json_text
-from emulator.console.rationing import RationedEstimator
-from emulator.console.uplink import Uplink
-from emulator.errors import InputError
-from emulator.products.selection import Selection
-from emulator.receiver.estimator import Estimator
-from emulator.runtime.commanding import Sent, command_from
-from emulator.runtime.listener import Listener
-from emulator.runtime.recording import Recording
-from emulator.runtime.reel import Reel
+from emulator.ground.console import history
+from emulator.ground.console.alarms import Alarms
+from emulator.ground.console.feed import Feed, Tape
+from emulator.ground.console.json_values import json_text
+from emulator.ground.console.state import Desk
+from emulator.ground.console.uplink import Uplink
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.recordings.recording import Recording
+from emulator.ground.recordings.replay_source import Reel
+from emulator.ground.recordings.selection import Selection
+from emulator.ground.station.commanding import Sent, command_from
+from emulator.ground.station.listener import Listener
+from emulator.ground.station.load_shedding import RationedEstimator
+from emulator.support.errors import InputError
 
 
 class Shift:

@@ -12,7 +12,8 @@ import skrf
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emulator.products import exports, sorting
+from emulator.ground.exports import writers
+from emulator.support import sorting
 from tests import wire
 
 Z = np.array([10 - 4000j, 3 + 2j, 9e4 + 5e4j, 1 - 700j])
@@ -175,7 +176,7 @@ def test_a_stretch_includes_its_start_and_not_its_end(cli, bounds):
     ],
 )
 def test_a_refusal_leaves_the_folder_as_it_was(cli, folder, monkeypatch, words, message):
-    monkeypatch.setattr(exports, "MOST_ZIPPED_SWEEPS", 2)
+    monkeypatch.setattr(writers, "MOST_ZIPPED_SWEEPS", 2)
     record(*map(sweep, range(3)))
     Path("old.csv").write_text("kept")
     assert message in cli(f"export {words}", code=2).err

@@ -4,8 +4,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator.products import digest, figures
-from emulator.receiver.estimate import Estimate
+from emulator.ground.plots import digest
+from emulator.ground.receiver.estimate import Estimate
+from emulator.support import figures
 from tests import wire
 
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.receiver.tracker import COAST_SWEEPS
 from emulator.physics.antenna import Antenna, impedance
 from emulator.physics.medium import PLASMA_HZ2_PER_M3
 from emulator.physics.resonances import reactance_zeros_hz
-from emulator.receiver.estimator import Estimator
-from emulator.receiver.tracker import COAST_SWEEPS
 from tests.sweeps import FIELD_NT, FIG3, FREQUENCY_HZ, LOG_PLAN, sweeps_of
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.circuit import capacitor_ohm, with_sheath, with_shunt
 from emulator.physics.medium import permittivity
 from emulator.physics.models import staras
 from emulator.physics.slopes import staras_slopes
-from emulator.receiver.estimator import Estimator
-from emulator.receiver.instrument import Instrument
 from firmware_protocol.decoder import decode
 from firmware_protocol.telemetry import Plan
 from ionoprobe import Antenna, impedance

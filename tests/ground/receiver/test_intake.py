@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emulator.receiver.intake import Intake, Stream
+from emulator.ground.receiver.intake import Intake, Stream
 from firmware_protocol.framing import FRAMES
 from tests import wire
 

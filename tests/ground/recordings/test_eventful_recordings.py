@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 from rich.console import Console
 
+from emulator.ground.plots.live import LiveView
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.station.listener import Listener
 from emulator.links.opening import source_address
-from emulator.products.live import LiveView
-from emulator.receiver.estimator import Estimator
-from emulator.runtime.listener import Listener
-from tests.hil.bench import fly, rows, script
+from tests.flight.helpers import fly, rows, script
 
 MODES = {
     "commands": script((0.5, "set-mode track"), (1, "set-mode sweep"), (4.5, "set-mode track"))

@@ -4,11 +4,11 @@ import math
 
 import pytest
 
-from emulator.flight.planning import plan_flight
-from emulator.probe.downlink import Downlink
-from emulator.probe.probe import Probe
+from emulator.flight.environment.planning import plan_flight
+from emulator.flight.probe.downlink import Downlink
+from emulator.flight.probe.probe import Probe
+from emulator.ground.recordings.pacing import Pacer
 from emulator.profile.loading import load_profile
-from emulator.runtime.pacing import Pacer
 from firmware_protocol.stamps import Stamped
 
 MODES = {1.23: "track", 2.5: "standby", 5.2: "sweep"}

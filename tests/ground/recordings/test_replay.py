@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from emulator.runtime import playback
+from emulator.ground.recordings import replay as playback
 from tests import wire
 
 SWEEP_S = 8e-6  # eight points of a microsecond

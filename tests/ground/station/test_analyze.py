@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator.products.records import ESTIMATE_KEYS
+from emulator.ground.station.records import ESTIMATE_KEYS
 from ionoprobe import impedance
 from tests.sweeps import FIG3
 

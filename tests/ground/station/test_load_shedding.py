@@ -3,10 +3,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from emulator.receiver.estimator import Estimator
-from emulator.receiver.instrument import Instrument
-from emulator.runtime.reception import MOST_LAG_S, estimate_batches
-from emulator.runtime.stopping import Stop
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.receiver.instrument import Instrument
+from emulator.ground.station.reception import MOST_LAG_S, estimate_batches
+from emulator.support.stopping import Stop
 from ionoprobe import Antenna, impedance
 from tests.sweeps import FIG3, FREQUENCY_HZ, sweeps_of
 

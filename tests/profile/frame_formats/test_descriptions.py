@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.wires.formats import EXAMPLES
+from tests.firmware_protocol.custom.formats import EXAMPLES
 
 GOOD = """\
 framing:

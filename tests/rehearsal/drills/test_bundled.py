@@ -10,10 +10,10 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from emulator.console.drills.judge import judge, steps_done
-from emulator.console.drills.loading import bundled, load_scenario
-from emulator.console.drills.rehearsal import Rehearsal
-from emulator.receiver.estimator import Estimator
+from emulator.ground.receiver.estimator import Estimator
+from emulator.rehearsal.drills.judge import judge, steps_done
+from emulator.rehearsal.drills.loading import bundled, load_scenario
+from emulator.rehearsal.drills.offline_run import Rehearsal
 from firmware_protocol.commands import BY_NAME
 from firmware_protocol.packets import ANTENNA_STATES
 from firmware_protocol.telemetry import Report, Sweeps, Track

@@ -2,10 +2,10 @@ import re
 
 import pytest
 
-from emulator.console.drills.causes import CAUSE_OF_FAULT, CAUSES
-from emulator.console.drills.loading import bundled, pick, read_drill
 from emulator.profile.faults import KINDS
 from emulator.profile.loading import load_profile
+from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT, CAUSES
+from emulator.rehearsal.drills.loading import bundled, pick, read_drill
 
 DRILL = """\
 title: Silence

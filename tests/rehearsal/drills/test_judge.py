@@ -2,14 +2,14 @@
 
 import pytest
 
-from emulator.console.drills.debrief import debrief
-from emulator.console.drills.journal import MOST_ENTRIES, Injection, Journal
-from emulator.console.drills.judge import judge, steps_done
-from emulator.console.drills.loading import load_scenario
-from emulator.console.drills.report import page
-from emulator.console.drills.schema import Incident
-from emulator.errors import InputError
-from emulator.receiver.estimate import Estimate
+from emulator.ground.receiver.estimate import Estimate
+from emulator.rehearsal.drills.debrief import debrief
+from emulator.rehearsal.drills.journal import MOST_ENTRIES, Injection, Journal
+from emulator.rehearsal.drills.judge import judge, steps_done
+from emulator.rehearsal.drills.loading import load_scenario
+from emulator.rehearsal.drills.report import page
+from emulator.rehearsal.drills.schema import Incident
+from emulator.support.errors import InputError
 
 EPOCH_S = 1592758800  # 2020-06-21T17:00:00Z
 FLIGHT = """

@@ -7,7 +7,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from tests.console.conftest import browser, open_page  # noqa: F401
+from tests.ground.console.conftest import browser, open_page  # noqa: F401
 
 DRILL = """
 title: Title-of-the-answer <img src=x>

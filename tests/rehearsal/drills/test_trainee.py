@@ -4,11 +4,11 @@ import json
 
 from aiohttp import web
 
-from emulator.console.drills.exercise import Exercise
-from emulator.console.drills.loading import bundled, load_scenario
-from emulator.console.drills.trainee import trainee_routes, trainee_state
-from emulator.console.hosting import HOST, hosting
-from tests.console.serving import ask
+from emulator.ground.console.hosting import HOST, hosting
+from emulator.rehearsal.drills.exercise import Exercise
+from emulator.rehearsal.drills.loading import bundled, load_scenario
+from emulator.rehearsal.drills.trainee import trainee_routes, trainee_state
+from tests.ground.console.serving import ask
 
 
 def test_a_drill_that_is_ended_early_is_graded():

@@ -13,15 +13,22 @@ from yamcs.client import YamcsClient, YamcsError
 
 from emulator.links.address import parse_address
 from emulator.links.sockets import free_port
-from emulator.runtime.stopping import Stop
-from emulator.yamcs.configuration import write_configuration
-from emulator.yamcs.server import launcher, yamcs_process
+from emulator.rehearsal.yamcs.configuration import write_configuration
+from emulator.rehearsal.yamcs.server import launcher, yamcs_process
+from emulator.support.stopping import Stop
 from firmware_protocol import commands, packets
 from firmware_protocol.decoder import decode
 from ionoprobe import Control
 from tests import wire
 from tests.conftest import PATIENCE_S, wait_for
-from tests.ground.samples import around_limits, command_of, ours, packet_of, packets_of, same
+from tests.firmware_protocol.dictionaries.samples import (
+    around_limits,
+    command_of,
+    ours,
+    packet_of,
+    packets_of,
+    same,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 

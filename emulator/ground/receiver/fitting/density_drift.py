@@ -7,7 +7,7 @@ sweeps shows how fast such changes are.
 
 import math
 
-from emulator.receiver.estimate import Estimate
+from emulator.ground.receiver.estimate import Estimate
 
 # The newest sweep's share of the running mean.
 _MEMORY = 0.25

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.density_drift import Restlessness
+from emulator.ground.receiver.fitting.model import Circuit, Grid
+from emulator.ground.receiver.fitting.problem import NEPERS_PER_DB, pose
+from emulator.ground.receiver.fitting.quality import Quality, assess
+from emulator.ground.receiver.fitting.search import search
+from emulator.ground.receiver.fitting.shapes import recognise
+from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
-from emulator.receiver.estimate import Estimate
-from emulator.receiver.fitting import model
-from emulator.receiver.fitting.model import Circuit, Grid
-from emulator.receiver.fitting.problem import NEPERS_PER_DB, pose
-from emulator.receiver.fitting.quality import Quality, assess
-from emulator.receiver.fitting.search import search
-from emulator.receiver.fitting.shapes import recognise
-from emulator.receiver.fitting.smear import Restlessness
-from emulator.receiver.instrument import Instrument
 from firmware_protocol.arrays import Complexes, Floats
 from firmware_protocol.telemetry import Sweeps
 

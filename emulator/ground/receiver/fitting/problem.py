@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.model import Circuit, Grid
+from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.elementary import join
-from emulator.receiver.fitting import model
-from emulator.receiver.fitting.model import Circuit, Grid
-from emulator.receiver.instrument import Instrument
 from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
 from firmware_protocol.packets import SWEEP
 from firmware_protocol.telemetry import Sweeps

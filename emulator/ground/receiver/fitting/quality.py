@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.receiver.fitting import model
-from emulator.receiver.fitting.problem import NEPERS_PER_DB, Problem
-from emulator.receiver.fitting.residuals import OUTLIER, squared
-from emulator.receiver.fitting.solver import Solution
+from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.problem import NEPERS_PER_DB, Problem
+from emulator.ground.receiver.fitting.residuals import OUTLIER, squared
+from emulator.ground.receiver.fitting.solver import Solution
 from firmware_protocol.arrays import Bools, Floats, Ints
 
 _SIGNIFICANT = 4.5

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.receiver.fitting import model
-from emulator.receiver.fitting.problem import Problem, wrapped
+from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.problem import Problem, wrapped
 from firmware_protocol.arrays import Bools, Floats
 
 # Squared sizes of a point's complex residual, in sigmas.

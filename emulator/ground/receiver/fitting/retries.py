@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.problem import Problem
+from emulator.ground.receiver.fitting.quality import correlation, outliers
+from emulator.ground.receiver.fitting.residuals import squared
+from emulator.ground.receiver.fitting.solver import Solution
+from emulator.ground.receiver.fitting.start import SIN2S, start
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
-from emulator.receiver.fitting import model
-from emulator.receiver.fitting.problem import Problem
-from emulator.receiver.fitting.quality import correlation, outliers
-from emulator.receiver.fitting.residuals import squared
-from emulator.receiver.fitting.solver import Solution
-from emulator.receiver.fitting.start import SIN2S, start
 from firmware_protocol.arrays import Bools, Floats, Ints
 
 Attempt = tuple[Problem, Ints, Floats]

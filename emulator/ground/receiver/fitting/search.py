@@ -5,12 +5,12 @@ Where rival solutions remain about as likely as the best, the density's sigma co
 
 import numpy as np
 
-from emulator.receiver.fitting import model
-from emulator.receiver.fitting.problem import HELD, Problem
-from emulator.receiver.fitting.quality import correlation, is_miscalibrated
-from emulator.receiver.fitting.retries import other_starts
-from emulator.receiver.fitting.solver import Solution, solve
-from emulator.receiver.fitting.start import start
+from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.problem import HELD, Problem
+from emulator.ground.receiver.fitting.quality import correlation, is_miscalibrated
+from emulator.ground.receiver.fitting.retries import other_starts
+from emulator.ground.receiver.fitting.solver import Solution, solve
+from emulator.ground.receiver.fitting.start import start
 
 # In χ². A solution further behind the best than the first is no rival; one that never
 # settled is put back by the second.

@@ -6,7 +6,7 @@ error and each drift are kept only where they are significant, and are otherwise
 
 import numpy as np
 
-from emulator.receiver.fitting import model
+from emulator.ground.receiver.fitting import model
 from firmware_protocol.arrays import Bools, Floats, Ints
 
 # The sigmas that each parameter must stand from zero. Of two that explain the same thing, the

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from emulator.receiver.crossings import phase_noise_deg
-from emulator.receiver.fitting.problem import Problem, wrapped
-from emulator.receiver.fitting.quality import correlation
-from emulator.receiver.fitting.residuals import weigh
+from emulator.ground.receiver.crossings import phase_noise_deg
+from emulator.ground.receiver.fitting.problem import Problem, wrapped
+from emulator.ground.receiver.fitting.quality import correlation
+from emulator.ground.receiver.fitting.residuals import weigh
 from firmware_protocol.arrays import Bools, Complexes, Floats
 
 LEAST_POINTS = 12

@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from emulator.receiver.fitting import model, selection
-from emulator.receiver.fitting.problem import HELD, Problem
-from emulator.receiver.fitting.residuals import Linearised, linearise
+from emulator.ground.receiver.fitting import model, selection
+from emulator.ground.receiver.fitting.problem import HELD, Problem
+from emulator.ground.receiver.fitting.residuals import Linearised, linearise
 from firmware_protocol.arrays import Bools, Floats, Ints
 
 _MOST_STEP = np.array([0.7, np.inf, np.inf, 0.5, 2, 0.7, 0.7, 1, 1, 1.5, 4, 4])

@@ -13,11 +13,11 @@ from itertools import product
 
 import numpy as np
 
+from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.model import Circuit, Grid
+from emulator.ground.receiver.fitting.problem import Problem
+from emulator.ground.receiver.fitting.solver import solve
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
-from emulator.receiver.fitting import model
-from emulator.receiver.fitting.model import Circuit, Grid
-from emulator.receiver.fitting.problem import Problem
-from emulator.receiver.fitting.solver import solve
 from firmware_protocol.arrays import Complexes, Floats, Ints
 
 # The kernel's half width as a share of the frequency. It sets the dictionary's steps too.

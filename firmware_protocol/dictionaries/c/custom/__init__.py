@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from firmware_protocol.custom.wire import Wire
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.dictionaries.c.custom import packet
 from firmware_protocol.dictionaries.c.text import comment, identifier, refuse
 from firmware_protocol.dictionaries.templates import fill

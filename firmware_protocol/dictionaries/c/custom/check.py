@@ -3,7 +3,7 @@
 import anycrc
 
 from firmware_protocol.custom.checks import Check
-from firmware_protocol.custom.wire import Wire
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.dictionaries.c.text import comment, function
 from firmware_protocol.dictionaries.places import places
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from firmware_protocol.custom.wire import Wire
+from firmware_protocol.custom.frame_format import Wire
 from firmware_protocol.dictionaries.c.custom.check import check_code
 from firmware_protocol.dictionaries.c.table import get_bits, is_scaled, member, put_bits, table_code
 from firmware_protocol.dictionaries.c.text import function, identifier, integer, refuse

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.firmware.harness import native
+from tests.firmware_protocol.dictionaries.c.harness import native
 
 
 @pytest.fixture(scope="session")

@@ -1,13 +1,13 @@
 import random
-from pathlib import Path
 
 import pytest
 
 from firmware_protocol.deframer import Deframer, Found
 from firmware_protocol.framing import BARE_PACKETS, FRAMES
 from tests import wire
-from tests.firmware.harness import NATIVE
-from tests.firmware.test_header import example
+from tests.firmware_protocol.dictionaries.c.harness import NATIVE
+from tests.firmware_protocol.dictionaries.c.test_header import example
+from tests.paths import DATA
 
 BOTH = pytest.mark.parametrize("framing", [FRAMES, BARE_PACKETS], ids=["frames", "bare"])
 ANY_FRAME = 65536 + 6 + 8
@@ -124,7 +124,7 @@ def test_bytes_pushed_into_a_full_buffer_are_counted(c):
 
 
 def test_reads_the_released_recording(c):
-    recording = (Path(__file__).parents[1] / "data/version1.bin").read_bytes()
+    recording = (DATA / "version1.bin").read_bytes()
     found, counters = in_c(c, FRAMES, [recording])
     assert [packet for _, packet in found] == wire.split_frames(recording)
     assert counters == [len(found), 0, 0, 0]

@@ -11,8 +11,8 @@ import anycrc
 import numpy as np
 import pytest
 
-from emulator.products.wire_report import example_packets
-from emulator.profile.wires import bundled_wires, load_wire
+from emulator.flight.preview.format_report import example_packets
+from emulator.profile.frame_formats.loading import bundled_wires, load_wire
 from firmware_protocol.codec import Block
 from firmware_protocol.custom.checks import Check
 from firmware_protocol.custom.framings import framing_for
@@ -20,9 +20,21 @@ from firmware_protocol.dictionaries import render
 from firmware_protocol.dictionaries.c.custom.check import check_code
 from firmware_protocol.dictionaries.c.table import member
 from tests import wire as native
-from tests.firmware import harness
-from tests.firmware.test_c_deframer import damaged_stream, in_python, released
-from tests.firmware.test_header import OK, STRICT, TOO_MANY_POINTS, WRONG_LENGTH, draw, flat
+from tests.firmware_protocol.dictionaries.c import harness
+from tests.firmware_protocol.dictionaries.c.test_c_deframer import (
+    damaged_stream,
+    in_python,
+    released,
+)
+from tests.firmware_protocol.dictionaries.c.test_header import (
+    OK,
+    STRICT,
+    TOO_MANY_POINTS,
+    WRONG_LENGTH,
+    draw,
+    flat,
+)
+from tests.paths import DOCS
 
 PATHS = bundled_wires() | {p.stem: p for p in sorted(Path(__file__).parent.glob("wires/*.yaml"))}
 WIRES = {name: load_wire(str(path)).wire for name, path in PATHS.items()}
@@ -208,7 +220,7 @@ def run(folder, source, stream):
 
 
 def test_the_guide_s_example_runs(tmp_path):
-    guide = (Path(__file__).parents[2] / "docs/firmware.md").read_text(encoding="utf-8")
+    guide = (DOCS / "firmware.md").read_text(encoding="utf-8")
     (tmp_path / "probe.h").write_text(render("c", WIRES["iq-uart"]))
     (packet,) = example_packets(WIRES["iq-uart"])
     body = packet[2:26] + b"\x09" + packet[27:-2]

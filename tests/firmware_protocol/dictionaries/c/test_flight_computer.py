@@ -4,7 +4,6 @@ import select
 import signal
 import struct
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,9 +14,16 @@ from firmware_protocol.telecommand import parse_command
 from firmware_protocol.telemetry import Sweeps
 from tests import wire
 from tests.conftest import PATIENCE_S, wait_for
-from tests.firmware.harness import C99, ENVIRONMENT, SANITIZERS, WARNINGS, build
+from tests.firmware_protocol.dictionaries.c.harness import (
+    C99,
+    ENVIRONMENT,
+    SANITIZERS,
+    WARNINGS,
+    build,
+)
+from tests.paths import ROOT
 
-SOURCE = Path(__file__).parents[2] / "tools/flight_computer/flight_computer.c"
+SOURCE = ROOT / "tools/flight_computer/flight_computer.c"
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,6 @@ import struct
 import subprocess
 import zlib
 from itertools import groupby
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,8 +13,17 @@ from firmware_protocol.codec import Block
 from firmware_protocol.dictionaries import render
 from firmware_protocol.telecommand import read_command
 from tests import wire
-from tests.firmware import harness
-from tests.firmware.harness import COMMANDS, EVERY, NATIVE, ODD, ODD_ONES, TELEMETRY, members
+from tests.firmware_protocol.dictionaries.c import harness
+from tests.firmware_protocol.dictionaries.c.harness import (
+    COMMANDS,
+    EVERY,
+    NATIVE,
+    ODD,
+    ODD_ONES,
+    TELEMETRY,
+    members,
+)
+from tests.paths import DOCS
 
 OK, OUT_OF_RANGE, DAMAGED, OTHER_PACKET, OTHER_VERSION, WRONG_LENGTH, TOO_MANY_POINTS = range(7)
 STRICT = ["-Wconversion", "-Wsign-conversion", "-Wshadow", "-Wcast-qual", "-Wundef"]
@@ -252,7 +260,7 @@ def test_crcs_frames_and_time(c):
 
 
 def test_the_guide_s_example_runs(tmp_path):
-    guide = (Path(__file__).parents[2] / "docs/firmware.md").read_text(encoding="utf-8")
+    guide = (DOCS / "firmware.md").read_text(encoding="utf-8")
     (tmp_path / "ionoprobe.h").write_text(render("c"))
     (tmp_path / "example.c").write_text(re.search("```c\n(.*?)```", guide, re.DOTALL)[1])
     program = tmp_path / "example"

@@ -1,0 +1,1 @@
+"""The instrument's half: the flight, the probe, and the sending of its packets."""

@@ -1,0 +1,1 @@
+"""Joins the receiver to its links, sends commands, and writes records."""

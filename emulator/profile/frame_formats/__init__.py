@@ -1,0 +1,1 @@
+"""The YAML description of a user's own frame format."""

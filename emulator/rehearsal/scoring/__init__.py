@@ -1,0 +1,1 @@
+"""Holds estimates against the truth."""

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, files, text, clocks and progress bars."""
