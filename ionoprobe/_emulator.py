@@ -13,7 +13,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from emulator.flight.sender.control_port import ThreadDoor, ZmqKnocker, control_address
+from emulator.flight.sender.control_port import ControlClient, ThreadControlServer, control_address
 from emulator.flight.sender.session import Session
 from emulator.links.sockets import free_port
 from emulator.profile.loading import load_profile
@@ -26,7 +26,7 @@ Status = dict[str, Any]
 _AFTERWARDS = ("truth", "faults", "status")
 
 
-class _SideDoor(ABC):
+class _Controls(ABC):
     """Each method returns once it has taken effect; most return `status()`."""
 
     @abstractmethod
@@ -97,21 +97,21 @@ class _SideDoor(ABC):
             time.sleep(0.005)
 
 
-class Control(_SideDoor):
-    """The side door of an `ionoprobe emulate --control ADDRESS` in another process."""
+class Control(_Controls):
+    """The control port of an `ionoprobe emulate --control ADDRESS` in another process."""
 
     def __init__(self, address: str, *, timeout_s: float = 10) -> None:
-        self._door = ZmqKnocker(control_address(address), timeout_s)
+        self._port = ControlClient(control_address(address), timeout_s)
 
     def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
-        return self._door.ask(request)
+        return self._port.ask(request)
 
     def close(self) -> None:
         """Leave the emulator running."""
-        self._door.close()
+        self._port.close()
 
 
-class Emulator(_SideDoor):
+class Emulator(_Controls):
     """A probe in a thread of this process. It starts paused, at time 0.
 
     `link` is a link as on the command line, or just `pty`, `zmq`, `tcp` or `udp` for a fresh
@@ -159,7 +159,7 @@ class Emulator(_SideDoor):
             # Its advice must be what the user can write here.
             message = str(error).replace(f"pty://{self._folder.name}/probe", "pty")
             raise InputError(message.replace("add --force", "delete it")) from None
-        self._door, self._stop = ThreadDoor(), Stop()
+        self._port, self._stop = ThreadControlServer(), Stop()
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._run, name="ionoprobe emulator", daemon=True)
         self._thread.start()
@@ -167,14 +167,14 @@ class Emulator(_SideDoor):
 
     def _run(self) -> None:
         try:
-            self._session.run(self._stop, paused=True, door=self._door)
+            self._session.run(self._stop, paused=True, control_server=self._port)
         except Exception as error:  # raised again by whatever is asked next
             self._failure = error
         finally:
             self._folder.cleanup()
 
     def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
-        reply = self._door.ask(request)
+        reply = self._port.ask(request)
         while self._thread.is_alive():
             try:
                 return reply.result(0.05)
@@ -183,9 +183,9 @@ class Emulator(_SideDoor):
         if reply.done():
             return reply.result()
         self._raise_failure()
-        if self._session.bench is None or read_request(request)[0] not in _AFTERWARDS:
+        if self._session.controls is None or read_request(request)[0] not in _AFTERWARDS:
             raise RunError("the run is over; only its truth, faults and status can be asked for")
-        return self._session.bench.answer(request)
+        return self._session.controls.answer(request)
 
     def wait_for_end(self, timeout_s: float = 10) -> Status:
         """Until the run has come to its end, and the link is closed."""

@@ -40,7 +40,7 @@ def calibrate(
     force: Force = False,
 ) -> None:
     """Measure the gain, phase, delay and shunt capacitance, for use with --calibration."""
-    from emulator.ground.receiver.calibrator import Bench, Calibrator, Unusable
+    from emulator.ground.receiver.calibrator import CalibrationSetup, Calibrator, Unusable
     from emulator.ground.recordings.recording import Recording
     from emulator.ground.station.calibration_file import calibration_text
     from emulator.support.files import check_outputs, write_file
@@ -48,14 +48,14 @@ def calibrate(
     from emulator.support.text import counted
     from firmware_protocol.telemetry import Sweeps
 
-    bench = Bench(
+    setup = CalibrationSetup(
         probe,
         read_instrument(instrument) if instrument else None,
         within("--load-ohm", load_ohm, 1, 1e6),
         within("--series-pf", series_pf, 0.01, 1e9),
         None if vacuum is None else _window(vacuum),
     )
-    source, calibrator = Recording(recording, read_wire(wire)), Calibrator(bench)
+    source, calibrator = Recording(recording, read_wire(wire)), Calibrator(setup)
     check_outputs([output], force, [source.path])
     try:
         with progress_bar("calibrating", source.size or 0) as show:

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Duration, Force, Settings, say, seconds
-from emulator.cli.frame_formats import check_wire
+from emulator.cli.frame_formats import check_frame_format
 from emulator.support.errors import InputError
 
 
@@ -32,17 +32,17 @@ def check(
     from emulator.flight.environment.planning import plan_flight
     from emulator.flight.preview.figure import plot_preview
     from emulator.flight.preview.survey import Survey
-    from emulator.profile.frame_formats.loading import names_a_wire
+    from emulator.profile.frame_formats.loading import names_a_frame_format
     from emulator.profile.loading import load_profile
     from emulator.support.files import check_outputs, write_file
     from emulator.support.progress import working_out
 
-    if names_a_wire(profile):
+    if names_a_frame_format(profile):
         if plot or duration or settings:
             raise InputError(
                 f"{profile}: is a frame format; --plot, --duration and --set are for profiles"
             )
-        check_wire(profile, capture)
+        check_frame_format(profile, capture)
         return
     if capture:
         raise InputError(

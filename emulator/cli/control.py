@@ -21,7 +21,7 @@ def control(
     ] = None,
     timeout: Annotated[float, typer.Option(metavar="S", help="How long to wait.")] = 10,
 ) -> None:
-    """Use a running emulator's side door. Prints its status, or the rows asked for, as JSON.
+    """Use a running emulator's control port. Prints its status, or the rows asked for, as JSON.
 
     \b
     status | pause | resume | stop
@@ -32,7 +32,7 @@ def control(
     feed [altitude_km=X density_m3=X angle_deg=null ...]
     truth [since=ROW] | faults [since=ROW]
     """
-    from emulator.flight.sender.control_port import ZmqKnocker, control_address
+    from emulator.flight.sender.control_port import ControlClient, control_address
     from emulator.profile.requests import read_request
     from emulator.support.files import write_file
 
@@ -45,8 +45,8 @@ def control(
     request["verb"] = verb
     read_request(request)
     seconds("--timeout", timeout)
-    with closing(ZmqKnocker(control_address(address), timeout)) as door:
-        reply = door.ask(request)
+    with closing(ControlClient(control_address(address), timeout)) as client:
+        reply = client.ask(request)
     if "error" in reply:
         raise InputError(reply["error"])
     write_file(None, "".join(f"{json.dumps(each)}\n" for each in reply.get("rows", [reply])))

@@ -43,10 +43,10 @@ def emulate(
     uplink: Annotated[bool, typer.Option(help="Whether the probe takes commands.")] = True,
     control: Annotated[
         str | None,
-        typer.Option(metavar="ADDRESS", help="Open the side door here: zmq://127.0.0.1:5560."),
+        typer.Option(metavar="ADDRESS", help="Open the control port here: zmq://127.0.0.1:5560."),
     ] = None,
     paused: Annotated[
-        bool, typer.Option("--paused", help="Hold the clock at 0, until the side door moves it.")
+        bool, typer.Option("--paused", help="Hold the clock at 0, until the control port moves it.")
     ] = False,
     wire: WireOption = None,
     force: Force = False,
@@ -72,9 +72,16 @@ def emulate(
         wire=wire,
     )
     with ExitStack() as opened:
-        door = None
+        control_server = None
         if control:
-            from emulator.flight.sender.control_port import ZmqDoor, control_address
+            from emulator.flight.sender.control_port import ZmqControlServer, control_address
 
-            door = opened.enter_context(closing(ZmqDoor(control_address(control))))
-        session.run(opened.enter_context(stop_on_signals()), wait=wait, paused=paused, door=door)
+            control_server = opened.enter_context(
+                closing(ZmqControlServer(control_address(control)))
+            )
+        session.run(
+            opened.enter_context(stop_on_signals()),
+            wait=wait,
+            paused=paused,
+            control_server=control_server,
+        )

@@ -13,7 +13,7 @@ from emulator.support.errors import InputError
 if TYPE_CHECKING:
     from emulator.ground.receiver.estimator import Estimator
     from emulator.ground.receiver.instrument import Calibration, Instrument
-    from firmware_protocol.custom.frame_format import Wire
+    from firmware_protocol.custom.frame_format import FrameFormat
 
 
 class Method(StrEnum):
@@ -72,7 +72,7 @@ def make_estimator(
     method: Method | None,
     instrument: str | None,
     calibration: Path | None,
-    wire: "Wire | None" = None,
+    wire: "FrameFormat | None" = None,
 ) -> "Estimator":
     from emulator.ground.receiver.estimator import Estimator
 

@@ -9,7 +9,7 @@ from emulator.cli.common import say
 from emulator.support.errors import InputError, RunError, reason
 
 if TYPE_CHECKING:
-    from firmware_protocol.custom.frame_format import Wire
+    from firmware_protocol.custom.frame_format import FrameFormat
 
 WireOption = Annotated[
     str | None,
@@ -19,25 +19,25 @@ WireOption = Annotated[
 _CAPTURE_BYTES = 2**22
 
 
-def read_wire(name: str | None) -> "Wire | None":
+def read_wire(name: str | None) -> "FrameFormat | None":
     if name is None:
         return None
-    from emulator.profile.frame_formats.loading import load_wire
+    from emulator.profile.frame_formats.loading import load_frame_format
 
-    return load_wire(name).wire
+    return load_frame_format(name).wire
 
 
-def check_wire(name: str, capture: Path | None) -> None:
+def check_frame_format(name: str, capture: Path | None) -> None:
     from emulator.flight.preview import format_report
     from emulator.ground.receiver.intake import Intake
     from emulator.ground.receiver.translation import TranslatedStream
     from emulator.ground.station.summaries import link_summary
-    from emulator.profile.frame_formats.loading import load_wire
+    from emulator.profile.frame_formats.loading import load_frame_format
     from emulator.support.files import write_file
     from firmware_protocol.custom.diagnosis import diagnose
     from firmware_protocol.custom.reader import Impossible
 
-    wire = load_wire(name).wire
+    wire = load_frame_format(name).wire
     write_file(None, f"{name} is a valid frame format\n{format_report.summary(wire)}")
     if wire.check is None:
         say("warning: with no check, damage within a frame cannot be seen")

@@ -19,7 +19,7 @@ from emulator.support.errors import InputError, RunError
 from emulator.support.files import OutputFile, check_outputs, write_file
 from emulator.support.stopping import Stop
 from emulator.support.text import clock_time, counted
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 
 _REDRAW_S = 0.1
 
@@ -30,7 +30,7 @@ class Receiving:
     style: Format
     _: KW_ONLY
     estimator: Estimator = field(default_factory=Estimator)
-    wire: Wire | None = None
+    wire: FrameFormat | None = None
     title: str = ""
     count: int | None = None
     idle_timeout_s: float | None = None
@@ -62,10 +62,10 @@ class Receiving:
                 self._show(listener, batches) if live else self._write(batches)
         finally:
             say(link_summary(listener.statistics))
-            if hurried := self.estimator.hurried:
-                say(f"{counted(hurried, 'sweep')} came too fast to be fitted")
+            if unfitted := self.estimator.unfitted:
+                say(f"{counted(unfitted, 'sweep')} came too fast to be fitted")
             if self.stats:
-                counts = listener.statistics.as_dict() | {"unfitted_sweeps": hurried}
+                counts = listener.statistics.as_dict() | {"unfitted_sweeps": unfitted}
                 write_file(self.stats, json.dumps(counts, indent=2) + "\n")
         if not listener.statistics.probes and not stop.requested:
             raise _nothing_heard(listener, " and ".join(self.links), self.wire)
@@ -106,7 +106,7 @@ class Receiving:
         console.print(view)
 
 
-def _nothing_heard(listener: Listener, name: str, wire: Wire | None) -> Exception:
+def _nothing_heard(listener: Listener, name: str, wire: FrameFormat | None) -> Exception:
     statistics, live = listener.statistics, any(each.address.is_live for each in listener.links)
     if listener.intake.newer_version:
         cause = listener.intake.newer_version

@@ -38,8 +38,8 @@ def replay(
 ) -> None:
     """Send a recording to one link or several, with its original timing."""
     from emulator.ground.recordings.recording import Recording
-    from emulator.ground.recordings.replay import Playback
-    from emulator.ground.recordings.replay_source import Reel
+    from emulator.ground.recordings.replay import Replay
+    from emulator.ground.recordings.replay_source import ReplaySource
     from emulator.ground.recordings.selection import Selection
     from emulator.support.stopping import stop_on_signals
 
@@ -47,10 +47,10 @@ def replay(
     seconds("--max-gap", max_gap)
     if max_gap < 1:
         raise InputError(f"--max-gap is {max_gap:g}; it must be at least 1. To hurry, use --speed")
-    reel = Reel(
+    source = ReplaySource(
         Recording(recording, read_wire(wire)), selection, start is None, round(max_gap * 1e9)
     )
     passes = passes or (None if loop else 1)
-    playback = Playback(reel, to, say, speed=pace, passes=passes, restamp=restamp, force=force)
+    run = Replay(source, to, say, speed=pace, passes=passes, restamp=restamp, force=force)
     with stop_on_signals() as stop:
-        playback.run(stop, wait)
+        run.run(stop, wait)

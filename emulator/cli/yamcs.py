@@ -29,7 +29,7 @@ def yamcs(
     control: Annotated[
         str | None,
         typer.Option(
-            metavar="ADDRESS", help="Open the emulator's side door: zmq://127.0.0.1:5560."
+            metavar="ADDRESS", help="Open the emulator's control port: zmq://127.0.0.1:5560."
         ),
     ] = None,
     force: Force = False,
@@ -39,7 +39,7 @@ def yamcs(
     from emulator.links.address import parse_address
     from emulator.profile.loading import load_profile
     from emulator.rehearsal.yamcs.configuration import write_configuration
-    from emulator.rehearsal.yamcs.launch import check_ports, rehearse
+    from emulator.rehearsal.yamcs.launch import check_ports, run_with_emulator
     from emulator.rehearsal.yamcs.server import launcher
 
     address = parse_address(link)
@@ -63,4 +63,4 @@ def yamcs(
     command = launcher()
     check_ports(address, port)
     write_configuration(folder, address, port, force)
-    rehearse(command, folder, port, [*emulate, "--", run], say)
+    run_with_emulator(command, folder, port, [*emulate, "--", run], say)

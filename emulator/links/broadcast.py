@@ -14,7 +14,7 @@ from emulator.support.stopping import Stop
 from emulator.support.text import counted
 
 if TYPE_CHECKING:
-    from firmware_protocol.custom.frame_format import Wire
+    from firmware_protocol.custom.frame_format import FrameFormat
 
 Say = Callable[[str], None]
 
@@ -51,7 +51,7 @@ def check_line_rate(addresses: Iterable[Address], bytes_per_s: float, what: str)
             )
 
 
-def _translator(wire: "Wire") -> Callable[[bytes], list[bytes]]:
+def _translator(wire: "FrameFormat") -> Callable[[bytes], list[bytes]]:
     """From a native packet to a user's frames, which are the same on every kind of link."""
     from firmware_protocol.custom.framings import framing_for
     from firmware_protocol.custom.writer import Writer
@@ -71,7 +71,7 @@ class Broadcast:
         say: Say,
         *,
         uplink: bool = False,
-        wire: "Wire | None" = None,
+        wire: "FrameFormat | None" = None,
     ) -> None:
         self._translate = _translator(wire) if wire else None
         self._lossless, self._stop, self._say = lossless, stop, say

@@ -1,4 +1,4 @@
-"""What may be asked through the side door. The verb picks the schema of the other keys."""
+"""What may be asked through the control port. The verb picks the schema of the other keys."""
 
 from pathlib import Path
 from typing import Any, Literal

@@ -19,7 +19,7 @@ def sleep_until(deadline_s: float) -> None:
 
 
 class Clock:
-    """Deadlines are reckoned from one origin, never from each other, so nothing drifts."""
+    """Deadlines are worked out from one origin, never from each other, so nothing drifts."""
 
     def __init__(self, speed: float) -> None:
         """`speed` is simulated seconds to one real second: infinite for as fast as can be."""

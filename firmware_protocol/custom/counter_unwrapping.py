@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.custom.writer import exact
 
 USUAL_RATE_HZ = 20.0
@@ -16,7 +16,7 @@ _LONGEST_REBOOT_S = 10
 _Number = Fraction | int
 
 
-class _Odometer:
+class _WrappingCounter:
     """Carries a value on past the wraps of its field."""
 
     def __init__(self, modulus: _Number) -> None:
@@ -38,15 +38,17 @@ class _Odometer:
         return value
 
 
-class Reckoning:
-    def __init__(self, wire: Wire) -> None:
+class CounterUnwrapper:
+    def __init__(self, wire: FrameFormat) -> None:
         self._wire = wire
         self.boot_count = self._sweeps = 0
         self._binding = "sweep_counter" if "sweep_counter" in wire.bound else "frame_counter"
         counter, clock = wire.field(self._binding), wire.field("elapsed_s")
-        self._counter = _Odometer(1 << counter.bits if counter else 1 << 32)
+        self._counter = _WrappingCounter(1 << counter.bits if counter else 1 << 32)
         wraps = clock is not None and clock.kind != "f"
-        self._clock = _Odometer(exact(clock.scale) * 2**clock.bits) if clock and wraps else None
+        self._clock = (
+            _WrappingCounter(exact(clock.scale) * 2**clock.bits) if clock and wraps else None
+        )
         self._last: tuple[int, Fraction] | None = None
         self._period_s: Fraction | None = None
 

@@ -11,7 +11,7 @@ import anycrc
 import numpy as np
 
 from firmware_protocol.codec import Block
-from firmware_protocol.custom.frame_format import ANCILLARY, Wire
+from firmware_protocol.custom.frame_format import ANCILLARY, FrameFormat
 from firmware_protocol.custom.framings import Delimited, framing_for
 from firmware_protocol.fields import Field
 from firmware_protocol.packets import LEAST_POINTS, MOST_POINTS
@@ -48,7 +48,7 @@ class Disagreement:
     why: str
 
 
-def diagnose(wire: Wire, capture: bytes) -> Disagreement | None:
+def diagnose(wire: FrameFormat, capture: bytes) -> Disagreement | None:
     """What most of the capture's first frames get wrong, or None if most are right."""
     candidates = list(islice(_candidates(wire, capture), _FRAMES_TRIED))
     if not candidates:
@@ -64,7 +64,7 @@ def diagnose(wire: Wire, capture: bytes) -> Disagreement | None:
     return next(each for each in faults if each.field is commonest)
 
 
-def _candidates(wire: Wire, capture: bytes) -> Iterator[tuple[int, bytes]]:
+def _candidates(wire: FrameFormat, capture: bytes) -> Iterator[tuple[int, bytes]]:
     """From each mark to the next, whatever the description says of lengths."""
     framing = framing_for(wire)
     if not isinstance(framing, Delimited):
@@ -78,7 +78,7 @@ def _candidates(wire: Wire, capture: bytes) -> Iterator[tuple[int, bytes]]:
             yield match.start(), packet
 
 
-def _marked(wire: Wire, capture: bytes) -> Iterator[tuple[int, bytes]]:
+def _marked(wire: FrameFormat, capture: bytes) -> Iterator[tuple[int, bytes]]:
     framing, data = framing_for(wire), bytearray(capture)
     at = first = capture.find(wire.start)
     while at >= 0:
@@ -95,7 +95,7 @@ def _marked(wire: Wire, capture: bytes) -> Iterator[tuple[int, bytes]]:
         at = capture.find(wire.start, end)
 
 
-def _no_frames(wire: Wire, capture: bytes) -> str:
+def _no_frames(wire: FrameFormat, capture: bytes) -> str:
     if re.fullmatch(rb"[\s0-9a-fA-Fx,:]{16,}", capture[:256]):
         return "it is text. Give the bytes themselves; `xxd -r -p` makes them from hexadecimal"
     if wire.kind in ("cobs", "slip"):
@@ -109,7 +109,9 @@ def _no_frames(wire: Wire, capture: bytes) -> str:
     return f"{missing}. Check the word, and the baud rate of the capture"
 
 
-def _fault(wire: Wire, packet: bytes, before: bytes | None) -> tuple[Field | None, str] | None:
+def _fault(
+    wire: FrameFormat, packet: bytes, before: bytes | None
+) -> tuple[Field | None, str] | None:
     samples = wire.samples_in(len(packet))
     size = wire.table.size(samples or 0)
     block = Block.of(wire.table, samples or 0, [packet[:size].ljust(size, b"\0")])
@@ -125,7 +127,7 @@ def _fault(wire: Wire, packet: bytes, before: bytes | None) -> tuple[Field | Non
     return None
 
 
-def _wrong_size(wire: Wire, size: int) -> str:
+def _wrong_size(wire: FrameFormat, size: int) -> str:
     table = wire.table
     if wire.fixed_samples:
         described = table.size(wire.fixed_samples)
@@ -137,7 +139,7 @@ def _wrong_size(wire: Wire, size: int) -> str:
 
 
 def _field_fault(
-    wire: Wire, block: Block, field: Field, binding: str, packet: bytes, before: bytes | None
+    wire: FrameFormat, block: Block, field: Field, binding: str, packet: bytes, before: bytes | None
 ) -> str | None:
     raw, values = block.raw(field.name).ravel(), block.values(field.name).ravel()
     value = float(values[0])
@@ -174,7 +176,7 @@ def _field_fault(
     return None
 
 
-def _wrong_check(wire: Wire, packet: bytes, field: Field, carried: int) -> str:
+def _wrong_check(wire: FrameFormat, packet: bytes, field: Field, carried: int) -> str:
     expected = Block.of(wire.table, wire.samples_in(len(packet)) or 0, [wire.sealed(packet)])
     covered = range(len(packet))[wire.covered]
     why = (

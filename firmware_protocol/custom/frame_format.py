@@ -75,7 +75,7 @@ class FixedPlan:
 
 
 @dataclass(frozen=True, eq=False)
-class Wire:
+class FrameFormat:
     """Its *packet* is a whole frame, sync word and check included, before any byte stuffing."""
 
     table: Table

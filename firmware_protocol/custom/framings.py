@@ -4,7 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.framing import Framing
 
 _SLIP_END, _SLIP_ESCAPE = b"\xc0", b"\xdb"
@@ -12,14 +12,14 @@ _SLIP_PAIRS = ((_SLIP_ESCAPE, b"\xdb\xdd"), (_SLIP_END, b"\xdb\xdc"))
 _COBS_RUN = 254
 
 
-def framing_for(wire: Wire) -> Framing:
+def framing_for(wire: FrameFormat) -> Framing:
     """A new one for each stream, since it remembers the size of the last good packet."""
     if wire.kind == "cobs":
         return _Cobs(wire)
     return _Slip(wire) if wire.kind == "slip" else _Marked(wire)
 
 
-def most_stuffed_bytes(wire: Wire, size: int) -> int:
+def most_stuffed_bytes(wire: FrameFormat, size: int) -> int:
     """What a packet of this size takes on the line. For SLIP, twice the average of its escapes."""
     return size + {"cobs": 2 + size // _COBS_RUN, "slip": 2 + size // 64}.get(wire.kind, 0)
 
@@ -27,7 +27,7 @@ def most_stuffed_bytes(wire: Wire, size: int) -> int:
 class _Described:
     marked = delimited = False
 
-    def __init__(self, wire: Wire) -> None:
+    def __init__(self, wire: FrameFormat) -> None:
         self._wire = wire
         self._last_size = wire.table.size(wire.fixed_samples) if wire.fixed_samples else None
 
@@ -48,7 +48,7 @@ class _Described:
 class _Marked(_Described):
     """By a sync word or a CCSDS header, with a size that is fixed or is in the header."""
 
-    def __init__(self, wire: Wire) -> None:
+    def __init__(self, wire: FrameFormat) -> None:
         super().__init__(wire)
         self.start, self.start_bytes = re.compile(re.escape(wire.start)), len(wire.start)
 
@@ -81,7 +81,7 @@ class Delimited(_Described, ABC):
     delimited, start_bytes = True, 2
     end: bytes
 
-    def __init__(self, wire: Wire) -> None:
+    def __init__(self, wire: FrameFormat) -> None:
         super().__init__(wire)
         end = re.escape(self.end)
         self.start = re.compile(end + b"?[^" + end + b"]")

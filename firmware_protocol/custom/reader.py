@@ -16,8 +16,8 @@ import numpy as np
 
 from firmware_protocol.arrays import Bools, Floats
 from firmware_protocol.codec import Block
-from firmware_protocol.custom.counter_unwrapping import USUAL_RATE_HZ, Reckoning
-from firmware_protocol.custom.frame_format import ANCILLARY, SAMPLE_BINDINGS, Wire
+from firmware_protocol.custom.counter_unwrapping import USUAL_RATE_HZ, CounterUnwrapper
+from firmware_protocol.custom.frame_format import ANCILLARY, SAMPLE_BINDINGS, FrameFormat
 from firmware_protocol.custom.samples import is_at_an_end, polar
 from firmware_protocol.custom.writer import Translated, exact
 from firmware_protocol.encoder import Encoder
@@ -49,16 +49,16 @@ class _Frame:
 
 @dataclass
 class _Probe:
-    reckoning: Reckoning
+    unwrapper: CounterUnwrapper
     encoder: Encoder = field(default_factory=Encoder)
     unfinished: dict[int, dict[int, _Frame]] = field(default_factory=dict)
     """Frames by their segment, in sweeps by their count."""
 
 
 class Reader:
-    def __init__(self, wire: Wire) -> None:
+    def __init__(self, wire: FrameFormat) -> None:
         self._wire = wire
-        self._probes: defaultdict[int, _Probe] = defaultdict(lambda: _Probe(Reckoning(wire)))
+        self._probes: defaultdict[int, _Probe] = defaultdict(lambda: _Probe(CounterUnwrapper(wire)))
 
     def read(self, packets: Sequence[bytes]) -> list[tuple[int, bytes]]:
         """The native packets, each with the index of the user's packet that completed it."""
@@ -141,7 +141,7 @@ class Reader:
         del probe.unfinished[key]
         whole = [parts[each] for each in range(count)]
         times_s = [each.time_s for each in whole if each.time_s is not None]
-        return whole if probe.reckoning.are_of_one_sweep(times_s) else None
+        return whole if probe.unwrapper.are_of_one_sweep(times_s) else None
 
     def _translate(self, parts: list[_Frame]) -> bytes:
         wire, first, points = self._wire, parts[0], self._points(parts[0])
@@ -153,7 +153,7 @@ class Reader:
             raise ValueError("a sample is not a number")
         plan, (number, probe) = self._plan(first, samples, points), self._probe(first)
         magnitude_db, phase_deg = polar(wire, samples, plan.frequency_hz)
-        counter, time_ns = probe.reckoning.place(first.values, first.time_s, len(parts))
+        counter, time_ns = probe.unwrapper.place(first.values, first.time_s, len(parts))
         if not 0 <= time_ns < 2**32 * 10**9:
             raise ValueError("the time is outside 1970 to 2106")
         at_an_end = np.concatenate([each.clipped for each in parts])[:points].any()
@@ -166,7 +166,7 @@ class Reader:
             plan=plan,
             time_ns=np.array([time_ns]),
             counter=np.array([counter % 2**32]),
-            boot_count=np.array([probe.reckoning.boot_count]),
+            boot_count=np.array([probe.unwrapper.boot_count]),
             magnitude_db=np.clip(magnitude_db, -1e3, 1e3)[None],
             phase_deg=phase_deg[None] % 360,
             altitude_km=altitude_km,
@@ -207,7 +207,7 @@ def _belongs(frame: _Frame, segment: int, parts: dict[int, _Frame]) -> bool:
     return alike and parts.get(segment, frame).packet == frame.packet
 
 
-def frame_times_s(wire: Wire, block: Block) -> list[Fraction | None]:
+def frame_times_s(wire: FrameFormat, block: Block) -> list[Fraction | None]:
     """Since the epoch, as each frame has it: an elapsed time is not carried past its wraps."""
     clocks = wire.clocks
     with np.errstate(all="ignore"):

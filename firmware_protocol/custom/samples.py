@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from firmware_protocol.arrays import Bools, Floats
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.fields import Field
 from firmware_protocol.telemetry import impedance_of
 
@@ -33,7 +33,9 @@ def is_at_an_end(field: Field, binding: str, raw: NDArray[Any]) -> Bools:
     return np.asarray((raw == most) | (raw == (most if from_zero else least)))
 
 
-def quantities(wire: Wire, f: Floats, magnitude_db: Floats, phase_deg: Floats) -> dict[str, Floats]:
+def quantities(
+    wire: FrameFormat, f: Floats, magnitude_db: Floats, phase_deg: Floats
+) -> dict[str, Floats]:
     """Each sample binding's values, as (sweeps, points), at the frequencies `f`."""
     z = impedance_of(magnitude_db, phase_deg)
     formulas: dict[str, Callable[[], Floats]] = {
@@ -61,7 +63,9 @@ def _within(field: Field, phase_deg: Floats) -> Floats:
     return np.asarray(middle + (phase_deg - middle + 180) % 360 - 180)
 
 
-def polar(wire: Wire, values: dict[str, Floats], frequency_hz: Floats) -> tuple[Floats, Floats]:
+def polar(
+    wire: FrameFormat, values: dict[str, Floats], frequency_hz: Floats
+) -> tuple[Floats, Floats]:
     """Magnitude in dB and phase in degrees. The phase is NaN for a capacitance alone."""
 
     def decibels(size: Floats, binding: str) -> Floats:
@@ -88,7 +92,7 @@ def polar(wire: Wire, values: dict[str, Floats], frequency_hz: Floats) -> tuple[
     return size_db, phase_deg
 
 
-def current_limits_siemens(wire: Wire) -> tuple[float, float]:
+def current_limits_siemens(wire: FrameFormat) -> tuple[float, float]:
     """The rounding noise on each part of 1/Z, and where it clips; zeros unless it is I and Q."""
     fields = [
         each for name in ("current_i_ua", "current_q_ua") for each in wire.bound.get(name, ())

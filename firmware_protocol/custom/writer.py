@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from firmware_protocol.codec import Block
-from firmware_protocol.custom.frame_format import ANCILLARY, Wire
+from firmware_protocol.custom.frame_format import ANCILLARY, FrameFormat
 from firmware_protocol.custom.samples import quantities, span_of
 from firmware_protocol.decoder import Decoded, decode
 from firmware_protocol.telemetry import Plan, Sweeps
@@ -40,7 +40,7 @@ def plan_values(plan: Plan) -> dict[str, float]:
 
 
 class Writer:
-    def __init__(self, wire: Wire) -> None:
+    def __init__(self, wire: FrameFormat) -> None:
         self._wire = wire
         self._origin_ns: int | None = None
 
@@ -107,7 +107,7 @@ class Writer:
                 block.put_raw(name, np.array(raw))
 
 
-def _split_time(wire: Wire, binding: str, time_ns: int) -> Iterator[tuple[str, float]]:
+def _split_time(wire: FrameFormat, binding: str, time_ns: int) -> Iterator[tuple[str, float]]:
     """Each field's raw value. The time is rounded first, so that carries are right."""
     fields = wire.bound.get(binding, ())
     if not fields:

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from firmware_protocol.custom.frame_format import Wire
+    from firmware_protocol.custom.frame_format import FrameFormat
 
 # Each module has `render() -> str`, and is imported only when it is asked for.
 FORMATS = {
@@ -13,11 +13,11 @@ FORMATS = {
     "c": "a C99 header",
     "markdown": "the wire format reference",
 }
-# These have `render_wire(wire) -> str` too, for a user's own frame format.
+# These have `render_custom(wire) -> str` too, for a user's own frame format.
 WIRE_FORMATS = ("c", "markdown")
 
 
-def render(name: str, wire: "Wire | None" = None) -> str:
+def render(name: str, wire: "FrameFormat | None" = None) -> str:
     module = import_module(f"{__name__}.{name}")
-    text: str = module.render_wire(wire) if wire else module.render()
+    text: str = module.render_custom(wire) if wire else module.render()
     return text

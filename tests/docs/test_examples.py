@@ -57,10 +57,10 @@ def test_a_second_run_is_not_told_of_a_flag_that_python_lacks(folder):
 
 
 def test_the_examples_that_need_an_emulator_running(start, cli, port):
-    door = next(each for each in iter(free_port, None) if abs(each - port) > 1)
+    control = next(each for each in iter(free_port, None) if abs(each - port) > 1)
 
     def here(text):
-        return text.replace(":5555", f":{port}").replace(":5560", f":{door}")
+        return text.replace(":5555", f":{port}").replace(":5560", f":{control}")
 
     (shell,) = blocks("sh")
     first, *middle, last = here(shell).replace("ionoprobe ", "").splitlines()

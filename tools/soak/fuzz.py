@@ -17,7 +17,7 @@ from emulator.flight.sender.control_port import Answer
 from emulator.flight.sender.session import Session
 from emulator.ground.station.commanding import command_from
 from emulator.profile.faults import KINDS
-from emulator.profile.frame_formats.loading import bundled_wires
+from emulator.profile.frame_formats.loading import bundled_formats
 from emulator.profile.library import locate
 from emulator.profile.loading import load_profile
 from emulator.profile.requests import VERBS
@@ -77,7 +77,7 @@ def _prepare(folder: Path) -> None:
         "export plain.bin seed.s1p --sweep 0 --force",
         *(
             f"emulate paper-fig3 --wire {each} --to {each}.bin {fly} 0.3"
-            for each in bundled_wires()
+            for each in bundled_formats()
         ),
         "model --points 32 --format csv",
     )
@@ -112,7 +112,7 @@ def _telemetry(folder: Path, random: Random) -> Case:
 
 
 def _streams(folder: Path, random: Random) -> Case:
-    wired = [(f"{each}.bin", f" --wire {each}") for each in bundled_wires()]
+    wired = [(f"{each}.bin", f" --wire {each}") for each in bundled_formats()]
     name, option = random.choice([("seed.bin", ""), ("seed.ccsds", ""), *wired])
     (folder / f"case-{name}").write_bytes(spoilt_bytes(random, (folder / name).read_bytes()))
     words = _reading(random, f"case-{name}") + option
@@ -142,7 +142,7 @@ def _commands(folder: Path, random: Random) -> Case:
     return "12 commands", work
 
 
-class _WildDoor:
+class _WildControlServer:
     def __init__(self, requests: list[Any], stop: Stop) -> None:
         self._requests, self._stop = iter(requests), stop
 
@@ -170,7 +170,7 @@ def _requests(folder: Path, random: Random) -> Case:
     def work() -> bool:
         profile, stop = load_profile(folder / "eventful.yaml"), Stop()
         session = Session(profile, [os.devnull], lambda _: None, duration_s=None, speed=1)
-        session.run(stop, paused=True, door=_WildDoor(requests, stop))
+        session.run(stop, paused=True, control_server=_WildControlServer(requests, stop))
         return True
 
     return "8 requests", work
@@ -193,7 +193,7 @@ def _profiles(folder: Path, random: Random) -> Case:
 
 
 def _formats(folder: Path, random: Random) -> Case:
-    path = random.choice(list(bundled_wires().values()))
+    path = random.choice(list(bundled_formats().values()))
     commands = (
         "check case.yaml",
         f"emulate paper-fig3 --wire case.yaml {_FLY}",
@@ -231,7 +231,7 @@ TARGETS: dict[str, Target] = {
     "wild packets with right CRCs": _telemetry,
     "spoilt streams in five framings": _streams,
     "commands": _commands,
-    "side-door requests": _requests,
+    "control-port requests": _requests,
     "profiles": _profiles,
     "frame formats": _formats,
     "drills": _drills,
@@ -248,6 +248,6 @@ def fuzz(folder: Path, cases: int = 500, only: str = "", first: int = 0) -> Iter
             case, work = TARGETS[name](folder, Random(seed))
             with watched(faults, f"case {seed}: {case}"):
                 taken += bool(work())
-        # Input that is always refused at the door would prove nothing of what lies behind it.
+        # Input that is always refused at once would prove nothing of the code that follows.
         found = [*faults.values()] + ["no case was taken"] * (not taken)
         yield Outcome(f"Fuzzing: {name}", f"{cases:,} cases, {taken:,} run to the end", found)

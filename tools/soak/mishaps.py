@@ -44,7 +44,7 @@ _PRINTING = (
     "demo paper-fig3 --web --no-browser",
     "console run.bin --no-browser",
     "command tcp://127.0.0.1:{probe} noop --timeout 60",
-    "control zmq://127.0.0.1:{door} status --timeout 60",
+    "control zmq://127.0.0.1:{control} status --timeout 60",
     "drill list",
     "drill run short.yaml --no-browser",
     "analyze sweep.s1p",
@@ -139,7 +139,7 @@ def mishaps(folder: Path, only: str = "") -> Iterator[Outcome]:
     ):
         udp.bind(held.getsockname())
         probe, free = free_port(), free_port()
-        ports = {"probe": probe, "door": probe + 1, "free": free, "next": free + 1}
+        ports = {"probe": probe, "control": probe + 1, "free": free, "next": free + 1}
         printing, writing, listening = (
             [
                 each.format(held=held.getsockname()[1], **ports)

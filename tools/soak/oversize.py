@@ -96,13 +96,15 @@ def _is_hung_up_on(opened: zmq.Socket[bytes]) -> bool:
 
 
 def _to_the_emulator(folder: Path) -> dict[str, bool]:
-    port, door = free_port(), f"zmq://127.0.0.1:{free_port()}"
+    port, control = free_port(), f"zmq://127.0.0.1:{free_port()}"
     link, claims = f"zmq://127.0.0.1:{port}", {}
-    with running(folder, f"emulate paper-fig3 --to {link} --control {door}", caps=_CAPS) as probe:
+    with running(
+        folder, f"emulate paper-fig3 --to {link} --control {control}", caps=_CAPS
+    ) as probe:
         probe.until(lambda: "sending" in probe.said)
         for name, kind, where, after in (
             ("uplink", zmq.PUSH, f"tcp://127.0.0.1:{port + 1}", f"command {link} noop"),
-            ("side door", zmq.REQ, door.replace("zmq", "tcp"), f"control {door} status"),
+            ("control port", zmq.REQ, control.replace("zmq", "tcp"), f"control {control} status"),
         ):
             with _zeromq(kind) as opened:
                 opened.connect(where)
@@ -159,6 +161,6 @@ def oversize(folder: Path, only: str = "") -> Iterator[Outcome]:
     yield _refusals(folder, only)
     yield Outcome(
         f"A 1 GiB ZeroMQ or WebSocket message, {_UNDER}",
-        "sent to the uplink, the side door, the receiver and the console",
+        "sent to the uplink, the control port, the receiver and the console",
         unmet(_to_the_emulator(folder) | _to_the_receiver(folder) | _to_the_console(folder)),
     )

@@ -5,7 +5,7 @@ import numpy as np
 from emulator.physics.antenna import impedance
 from firmware_protocol.codec import Block
 from firmware_protocol.custom.diagnosis import Disagreement
-from firmware_protocol.custom.frame_format import MOST_FRAME_BYTES, Wire
+from firmware_protocol.custom.frame_format import MOST_FRAME_BYTES, FrameFormat
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.samples import span_of
 from firmware_protocol.custom.writer import Writer
@@ -23,7 +23,7 @@ _EXAMPLE_TIME_NS = 1_592_758_800 * 10**9
 _SHOWN_POINTS, _SHOWN_BYTES = 2, 8
 
 
-def example_packets(wire: Wire) -> list[bytes]:
+def example_packets(wire: FrameFormat) -> list[bytes]:
     """One sweep of the paper's Fig. 3 case, on the format's own plan as far as it has one."""
     fixed = wire.plan
     listed = fixed.listed_hz
@@ -51,7 +51,7 @@ def example_packets(wire: Wire) -> list[bytes]:
     return Writer(wire).write(Encoder().encode(sweep)[0])
 
 
-def _example_points(wire: Wire) -> int:
+def _example_points(wire: FrameFormat) -> int:
     """As many of the usual 256 as the format's own fields can count."""
 
     def fit(points: int) -> bool:
@@ -64,7 +64,7 @@ def _example_points(wire: Wire) -> int:
     return next(filter(fit, (256, 128, 64, 32, 16, 8, 4)), 2)
 
 
-def summary(wire: Wire) -> str:
+def summary(wire: FrameFormat) -> str:
     packets = example_packets(wire)
     size, samples = len(packets[0]), wire.samples_in(len(packets[0])) or 0
     covered = range(size)[wire.covered]
@@ -91,14 +91,14 @@ def summary(wire: Wire) -> str:
     return "\n".join(lines) + "\n"
 
 
-def disagreement_text(wire: Wire, found: Disagreement) -> str:
+def disagreement_text(wire: FrameFormat, found: Disagreement) -> str:
     if not found.packet.startswith(wire.start) or len(found.packet) < wire.header_bytes:
         return f"the capture begins {found.packet[:32].hex(' ').upper()}\n"
     lines = annotated(wire, found.packet, found.field)
     return "\n".join([f"the capture's frame at byte {found.offset}", *lines]) + "\n"
 
 
-def annotated(wire: Wire, packet: bytes, blamed: Field | None = None) -> list[str]:
+def annotated(wire: FrameFormat, packet: bytes, blamed: Field | None = None) -> list[str]:
     """Only the header, if the packet's size is not one that the format can have."""
     table, samples = wire.table, wire.samples_in(len(packet)) or 0
     block = Block.of(
@@ -124,7 +124,7 @@ def annotated(wire: Wire, packet: bytes, blamed: Field | None = None) -> list[st
     return _columns([("byte", "hex", "field", "value"), *(row for _, row in sorted(rows))])
 
 
-def _map(wire: Wire, samples: int) -> list[tuple[str, ...]]:
+def _map(wire: FrameFormat, samples: int) -> list[tuple[str, ...]]:
     bindings = {each.name: binding for binding, fields in wire.bound.items() for each in fields}
     rows: list[tuple[str, ...]] = []
     for offset, field in wire.table.placed(samples):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from emulator.flight.environment.flight import Conditions, Flight
-from emulator.flight.probe.emissions import Emission, Witness
+from emulator.flight.probe.emissions import Emission, TrueValues
 from emulator.flight.probe.loop import Loop
 from emulator.flight.probe.measurement import Meter
 from emulator.flight.probe.sensors import Sensors
@@ -100,7 +100,7 @@ class Acquisition:
             calibration_load=on_load,
         )
         return Emission(
-            sweeps, began_ns, plan.duration_ns, Witness(began_ns, sweeps.counter, there)
+            sweeps, began_ns, plan.duration_ns, TrueValues(began_ns, sweeps.counter, there)
         )
 
     def _track(self, began_ns: int) -> list[Emission]:
@@ -125,8 +125,8 @@ class Acquisition:
             locked=locked,
         )
         emissions = [Emission(event, at_ns[:1]) for event in self._news]
-        witness, self._news = Witness(at_ns, counter, there), []
-        emissions.append(Emission(track, at_ns[:1], settings.takes_ns, witness))
+        true_values, self._news = TrueValues(at_ns, counter, there), []
+        emissions.append(Emission(track, at_ns[:1], settings.takes_ns, true_values))
         # A lock that flickers is reported once each way in a packet.
         changes = np.flatnonzero(np.diff(locked, prepend=self._locked)).tolist()
         for at in changes[: 2 - len(changes) % 2]:

@@ -6,7 +6,7 @@ from functools import partial
 
 from numpy.random import Generator
 
-from emulator.flight.probe.faults import FaultNote, Faults, Spell
+from emulator.flight.probe.faults import ActiveFault, FaultNote, Faults
 from emulator.flight.probe.outgoing import Damage, Outgoing
 
 _KIND_BYTES = 2  # of the header: the APID
@@ -23,9 +23,9 @@ class Channel:
         return self._queue[0].leaves_ns if self._queue else math.inf
 
     def put(self, item: Outgoing) -> None:
-        spells = self._faults.on_link(item.leaves_ns) if item.packet else []
+        active_faults = self._faults.on_link(item.leaves_ns) if item.packet else []
         if (
-            not spells
+            not active_faults
             and not self._held
             and (not self._queue or self._queue[-1].leaves_ns <= item.leaves_ns)
         ):
@@ -33,9 +33,9 @@ class Channel:
             return
         before: list[Outgoing] = []
         after: list[Outgoing] = []
-        for spell in spells:
-            if item.packet and (hit := self._strike(spell, item, before, after)):
-                item = hit._replace(notes=(*hit.notes, self._note(spell, item)))
+        for active in active_faults:
+            if item.packet and (hit := self._strike(active, item, before, after)):
+                item = hit._replace(notes=(*hit.notes, self._note(active, item)))
         # A packet that was held back goes after the next of its kind, or with the fault's end.
         held = self._held
         if held and held.order != item.order:
@@ -43,7 +43,7 @@ class Channel:
             if overtaken or item.leaves_ns > held.leaves_ns + 2 * 10**9:
                 after.append(held)
                 self._held = None
-        leaves_ns = item.leaves_ns + sum(map(_delay_ns, spells))
+        leaves_ns = item.leaves_ns + sum(map(_delay_ns, active_faults))
         leaves_ns = max(leaves_ns, self._queue[-1].leaves_ns) if self._queue else leaves_ns
         for each in (*before, item, *after):
             self._queue.append(
@@ -61,10 +61,10 @@ class Channel:
         return taken
 
     def _strike(
-        self, spell: Spell, item: Outgoing, before: list[Outgoing], after: list[Outgoing]
+        self, active: ActiveFault, item: Outgoing, before: list[Outgoing], after: list[Outgoing]
     ) -> Outgoing | None:
         """The item as this fault leaves it, or None if it is spared."""
-        fault, random, bare = spell.fault, spell.random, item._replace(truths=(), notes=())
+        fault, random, bare = active.fault, active.random, item._replace(truths=(), notes=())
 
         def damaged(damage: Damage) -> Outgoing:
             return item._replace(damage=(*item.damage, damage))
@@ -92,9 +92,9 @@ class Channel:
                 self._held = bare
         return item._replace(packet=b"")
 
-    def _note(self, spell: Spell, item: Outgoing) -> FaultNote:
+    def _note(self, active: ActiveFault, item: Outgoing) -> FaultNote:
         time = (self._epoch_ns + item.leaves_ns) / 1e9
-        return FaultNote.of_packet(time, spell.fault.kind, item.packet, item.truths)
+        return FaultNote.of_packet(time, active.fault.kind, item.packet, item.truths)
 
 
 def with_bit_errors(item: Outgoing, rate: float, random: Generator) -> Outgoing | None:
@@ -105,9 +105,9 @@ def with_bit_errors(item: Outgoing, rate: float, random: Generator) -> Outgoing 
     return item._replace(damage=(*item.damage, partial(_flip, random.random(flips).tolist())))
 
 
-def _delay_ns(spell: Spell) -> int:
-    fault = spell.fault
-    jitter_s = fault.jitter_s * spell.random.random() if fault.jitter_s else 0
+def _delay_ns(active: ActiveFault) -> int:
+    fault = active.fault
+    jitter_s = fault.jitter_s * active.random.random() if fault.jitter_s else 0
     return round(1e9 * (fault.delay_s + jitter_s))
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 
 from emulator.flight.probe.channel import Channel
-from emulator.flight.probe.emissions import Cut, Emission, Noted, Output, Play, Witness
+from emulator.flight.probe.emissions import Cut, Emission, Noted, Output, Play, TrueValues
 from emulator.flight.probe.outgoing import Outgoing, Truth
 from emulator.flight.probe.probe import Probe
 from firmware_protocol.encoder import Encoder
@@ -105,7 +105,7 @@ class Downlink:
 
     def _enqueue(self, emission: Emission) -> None:
         packets = self._encoder.encode(emission.message)
-        truths = self._truths(emission.witness) if emission.witness else ()
+        truths = self._truths(emission.true_values) if emission.true_values else ()
         share, is_track = len(truths) // len(packets), isinstance(emission.message, Track)
         for row, began_ns in enumerate(emission.began_ns.tolist()):
             its_truths = truths[row * share : (row + 1) * share]
@@ -115,7 +115,7 @@ class Downlink:
                 Outgoing(leaves_ns, began_ns, order, packets[row], its_truths, is_track),
             )
 
-    def _truths(self, witness: Witness) -> Sequence[Truth]:
-        there = (getattr(witness.there, name) for name in Truth._fields[2:])
-        columns = (seconds_of(self.probe.epoch_ns + witness.at_ns), witness.counter, *there)
+    def _truths(self, true_values: TrueValues) -> Sequence[Truth]:
+        there = (getattr(true_values.there, name) for name in Truth._fields[2:])
+        columns = (seconds_of(self.probe.epoch_ns + true_values.at_ns), true_values.counter, *there)
         return list(map(Truth._make, zip(*(column.tolist() for column in columns), strict=True)))

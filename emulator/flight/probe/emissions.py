@@ -10,7 +10,7 @@ from firmware_protocol.telemetry import Message
 
 
 @dataclass(frozen=True)
-class Witness:
+class TrueValues:
     """The truth at each sweep or track sample of a message, with its simulated time and number."""
 
     at_ns: Ints
@@ -25,7 +25,7 @@ class Emission:
     message: Message
     began_ns: Ints
     takes_ns: int = 0
-    witness: Witness | None = None
+    true_values: TrueValues | None = None
 
 
 class Cut(NamedTuple):

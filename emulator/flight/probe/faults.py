@@ -36,7 +36,7 @@ class FaultNote(NamedTuple):
 
 
 @dataclass(eq=False)
-class Spell:
+class ActiveFault:
     fault: Fault
     start_ns: float
     end_ns: float
@@ -48,7 +48,7 @@ class Spell:
 class Faults:
     def __init__(self, profile: Profile, flight: Flight) -> None:
         self._flight, self._seed = flight, profile.seed
-        self._spells: list[Spell] = []
+        self._active: list[ActiveFault] = []
         self._added = 0
         self.next_ns = math.inf
         """When one next begins or ends."""
@@ -61,7 +61,7 @@ class Faults:
 
     def add(self, fault: Fault, now_ns: int) -> bool:
         """Its time counts from now. False if the flight never comes to its altitude."""
-        if len(self._spells) >= MOST_FAULTS:
+        if len(self._active) >= MOST_FAULTS:
             raise InputError(f"there are {MOST_FAULTS} faults already; clear some first")
         start_ns: float = now_ns + round(fault.start_s * 1e9)
         if fault.altitude_km is not None:
@@ -72,8 +72,8 @@ class Faults:
         if fault.until_km is not None:
             end_ns = self._passing_ns(fault.until_km, start_ns + 1e6, None)
         random = stream(self._seed, f"fault {self._added}")
-        self._spells.append(
-            Spell(fault, start_ns, start_ns if fault.kind in INSTANT else end_ns, random)
+        self._active.append(
+            ActiveFault(fault, start_ns, start_ns if fault.kind in INSTANT else end_ns, random)
         )
         self._added += 1
         self.next_ns = min(self.next_ns, start_ns)
@@ -81,40 +81,40 @@ class Faults:
 
     def clear(self, kind: str | None, now_ns: int) -> None:
         """End every fault of a kind, or of any kind, that has begun."""
-        for spell in self._spells:
-            if spell.start_ns <= now_ns < spell.end_ns and kind in (None, spell.fault.kind):
-                spell.end_ns = now_ns
+        for active in self._active:
+            if active.start_ns <= now_ns < active.end_ns and kind in (None, active.fault.kind):
+                active.end_ns = now_ns
                 self.next_ns = min(self.next_ns, now_ns)
 
     def turn(self, now_ns: float) -> list[tuple[Fault, str]]:
         """The faults that have `began` or `ended` by now."""
         changes = []
-        for spell in self._spells:
-            if not spell.begun and spell.start_ns <= now_ns:
-                spell.begun = True
-                changes.append((spell.fault, "began"))
-            if not spell.over and spell.end_ns <= now_ns:
-                spell.over = True
-                if spell.fault.kind not in INSTANT:
-                    changes.append((spell.fault, "ended"))
+        for active in self._active:
+            if not active.begun and active.start_ns <= now_ns:
+                active.begun = True
+                changes.append((active.fault, "began"))
+            if not active.over and active.end_ns <= now_ns:
+                active.over = True
+                if active.fault.kind not in INSTANT:
+                    changes.append((active.fault, "ended"))
         coming = (
-            each.end_ns if each.begun else each.start_ns for each in self._spells if not each.over
+            each.end_ns if each.begun else each.start_ns for each in self._active if not each.over
         )
         self.next_ns = min(coming, default=math.inf)
         return changes
 
     def current(self, kind: str | None = None) -> list[Fault]:
         """As the probe's time stands."""
-        spells = (each for each in self._spells if each.begun and not each.over)
-        return [each.fault for each in spells if kind in (None, each.fault.kind)]
+        active_faults = (each for each in self._active if each.begun and not each.over)
+        return [each.fault for each in active_faults if kind in (None, each.fault.kind)]
 
-    def on_link(self, at_ns: float) -> list[Spell]:
+    def on_link(self, at_ns: float) -> list[ActiveFault]:
         """The link's faults at a time, which may lag the probe's but never goes back."""
-        if not self._spells:
+        if not self._active:
             return []
-        self._spells = [each for each in self._spells if not each.over or each.end_ns > at_ns]
-        spells = (each for each in self._spells if each.start_ns <= at_ns < each.end_ns)
-        return [each for each in spells if each.fault.kind in LINK_FAULTS]
+        self._active = [each for each in self._active if not each.over or each.end_ns > at_ns]
+        active_faults = (each for each in self._active if each.start_ns <= at_ns < each.end_ns)
+        return [each for each in active_faults if each.fault.kind in LINK_FAULTS]
 
     def _passing_ns(self, altitude_km: float, after_ns: float, leg: str | None) -> float:
         first_s = after_ns / 1e9

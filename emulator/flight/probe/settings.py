@@ -68,7 +68,7 @@ class Settings:
 
     @property
     def bytes_per_s(self) -> float:
-        """On a serial line. A probe in standby is reckoned as if it were sweeping."""
+        """On a serial line. A probe in standby is worked out as if it were sweeping."""
         if self.mode == "track":
             return track_bytes_per_s(self.packet_samples, 1e9 / self.period_ns)
         return stream_bytes_per_s(self.plan, 1e9 / self.sweep_period_ns)

@@ -1,4 +1,4 @@
-"""The ways to the bench: from another thread, and from another process over ZeroMQ."""
+"""The ways to the controls: from another thread, and from another process over ZeroMQ."""
 
 import json
 import queue
@@ -21,12 +21,12 @@ Answer = Callable[[Any], dict[str, Any]]
 _MOST_REPLY_BYTES = 2**26
 
 
-class Door(Protocol):
+class ControlServer(Protocol):
     def serve(self, answer: Answer, wait_s: float) -> None:
         """Answer one request, if one comes in that time."""
 
 
-class ThreadDoor:
+class ThreadControlServer:
     def __init__(self) -> None:
         self._requests: queue.SimpleQueue[tuple[Any, Future[dict[str, Any]]]] = queue.SimpleQueue()
 
@@ -45,11 +45,11 @@ class ThreadDoor:
 def control_address(text: str) -> Address:
     address = parse_address(text) if "://" in text else None
     if address is None or address.kind != "zmq":
-        raise InputError(f"{text}: the side door is written like zmq://127.0.0.1:5560")
+        raise InputError(f"{text}: the control port is written like zmq://127.0.0.1:5560")
     return address
 
 
-class ZmqDoor:
+class ZmqControlServer:
     """One JSON object each way, on a REP socket. It has no password, so it is on loopback only."""
 
     def __init__(self, address: Address) -> None:
@@ -58,7 +58,7 @@ class ZmqDoor:
             host.partition("%")[0] if family == socket.AF_INET6 else host
         ).is_loopback:
             raise InputError(
-                f"{address}: the side door has no password, so it listens on loopback only. "
+                f"{address}: the control port has no password, so it listens on loopback only. "
                 "Use 127.0.0.1, and an SSH tunnel from elsewhere"
             )
         self._context: zmq.Context[Socket] = zmq.Context()
@@ -83,8 +83,8 @@ class ZmqDoor:
         self._context.destroy(linger=500)
 
 
-class ZmqKnocker:
-    """The other side of a ZmqDoor."""
+class ControlClient:
+    """The other side of a ZmqControlServer."""
 
     def __init__(self, address: Address, timeout_s: float) -> None:
         self._address, self._timeout_ms = address, round(1000 * timeout_s)

@@ -1,11 +1,11 @@
-"""What the side door does to a running emulator. The wire has no way to any of it."""
+"""What the control port does to a running emulator. The wire has no way to any of it."""
 
 import math
 from typing import Any
 
 from emulator.flight.environment.flight import Flight
 from emulator.flight.sender.emulation import Emulation
-from emulator.flight.sender.run_log import Logbook
+from emulator.flight.sender.run_log import RunLog
 from emulator.profile.faults import Fault
 from emulator.profile.requests import Feed, read_request
 from emulator.support.errors import InputError
@@ -14,9 +14,9 @@ from emulator.support.stopping import Stop
 Reply = dict[str, Any]
 
 
-class Bench:
-    def __init__(self, emulation: Emulation, flight: Flight, logbook: Logbook, stop: Stop) -> None:
-        self._emulation, self._flight, self._logbook, self._stop = emulation, flight, logbook, stop
+class Controls:
+    def __init__(self, emulation: Emulation, flight: Flight, run_log: RunLog, stop: Stop) -> None:
+        self._emulation, self._flight, self._run_log, self._stop = emulation, flight, run_log, stop
         self._probe = emulation.downlink.probe
 
     def answer(self, request: Any) -> Reply:
@@ -24,7 +24,7 @@ class Bench:
         try:
             verb, keys = read_request(request)
             if verb in ("truth", "faults"):
-                column = self._logbook.truth if verb == "truth" else self._logbook.faults
+                column = self._run_log.truth if verb == "truth" else self._run_log.faults
                 return {"rows": [row._asdict() for row in column.since(keys.since)]}
             self._do(verb, keys)
         except InputError as error:

@@ -12,12 +12,12 @@ from emulator.flight.probe.probe import Probe
 from emulator.flight.probe.settings import Settings
 from emulator.flight.probe.terminals import terminal_impedance
 from emulator.profile.document import Document
-from emulator.profile.frame_formats.loading import Described, load_wire, vet_points
+from emulator.profile.frame_formats.loading import Described, load_frame_format, vet_points
 from emulator.profile.instrument import Sweep
 from emulator.profile.schema import Profile
 from emulator.profile.validation import validate
 from emulator.support.errors import InputError
-from firmware_protocol.custom.frame_format import ANCILLARY, Wire
+from firmware_protocol.custom.frame_format import ANCILLARY, FrameFormat
 from firmware_protocol.custom.framings import most_stuffed_bytes
 from firmware_protocol.custom.samples import quantities, span_of
 from firmware_protocol.custom.writer import plan_values
@@ -28,10 +28,10 @@ _SURVEY_SWEEPS = 65
 _MOST_CLIPPED = 0.25
 
 
-def rewired(
+def probe_for_format(
     profile: Profile, flight: Flight, name: str, say: Callable[[str], None]
-) -> tuple[Probe, Wire]:
-    described = load_wire(name)
+) -> tuple[Probe, FrameFormat]:
+    described = load_frame_format(name)
     profile = _with_its_plan(profile, described, say)
     _vet_flight(profile, flight, described, say)
     probe = Probe(profile, flight)
@@ -102,7 +102,7 @@ def _vet_flight(
             say(f"warning: {wire.name}: '{field.name}' will clip at {share:.1%} of the points")
 
 
-def _time_step_s(wire: Wire, latest_s: float, elapsed_s: float) -> float:
+def _time_step_s(wire: FrameFormat, latest_s: float, elapsed_s: float) -> float:
     """At the end of the flight, where a float is coarsest."""
     if not wire.clocks:
         return 0

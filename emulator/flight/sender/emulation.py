@@ -8,13 +8,13 @@ from emulator.flight.probe.downlink import Downlink
 from emulator.flight.probe.outgoing import Outgoing
 from emulator.flight.probe.probe import Probe
 from emulator.flight.probe.settings import Settings
-from emulator.flight.sender.run_log import Logbook
+from emulator.flight.sender.run_log import RunLog
 from emulator.links.address import BITS_PER_BYTE, Address
 from emulator.links.broadcast import Broadcast, check_line_rate
 from emulator.support.clock import Clock, Lateness, sleep_until
 from emulator.support.stopping import Stop
 
-# The longest that the links, the side door and the stop flag go unattended.
+# The longest that the links, the control port and the stop flag go unattended.
 _TICK_S = 0.005
 # Sweeps that come faster than two in this much real time are computed in batches, this far
 # ahead. A command then waits as long, and is acknowledged when it takes effect.
@@ -37,9 +37,7 @@ def check_speed(addresses: Sequence[Address], probe: Probe, speed: float) -> Non
 
 
 class Emulation:
-    def __init__(
-        self, downlink: Downlink, broadcast: Broadcast, clock: Clock, log: Logbook
-    ) -> None:
+    def __init__(self, downlink: Downlink, broadcast: Broadcast, clock: Clock, log: RunLog) -> None:
         self.downlink, self.broadcast, self.clock, self._log = downlink, broadcast, clock, log
         self._addresses = [each.address for each in broadcast.outlets]
         self.sweeps = self.samples = self.unheard_commands = 0
@@ -51,12 +49,12 @@ class Emulation:
         self._second, self._commands = 0, 0
         self._size_line()
 
-    def run(self, stop: Stop, attend: Callable[[float], None]) -> None:
-        """`attend` serves the side door, and waits at it for up to that many seconds."""
+    def run(self, stop: Stop, serve_requests: Callable[[float], None]) -> None:
+        """`serve_requests` serves the control port, and waits at it for up to that many seconds."""
         downlink, clock = self.downlink, self.clock
         while not stop.requested:
             if self.broadcast.backed_up:
-                attend(0.001)
+                serve_requests(0.001)
                 self.broadcast.service()
                 continue
             # A probe with nothing left to send still takes commands until the run's end.
@@ -64,7 +62,7 @@ class Emulation:
             next_ns = downlink.end_ns if finished else next_ns
             wait_s = math.inf if clock.paused else clock.seconds_until(next_ns)
             if wait_s > 1.5 * _TICK_S:
-                attend(_TICK_S)
+                serve_requests(_TICK_S)
                 self.broadcast.service()
             elif finished:
                 return
@@ -73,7 +71,7 @@ class Emulation:
                 ahead_ns = _AHEAD_S * 1e9 * clock.speed
                 batched = downlink.probe.state.settings.period_ns < ahead_ns / 2
                 self._send(downlink.step(max(clock.now_ns(), next_ns), ahead_ns if batched else 1))
-                attend(0)
+                serve_requests(0)
             self._obey()
 
     def pause(self) -> None:

@@ -54,7 +54,7 @@ class Column(Generic[Row]):
             self._file.close()
 
 
-class Logbook:
+class RunLog:
     def __init__(self, truth: Path | None, remember: bool) -> None:
         kept, self._fault_log = KEPT_ROWS * remember, fault_log_beside(truth)
         self.truth: Column[Truth] = Column(Truth._fields, truth, kept)

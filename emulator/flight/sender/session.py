@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from emulator.flight.environment.planning import plan_flight
 from emulator.flight.probe.downlink import Downlink
 from emulator.flight.probe.probe import Probe
-from emulator.flight.sender.controls import Bench
+from emulator.flight.sender.controls import Controls
 from emulator.flight.sender.emulation import Emulation, check_speed, pace_of
-from emulator.flight.sender.run_log import Logbook, fault_log_beside
+from emulator.flight.sender.run_log import RunLog, fault_log_beside
 from emulator.links.broadcast import Broadcast, Say, destinations, only_to_disk
 from emulator.profile.schema import Profile
 from emulator.support.clock import Clock
@@ -23,7 +23,7 @@ from emulator.support.stopping import Stop
 from emulator.support.text import counted, duration
 
 if TYPE_CHECKING:
-    from emulator.flight.sender.control_port import Door
+    from emulator.flight.sender.control_port import ControlServer
 
 
 class Session:
@@ -52,9 +52,9 @@ class Session:
         if wire is None:
             probe = Probe(profile, flight)
         else:
-            from emulator.flight.sender.custom_format import rewired
+            from emulator.flight.sender.custom_format import probe_for_format
 
-            probe, self._wire = rewired(profile, flight, wire, say)
+            probe, self._wire = probe_for_format(profile, flight, wire, say)
         check_speed(self._addresses, probe, speed)
         endless = math.isinf(speed) and math.isinf(flight.duration_s)
         if endless and only_to_disk(self._addresses):
@@ -67,32 +67,40 @@ class Session:
         self._opening = f"{pace_of(probe.state.settings, speed)}, {duration(flight.duration_s)}"
         end_ns = flight.duration_s * 1e9
         self._downlink = Downlink(probe, end_ns if math.isinf(end_ns) else round(end_ns))
-        self.bench: Bench | None = None
+        self.controls: Controls | None = None
         """From when the run begins."""
 
     def run(
-        self, stop: Stop, *, wait: bool = False, paused: bool = False, door: "Door | None" = None
+        self,
+        stop: Stop,
+        *,
+        wait: bool = False,
+        paused: bool = False,
+        control_server: "ControlServer | None" = None,
     ) -> None:
         lossless = math.isinf(self._speed)
         with ExitStack() as stack:
             broadcast = Broadcast(
                 self._addresses, lossless, stop, self._say, uplink=self._uplink, wire=self._wire
             )
-            logbook, clock = Logbook(self._truth, remember=door is not None), Clock(self._speed)
+            run_log, clock = (
+                RunLog(self._truth, remember=control_server is not None),
+                Clock(self._speed),
+            )
             clock.pause(0)
-            emulation = Emulation(self._downlink, broadcast, clock, logbook)
+            emulation = Emulation(self._downlink, broadcast, clock, run_log)
             stack.callback(self._summarise, emulation, broadcast)
             stack.enter_context(broadcast)
-            stack.callback(logbook.close)
-            logbook.open()
-            self.bench = Bench(emulation, self._flight, logbook, stop)
-            attend = _attendant(door, self.bench)
+            stack.callback(run_log.close)
+            run_log.open()
+            self.controls = Controls(emulation, self._flight, run_log, stop)
+            serve_requests = _request_server(control_server, self.controls)
             self._say(f"sending {self._opening}, to {' and '.join(map(str, self._addresses))}")
             if (wait or lossless) and not paused:
-                broadcast.wait_for_readers(attend)
+                broadcast.wait_for_readers(serve_requests)
             if not paused:
                 clock.resume()
-            emulation.run(stop, attend)
+            emulation.run(stop, serve_requests)
 
     def _summarise(self, emulation: Emulation, broadcast: Broadcast) -> None:
         made = counted(emulation.sweeps, "sweep")
@@ -111,11 +119,13 @@ class Session:
             )
 
 
-def _attendant(door: "Door | None", bench: Bench) -> Callable[[float], None]:
-    def attend(wait_s: float) -> None:
-        if door:
-            door.serve(bench.answer, wait_s)
+def _request_server(
+    control_server: "ControlServer | None", controls: Controls
+) -> Callable[[float], None]:
+    def serve_requests(wait_s: float) -> None:
+        if control_server:
+            control_server.serve(controls.answer, wait_s)
         elif wait_s:
             time.sleep(wait_s)
 
-    return attend
+    return serve_requests

@@ -46,7 +46,7 @@ class _Persistence:
         return True if level_s >= self._full_s else False if level_s < 0 else None
 
 
-class ProbeWatch:
+class ProbeAlarmRules:
     def __init__(self, view: ProbeView, alarms: Alarms, log: Log) -> None:
         self._view, self._alarms, self._log = view, alarms, log
         self._unlocked, self._bad = _Persistence(_UNLOCKED_S), _Persistence(_BAD_STATUS_S)
@@ -116,7 +116,7 @@ class ProbeWatch:
             self._alarms.clear(name, self._view.number, cleared)
 
 
-class LinkWatch:
+class LinkAlarmRules:
     def __init__(self, statistics: LinkStatistics, alarms: Alarms, now_s: float) -> None:
         self._statistics, self._alarms = statistics, alarms
         self._began_at_s = self._counted_at_s = now_s

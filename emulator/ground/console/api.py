@@ -1,4 +1,4 @@
-"""What the page asks of the desk."""
+"""What the page asks of the console."""
 
 import asyncio
 from contextlib import suppress
@@ -9,11 +9,11 @@ from aiohttp import WSMsgType, web
 from pydantic import Field
 
 from emulator.ground.console.bodies import Body, read_body
-from emulator.ground.console.feed import Tape
+from emulator.ground.console.feed import PacketBuffer
 from emulator.ground.console.history import Sweep
 from emulator.ground.console.json_values import json_text
 from emulator.ground.console.probes import SNAPSHOT_S
-from emulator.ground.console.state import Desk
+from emulator.ground.console.state import ConsoleState
 from emulator.ground.station.commanding import command_from
 from emulator.support.errors import InputError
 from emulator.support.text import csv_text
@@ -35,9 +35,9 @@ class _Command(Body):
 
 
 class Api:
-    def __init__(self, desk: Desk, tape: Tape, setup: dict[str, Any]) -> None:
+    def __init__(self, console: ConsoleState, buffer: PacketBuffer, setup: dict[str, Any]) -> None:
         """`setup` is all that the page is told only once. Its `no_commands` is a reason or None."""
-        self._desk, self._tape, self._setup = desk, tape, setup
+        self._console, self._buffer, self._setup = console, buffer, setup
         self._browsers = 0
 
     def routes(self) -> list[web.RouteDef]:
@@ -56,7 +56,7 @@ class Api:
         return web.json_response(self._setup)
 
     async def _get_state(self, _: web.Request) -> web.Response:
-        return web.json_response(self._desk.state(), dumps=json_text)
+        return web.json_response(self._console.state(), dumps=json_text)
 
     async def _live(self, request: web.Request) -> web.StreamResponse:
         """An update for each message. A browser asks when it is ready, so nothing queues for it."""
@@ -73,14 +73,14 @@ class Api:
                 async for message in socket:
                     if message.type is not WSMsgType.TEXT:
                         break
-                    await socket.send_str(self._desk.update(places))
+                    await socket.send_str(self._console.update(places))
                     await asyncio.sleep(SNAPSHOT_S / 2)
         finally:
             self._browsers -= 1
         return socket
 
     def _sweep(self, request: web.Request) -> Sweep:
-        sweep = self._desk.sweep(int(request.match_info["number"]))
+        sweep = self._console.sweep(int(request.match_info["number"]))
         if sweep is None:
             raise web.HTTPNotFound(text="That sweep is no longer kept.")
         return sweep
@@ -102,7 +102,7 @@ class Api:
     async def _get_recording(self, request: web.Request) -> web.StreamResponse:
         response, pieces = (
             web.StreamResponse(headers=_attachment("recording.bin")),
-            self._tape.read(),
+            self._buffer.read(),
         )
         response.content_length = sum(map(len, pieces))
         with suppress(ConnectionError):
@@ -113,7 +113,7 @@ class Api:
 
     async def _acknowledge(self, request: web.Request) -> web.Response:
         asked = await read_body(request, _Acknowledgement)
-        return web.json_response({"acknowledged": self._desk.acknowledge(asked.id)})
+        return web.json_response({"acknowledged": self._console.acknowledge(asked.id)})
 
     async def _command(self, request: web.Request) -> web.Response:
         if reason := self._setup["no_commands"]:
@@ -121,7 +121,7 @@ class Api:
         asked = await read_body(request, _Command)
         try:
             command = command_from(asked.name, [str(each) for each in asked.arguments])
-            return web.json_response({"number": self._desk.command(command, asked.probe)})
+            return web.json_response({"number": self._console.command(command, asked.probe)})
         except InputError as error:
             raise web.HTTPBadRequest(text=str(error)) from None
 

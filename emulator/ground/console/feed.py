@@ -8,26 +8,26 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from emulator.ground.recordings.recording import Recording
-from emulator.ground.recordings.replay import Playback
-from emulator.ground.recordings.replay_source import Reel
+from emulator.ground.recordings.replay import Replay
+from emulator.ground.recordings.replay_source import ReplaySource
 from emulator.ground.recordings.selection import Selection
 from emulator.ground.station.listener import Listener
 from emulator.links.opening import source_address
 from emulator.links.sockets import free_port
 from emulator.support.errors import InputError
 from emulator.support.stopping import Stop
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.framing import FRAMES
 
-_TAPE_BYTES, _REEL_BYTES = 2**25, 2**16
+_KEPT_BYTES, _CHUNK_BYTES = 2**25, 2**16
 _LONGEST_GAP_NS = 10 * 10**9
 
 
-class Tape:
+class PacketBuffer:
     """The latest packets, framed as in a recording."""
 
     def __init__(self) -> None:
-        self._full: deque[bytes] = deque(maxlen=_TAPE_BYTES // _REEL_BYTES)
+        self._full: deque[bytes] = deque(maxlen=_KEPT_BYTES // _CHUNK_BYTES)
         self._filling = bytearray()
         self._lock = threading.Lock()
 
@@ -35,7 +35,7 @@ class Tape:
         with self._lock:
             for packet in packets:
                 self._filling += FRAMES.wrap(packet)
-                if len(self._filling) >= _REEL_BYTES:
+                if len(self._filling) >= _CHUNK_BYTES:
                     self._full.append(bytes(self._filling))
                     self._filling.clear()
 
@@ -47,7 +47,7 @@ class Tape:
 @dataclass(frozen=True)
 class Feed:
     listener: Listener
-    tape: Tape
+    buffer: PacketBuffer
     is_recording: bool
     is_over: Callable[[], bool]
     """Whether the sender is known to have ended. It raises the sender's failure."""
@@ -55,12 +55,15 @@ class Feed:
 
 @contextmanager
 def open_feed(
-    links: Sequence[str], say: Callable[[str], None], is_over: Callable[[], bool], wire: Wire | None
+    links: Sequence[str],
+    say: Callable[[str], None],
+    is_over: Callable[[], bool],
+    wire: FrameFormat | None,
 ) -> Iterator[Feed]:
-    addresses, tape = [source_address(each) for each in links], Tape()
+    addresses, buffer = [source_address(each) for each in links], PacketBuffer()
     if all(each.is_live for each in addresses):
-        with Listener(addresses, say, wire=wire, tap=tape.write) as listener:
-            yield Feed(listener, tape, False, is_over)
+        with Listener(addresses, say, wire=wire, tap=buffer.write) as listener:
+            yield Feed(listener, buffer, False, is_over)
         return
     if len(links) > 1:
         raise InputError("a recording plays alone; give one recording, or only live links")
@@ -70,14 +73,18 @@ def open_feed(
         if relay not in text:
             say(text)
 
-    reel = Reel(Recording(links[0], wire), Selection(None, None, None), True, _LONGEST_GAP_NS)
-    playback = Playback(reel, [relay], pass_on, speed=1, passes=1, restamp=False, force=False)
+    source = ReplaySource(
+        Recording(links[0], wire), Selection(None, None, None), True, _LONGEST_GAP_NS
+    )
+    replay = Replay(source, [relay], pass_on, speed=1, passes=1, restamp=False, force=False)
     with ThreadPoolExecutor(1) as thread:
-        playing = thread.submit(playback.run, stop, True)
+        playing = thread.submit(replay.run, stop, True)
         try:
-            with Listener([source_address(relay)], pass_on, wire=wire, tap=tape.write) as listener:
+            with Listener(
+                [source_address(relay)], pass_on, wire=wire, tap=buffer.write
+            ) as listener:
                 yield Feed(
-                    listener, tape, True, lambda: playing.done() and playing.result() is None
+                    listener, buffer, True, lambda: playing.done() and playing.result() is None
                 )
         finally:
             stop.request()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from emulator.ground.console.series import Journal
+from emulator.ground.console.series import Series
 from emulator.ground.receiver.estimate import Estimate
 from firmware_protocol.arrays import Complexes, Floats
 from firmware_protocol.custom.samples import capacitance_pf
@@ -60,20 +60,22 @@ class Stretch:
 
 class History:
     def __init__(self) -> None:
-        self.journals = {name: Journal(most) for name, most in KEPT.items()}
+        self.all_series = {name: Series(most) for name, most in KEPT.items()}
         self.sweeps: OrderedDict[int, Sweep] = OrderedDict()
         """By the number of their snapshots."""
         self._points = 0
 
     def log(self, time: float | None, probe: int | None, severity: str, text: str) -> None:
-        self.journals["log"].add({"time": time, "probe": probe, "severity": severity, "text": text})
+        self.all_series["log"].add(
+            {"time": time, "probe": probe, "severity": severity, "text": text}
+        )
 
     def add_stored(self, estimate: Estimate) -> None:
         keys = "time", "probe", "altitude_km", "density_m3"
-        self.journals["stored"].add({key: getattr(estimate, key) for key in keys})
+        self.all_series["stored"].add({key: getattr(estimate, key) for key in keys})
 
     def add(self, stretch: Stretch, fitted_ohm: Complexes | None) -> None:
-        journal, estimate, sweeps = self.journals["snapshots"], stretch.estimate, stretch.sweeps
+        series, estimate, sweeps = self.all_series["snapshots"], stretch.estimate, stretch.sweeps
         entry = {key: getattr(estimate, key) for key in _SHOWN}
         for key in ("began", "ended", "epoch", "joined", "least_m3", "most_m3"):
             entry[key] = getattr(stretch, key)
@@ -81,9 +83,9 @@ class History:
             frequency_hz, order = sweeps.plan.ascending
             readings = {name: each[order] for name, each in _readings(sweeps).items()}
             sweep = Sweep(estimate.probe, estimate.sweep, frequency_hz, readings, fitted_ohm)
-            self._keep(journal.count, sweep)
+            self._keep(series.count, sweep)
             entry |= _waterfall_column(sweeps)
-        journal.add(entry)
+        series.add(entry)
 
     def _keep(self, number: int, sweep: Sweep) -> None:
         self.sweeps[number] = sweep

@@ -7,7 +7,7 @@ from typing import Any
 from emulator.ground.console.json_values import json_text
 
 
-class Journal:
+class Series:
     """An entry is turned into JSON once, however many browsers read it."""
 
     def __init__(self, most: int) -> None:

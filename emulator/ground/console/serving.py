@@ -13,13 +13,13 @@ from emulator.ground.console.guards import new_token
 from emulator.ground.console.history import KEPT
 from emulator.ground.console.hosting import HOST, hosting
 from emulator.ground.console.server import application
-from emulator.ground.console.state import Desk
+from emulator.ground.console.state import ConsoleState
 from emulator.ground.receiver.instrument import Instrument
 from emulator.ground.station.load_shedding import RationedEstimator
 from emulator.ground.station.reception import estimate_batches
 from emulator.support.files import write_file
 from emulator.support.stopping import Stop
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 
 
 def run_console(
@@ -34,7 +34,7 @@ def run_console(
     is_over: Callable[[], bool] = lambda: False,
     is_held: Callable[[], bool] = lambda: False,
     patient: bool = False,
-    wire: Wire | None = None,
+    wire: FrameFormat | None = None,
     instrument: Instrument | None = None,
 ) -> None:
     """Receive from a link and serve its console, until `stop` is requested. Any thread will do.
@@ -55,8 +55,8 @@ def run_console(
     links = [link] if isinstance(link, str) else link
     tokens = new_token(), new_token()
     with open_feed(links, say, is_over, wire) as feed:
-        desk = Desk(feed, estimator)
-        api = Api(desk, feed.tape, _setup(links, extension, feed.is_recording, read_only))
+        console = ConsoleState(feed, estimator)
+        api = Api(console, feed.buffer, _setup(links, extension, feed.is_recording, read_only))
         with hosting(application(api, extension, *tokens), port) as port:
             addresses = Addresses(*(f"http://{HOST}:{port}/{each}/" for each in tokens))
             write_file(None, f"{addresses.operator}\n")
@@ -65,7 +65,7 @@ def run_console(
                 opener = threading.Thread(target=webbrowser.open, args=addresses[:1], daemon=True)
                 opener.start()
             for batch in estimate_batches(feed.listener, estimator, stop, None):
-                for action in desk.take(batch, is_held()):
+                for action in console.take(batch, is_held()):
                     extension.acted(action)
                 extension.estimated(batch)
 

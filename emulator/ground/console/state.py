@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from emulator.ground.console.alarm_rules import LinkWatch, ProbeWatch, sentence
+from emulator.ground.console.alarm_rules import LinkAlarmRules, ProbeAlarmRules, sentence
 from emulator.ground.console.alarms import Alarms
 from emulator.ground.console.extension import Acknowledged, Action, Commanded
 from emulator.ground.console.feed import Feed
@@ -34,7 +34,7 @@ class _Totals(NamedTuple):
     measurements: dict[int, int]
 
 
-class Desk:
+class ConsoleState:
     """`take` is for the receiver's thread. No method waits for anything but the others."""
 
     def __init__(
@@ -48,9 +48,9 @@ class Desk:
         self._uplink = Uplink(
             Commander(feed.listener).send, self._commanded, answered=feed.listener.wire is None
         )
-        self._link_watch = LinkWatch(self._statistics, self._alarms, clock())
+        self._link_rules = LinkAlarmRules(self._statistics, self._alarms, clock())
         self._probes: dict[int, ProbeView] = {}
-        self._watches: dict[int, ProbeWatch] = {}
+        self._probe_rules: dict[int, ProbeAlarmRules] = {}
         self._stored_times: dict[int, float] = {}
         self._actions: list[Action] = []
         self._totals: deque[_Totals] = deque([_Totals(clock(), 0, {})])
@@ -72,14 +72,14 @@ class Desk:
             self._take_snapshots(now_s)
             self._follow_link(now_s, idle=not batch)
             # What has arrived since this batch did is not yet known, so its time is the present.
-            self._link_watch.check(arrived_s, self._ended, held)
-            for watch in self._watches.values():
-                watch.check(arrived_s, self._ended, held)
+            self._link_rules.check(arrived_s, self._ended, held)
+            for rules in self._probe_rules.values():
+                rules.check(arrived_s, self._ended, held)
             notices = self._feed.listener.intake.notices
             while notices:
                 notice = notices.popleft()
                 self._view(notice.probe, arrived_s)
-                self._watches[notice.probe].announce(notice)
+                self._probe_rules[notice.probe].announce(notice)
             actions, self._actions = self._actions, []
             return actions
 
@@ -110,20 +110,20 @@ class Desk:
             }
 
     def update(self, places: dict[str, int]) -> str:
-        """JSON of the state, and of each journal from a browser's place, which is moved on."""
+        """JSON of the state, and of each series from a browser's place, which is moved on."""
         parts, behind = [], False
         with self._lock:
-            for name, journal in self._history.journals.items():
-                entries, places[name] = journal.read(places.get(name, 0), _UPDATE_ENTRIES)
+            for name, series in self._history.all_series.items():
+                entries, places[name] = series.read(places.get(name, 0), _UPDATE_ENTRIES)
                 parts.append(f'"{name}":[{",".join(entries)}]')
-                behind |= places[name] < journal.count
+                behind |= places[name] < series.count
             state = self.state() | {"behind": behind}
         return f'{{"state":{json_text(state)},{",".join(parts)}}}'
 
     def _view(self, probe: int, now_s: float) -> ProbeView:
         if probe not in self._probes:
             self._probes[probe] = ProbeView(probe, self._statistics.probes[probe], now_s)
-            self._watches[probe] = ProbeWatch(self._probes[probe], self._alarms, self._log)
+            self._probe_rules[probe] = ProbeAlarmRules(self._probes[probe], self._alarms, self._log)
         return self._probes[probe]
 
     def _take_stored(self, message: Message, estimates: list[Estimate]) -> None:
@@ -182,7 +182,7 @@ class Desk:
             "corrupt_frames": self._statistics.corrupt_frames,
             "skipped_bytes": self._statistics.skipped_bytes,
             "disconnects": 0 if self._feed.is_recording else self._statistics.disconnects,
-            "unfitted_sweeps": self._estimator.hurried,
+            "unfitted_sweeps": self._estimator.unfitted,
         }
 
     def _commanded(self, action: Commanded) -> None:

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 
 
-class History(Generic[T]):
+class Decimated(Generic[T]):
     """Evenly spaced samples of all that was added. When it is full, every other one goes."""
 
     def __init__(self, capacity: int) -> None:

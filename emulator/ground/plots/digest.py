@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.ground.plots.decimation import History
+from emulator.ground.plots.decimation import Decimated
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.receiver.statistics import LinkStatistics
@@ -109,8 +109,8 @@ class Digest:
         self.clock_jumped = False
         """Time order is then not the counters', and only the receiver's count of loss holds."""
         self.methods: Counter[str] = Counter()
-        self._good: History[Example] = History(16)
-        self._others: History[Example] = History(16)
+        self._good: Decimated[Example] = Decimated(16)
+        self._others: Decimated[Example] = Decimated(16)
 
     def read(self, messages: Iterable[Message], statistics: LinkStatistics) -> None:
         """`statistics` keeps step with `messages`. A corrupt frame is dated by what follows it."""

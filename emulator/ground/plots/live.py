@@ -9,7 +9,7 @@ from rich.rule import Rule
 from rich.text import Text
 
 from emulator.ground.plots.canvas import Canvas
-from emulator.ground.plots.decimation import History
+from emulator.ground.plots.decimation import Decimated
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.statistics import LinkStatistics
 from emulator.support.text import clock_time, shown
@@ -31,7 +31,7 @@ class LiveView:
         self._title, self._statistics = title, statistics
         self._latest: dict[int, Estimate] = {}
         self._sweep: Sweeps | None = None
-        self._history: History[tuple[float, float]] = History(600)
+        self._history: Decimated[tuple[float, float]] = Decimated(600)
         self.notice = "waiting for the first sweep"
         self.idle_s = 0.0
 
@@ -41,7 +41,7 @@ class LiveView:
         if message.probe != min(self._latest):
             return
         if before is None or estimates[0].time < before.time - _STALE_S:
-            self._history = History(600)
+            self._history = Decimated(600)
         self._sweep = message if isinstance(message, Sweeps) else None
         for each in estimates:
             self._history.add((each.time, each.density_m3 or math.nan))
@@ -155,7 +155,7 @@ def _curve(canvas: Canvas, sweeps: Sweeps, latest: Estimate) -> Text:
     return canvas.render("cyan", x_ticks, y_ticks)
 
 
-def _density(canvas: Canvas, history: History[tuple[float, float]]) -> Text:
+def _density(canvas: Canvas, history: Decimated[tuple[float, float]]) -> Text:
     time, density = np.array(history.items).T
     decades = np.log10(density)
     known = decades[np.isfinite(decades)]

@@ -32,7 +32,7 @@ class Unusable(ValueError):
 
 
 @dataclass(frozen=True)
-class Bench:
+class CalibrationSetup:
     """What the user has said about the recording."""
 
     probe: int | None = None
@@ -67,9 +67,9 @@ class _Sample:
 
 
 class Calibrator:
-    def __init__(self, bench: Bench) -> None:
-        self._bench, self._probe = bench, bench.probe
-        self._instrument, self._load_ohm = bench.instrument, bench.load_ohm
+    def __init__(self, setup: CalibrationSetup) -> None:
+        self._setup, self._probe = setup, setup.probe
+        self._instrument, self._load_ohm = setup.instrument, setup.load_ohm
         self._loads, self._vacuums = _Sample(), _Sample()
         self._began_s: float | None = None
         self._passed_over: Counter[str] = Counter()
@@ -78,7 +78,7 @@ class Calibrator:
         if self._probe is None:
             self._probe = message.probe
         if message.probe != self._probe:
-            if self._bench.probe is None:
+            if self._setup.probe is None:
                 raise Unusable(
                     f"holds probes {self._probe} and {message.probe}. Choose one with --probe"
                 )
@@ -91,7 +91,7 @@ class Calibrator:
 
     def finish(self) -> Findings:
         if self._probe is None or self._began_s is None:
-            whose = "" if self._bench.probe is None else " of that probe"
+            whose = "" if self._setup.probe is None else " of that probe"
             raise Unusable(f"holds no sweeps{whose}")
         notes = [f"sweeps set aside as {why}: {n}" for why, n in self._passed_over.items() if n]
         loads = self._loads.rows[np.argsort(self._loads.rows[:, _TIME])]
@@ -140,7 +140,7 @@ class Calibrator:
                 found.bend,
             ]
         )
-        first_s, last_s = self._bench.vacuum_s or (-math.inf, math.inf)
+        first_s, last_s = self._setup.vacuum_s or (-math.inf, math.inf)
         vacuum = ~on_load & (found.bend < _FLAT_VACUUM) & (time_s >= first_s) & (time_s <= last_s)
         vacuum &= frequency_hz[-1] >= _LEAST_SPAN * frequency_hz[0]
         usable = found.heard & ~sweeps.clipped
@@ -155,9 +155,9 @@ class Calibrator:
             notes.append(f"{cause}, so the shunt is not measured")
             return vacuums[:0], None
         antenna_pf = vacuum_capacitance_pf(self._instrument.antenna)
-        series_pf = self._bench.series_pf
+        series_pf = self._setup.series_pf
         own_pf = 1 / (1 / antenna_pf + 1 / series_pf) if series_pf else antenna_pf
-        if not self._bench.vacuum_s:
+        if not self._setup.vacuum_s:
             expected_pf = own_pf + self._instrument.shunt_pf
             out = np.exp(-vacuums[:, _LEVEL]) > expected_pf - (1 - _DEPLOYED) * own_pf
             if not out.all():

@@ -9,7 +9,7 @@ from itertools import repeat
 import numpy as np
 
 from emulator.ground.receiver.estimate import Estimate
-from emulator.ground.receiver.fitting.density_drift import Restlessness
+from emulator.ground.receiver.fitting.density_drift import DensityDrift
 from emulator.ground.receiver.fitting.fit import fit
 from emulator.ground.receiver.fitting.shapes import LEAST_POINTS
 from emulator.ground.receiver.instrument import Calibration, Instrument
@@ -25,12 +25,12 @@ _BATCH_POINTS = 32768
 
 
 @dataclass
-class _Lane:
+class _ProbeState:
     """What is remembered of one probe's live data, or of the older data that it plays back."""
 
     described: Instrument | None = None
     tracker: Tracker = field(default_factory=Tracker)
-    restlessness: Restlessness = field(default_factory=Restlessness)
+    density_drift: DensityDrift = field(default_factory=DensityDrift)
     field_nt: float | None = None
 
 
@@ -44,40 +44,42 @@ class Estimator:
         calibration: Calibration | None = None,
     ) -> None:
         self._fits, self._stated, self._calibration = method != "crossings", instrument, calibration
-        self._lanes: defaultdict[tuple[int, bool], _Lane] = defaultdict(_Lane)
+        self._states: defaultdict[tuple[int, bool], _ProbeState] = defaultdict(_ProbeState)
         self._explained: set[tuple[int, str]] = set()
         self.say: Callable[[str], None] = lambda _: None
         """Told, once for each probe, why it does not fit."""
-        self.hurried = 0
+        self.unfitted = 0
 
     def instrument(self, probe: int, played_back: bool = False) -> Instrument | None:
         """All that is known of a probe: from the user, its housekeeping and its calibration."""
-        described = self._lanes[probe, played_back].described or self._lanes[probe, False].described
+        described = (
+            self._states[probe, played_back].described or self._states[probe, False].described
+        )
         stated = self._stated
         known = described.overridden_by(stated) if described and stated else described or stated
         shunt_pf = self._calibration.shunt_capacitance_pf if self._calibration else None
         return replace(known, shunt_pf=shunt_pf) if known and shunt_pf is not None else known
 
-    def take(self, message: Message, *, hurry: bool = False) -> list[Estimate]:
+    def take(self, message: Message, *, skip_fit: bool = False) -> list[Estimate]:
         """An estimate for each sweep or track sample. Give it every message, in order.
 
-        `hurry` skips the fit.
+        `skip_fit` skips the fit.
         """
-        lane, estimates = self._lanes[message.probe, message.played_back], []
+        state, estimates = self._states[message.probe, message.played_back], []
         instrument = self.instrument(message.probe, message.played_back)
         if isinstance(message, Sweeps):
-            estimates = self._estimate(message, lane, instrument, hurry)
+            estimates = self._estimate(message, state, instrument, skip_fit)
             # A user's own format has no housekeeping, and its coarser steps would look stuck.
-            stuck_bits = has_stuck_bit(message).tolist() if lane.described else repeat(False)
+            stuck_bits = has_stuck_bit(message).tolist() if state.described else repeat(False)
             for each, stuck in zip(estimates, stuck_bits, strict=False):
                 if stuck:
                     each.status = "stuck_bit"
                 elif each.field_nt and each.status == "ok":
-                    lane.field_nt = each.field_nt
+                    state.field_nt = each.field_nt
         elif isinstance(message, Track):
-            estimates = read_track(message, instrument, lane.field_nt)
+            estimates = read_track(message, instrument, state.field_nt)
         elif message.name == "housekeeping":
-            lane.described = Instrument.from_housekeeping(message.values)
+            state.described = Instrument.from_housekeeping(message.values)
         for each in estimates if message.played_back else ():
             each.played_back = True
         return estimates
@@ -93,12 +95,12 @@ class Estimator:
         )
 
     def _estimate(
-        self, sweeps: Sweeps, lane: _Lane, instrument: Instrument | None, hurry: bool
+        self, sweeps: Sweeps, state: _ProbeState, instrument: Instrument | None, skip_fit: bool
     ) -> list[Estimate]:
         if self._calibration:
             sweeps = self._calibration.corrected(sweeps)
         estimates = self._by_crossings(
-            sweeps, lane.tracker, instrument.shunt_pf if instrument else 0
+            sweeps, state.tracker, instrument.shunt_pf if instrument else 0
         )
         for each in estimates if sweeps.lacks_phase else ():
             each.method = "extremes"
@@ -109,14 +111,14 @@ class Estimator:
             obstacle = "until housekeeping describes the antenna (or give --instrument)"
         elif len(sweeps.plan.ascending[0]) < LEAST_POINTS:
             obstacle = f"since a fit needs {LEAST_POINTS} frequencies"
-        elif hurry:
+        elif skip_fit:
             obstacle = "while the fit cannot keep up"
-            self.hurried += len(sweeps)
+            self.unfitted += len(sweeps)
         else:
             size = max(_BATCH_POINTS // sweeps.plan.points, 1)
             for first in range(0, len(sweeps), size):
                 rows = slice(first, first + size)
-                fit(sweeps[rows], instrument, estimates[rows], lane.restlessness)
+                fit(sweeps[rows], instrument, estimates[rows], state.density_drift)
         if obstacle and (sweeps.probe, obstacle) not in self._explained:
             self._explained.add((sweeps.probe, obstacle))
             self.say(f"probe {sweeps.probe}: using the crossings {obstacle}")

@@ -81,7 +81,7 @@ class Intake:
             if isinstance(item, Skipped):
                 self._skip(item)
             elif (message := self._admit(item)) is not None:
-                yield self._ration(message)
+                yield self._limit(message)
 
     def _skip(self, skipped: Skipped) -> None:
         statistics = self.statistics
@@ -151,7 +151,7 @@ class Intake:
         self._skip(item if isinstance(item, Skipped) else Skipped("corrupt", "wrapped twice"))
         return None
 
-    def _ration(self, message: Message) -> Message:
+    def _limit(self, message: Message) -> Message:
         if isinstance(message, Report):
             return message
         kept = int(min(len(message), self._wanted))

@@ -2,7 +2,7 @@
 
 from emulator.ground.receiver.intake import Stream
 from emulator.ground.receiver.statistics import LinkStatistics
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.reader import Reader
 from firmware_protocol.deframer import Found, Rejected
@@ -11,7 +11,7 @@ from firmware_protocol.deframer import Found, Rejected
 class TranslatedStream(Stream):
     """Gives native packets, one for each whole sweep."""
 
-    def __init__(self, wire: Wire, statistics: LinkStatistics) -> None:
+    def __init__(self, wire: FrameFormat, statistics: LinkStatistics) -> None:
         super().__init__(framing_for(wire), statistics)
         self._reader = Reader(wire)
 

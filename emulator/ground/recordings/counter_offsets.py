@@ -27,7 +27,7 @@ class _Probe:
     """When the probe was started, by its first housekeeping and by its last."""
 
 
-class Splice:
+class CounterOffsets:
     """Is shown one pass, and then gives the counters of any later one."""
 
     def __init__(self) -> None:

@@ -13,7 +13,7 @@ from emulator.ground.recordings.recording import Piece
 from emulator.support.text import csv_text
 from firmware_protocol import packets
 from firmware_protocol.codec import Block
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.custom.reader import frame_times_s
 from firmware_protocol.fields import Field, Table
 from firmware_protocol.times import times_ns
@@ -30,7 +30,7 @@ _BRIEF_FIELDS, _BRIEF_POINTS, _SHOWN_BYTES = 3, 4, 32
 
 
 def blocks(
-    pieces: Sequence[Piece], wire: Wire | None = None
+    pieces: Sequence[Piece], wire: FrameFormat | None = None
 ) -> Iterator[tuple[list[Piece], Block | None]]:
     """Runs of pieces that share a layout, each with its packets as a block if they decode."""
     for (table, size), group in groupby(pieces, lambda each: (each.table, len(each.packet))):
@@ -50,7 +50,7 @@ def heading(style: str) -> str:
     return _LINE.format(*names) + "\n" if style == "table" else ""
 
 
-def listed(pieces: Sequence[Piece], style: str, full: bool, wire: Wire | None) -> str:
+def listed(pieces: Sequence[Piece], style: str, full: bool, wire: FrameFormat | None) -> str:
     """`full` adds every field to a table, and the arrays to JSON."""
     lines = []
     for run, block in blocks(pieces, wire):
@@ -64,7 +64,9 @@ def listed(pieces: Sequence[Piece], style: str, full: bool, wire: Wire | None) -
     return "".join(lines)
 
 
-def _rows(run: list[Piece], block: Block | None, arrays: bool, wire: Wire | None) -> Iterator[Row]:
+def _rows(
+    run: list[Piece], block: Block | None, arrays: bool, wire: FrameFormat | None
+) -> Iterator[Row]:
     columns: dict[str, list[Any]] = {}
     body: dict[str, list[Any]] = {}
     if block:
@@ -91,7 +93,7 @@ def _native_columns(block: Block) -> dict[str, list[Any]]:
     return columns | {"time": [each / 10**9 for each in times_ns(block).tolist()]}
 
 
-def _their_columns(wire: Wire, block: Block) -> dict[str, list[Any]]:
+def _their_columns(wire: FrameFormat, block: Block) -> dict[str, list[Any]]:
     """What the frame itself says, so nothing is carried past a wrap."""
     epoch_s = wire.epoch_ns / 10**9
     times = (None if each is None else epoch_s + each for each in frame_times_s(wire, block))
@@ -101,7 +103,7 @@ def _their_columns(wire: Wire, block: Block) -> dict[str, list[Any]]:
     return columns | {name: _meanings(block, field) for name, field in fields.items() if field}
 
 
-def _their_body(wire: Wire) -> list[Field]:
+def _their_body(wire: FrameFormat) -> list[Field]:
     return [each for each in wire.table.fields if each.constant is None]
 
 
@@ -126,7 +128,7 @@ def _tidy(value: float | list[float], digits: int) -> Any:
     return float(f"{value:.{digits}g}") if math.isfinite(value) else None
 
 
-def _for_reading(piece: Piece, row: Row, full: bool, wire: Wire | None) -> str:
+def _for_reading(piece: Piece, row: Row, full: bool, wire: FrameFormat | None) -> str:
     start = piece.offset, piece.size, piece.kind
     if piece.table is None:
         line = _LINE.format(*start, "", "", "", piece.reason) + "\n"
@@ -155,7 +157,7 @@ def _brief(table: Table) -> list[str]:
     ]
 
 
-def _their_brief(wire: Wire) -> list[str]:
+def _their_brief(wire: FrameFormat) -> list[str]:
     return [field.name for field in map(wire.field, _BRIEF_BINDINGS) if field]
 
 

@@ -13,7 +13,7 @@ from emulator.links.interface import POLL_S, Signal
 from emulator.links.opening import framing_of, open_source
 from emulator.support.errors import InputError, RunError, reason
 from firmware_protocol import space_packet
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.reader import Impossible, Reader
 from firmware_protocol.decoder import Skipped, decode
@@ -44,7 +44,7 @@ class Piece(NamedTuple):
 class Recording:
     """A file, or `-` for standard input. Only `packets_between` can read it twice."""
 
-    def __init__(self, name: str, wire: Wire | None = None) -> None:
+    def __init__(self, name: str, wire: FrameFormat | None = None) -> None:
         self._address = parse_address(name)
         if self._address.is_live:
             raise InputError(
@@ -203,14 +203,14 @@ class Recording:
                     yield b"".join(arrival.what)
 
 
-def no_sweep_in(wire: Wire, size: int) -> str:
+def no_sweep_in(wire: FrameFormat, size: int) -> str:
     return (
         f"{size} bytes, but no sweep in the format {wire.name}. `ionoprobe check DESCRIPTION "
         "CAPTURE` shows the first field that disagrees"
     )
 
 
-def _judge(wire: Wire) -> Callable[[list[bytes]], Iterator[Table | Skipped]]:
+def _judge(wire: FrameFormat) -> Callable[[list[bytes]], Iterator[Table | Skipped]]:
     """As `_verdicts`, for one stream of a user's packets."""
     reader = Reader(wire)
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from itertools import count
 
-from emulator.ground.recordings.pacing import Cue
-from emulator.ground.recordings.replay_source import Reel
+from emulator.ground.recordings.pacing import TimedPacket
+from emulator.ground.recordings.replay_source import ReplaySource
 from emulator.links.address import BITS_PER_BYTE
 from emulator.links.broadcast import Broadcast, Say, destinations, only_to_disk
 from emulator.support.clock import Clock
@@ -25,12 +25,12 @@ _TICK_S = 0.02
 _LONG_WAIT_S = 5
 
 
-class Playback:
+class Replay:
     """Making one checks all that can be checked, and does all that is slow. No link is opened."""
 
     def __init__(
         self,
-        reel: Reel,
+        source: ReplaySource,
         links: Sequence[str],
         say: Say,
         *,
@@ -40,11 +40,11 @@ class Playback:
         force: bool,
     ) -> None:
         """With `passes` None it never ends."""
-        self._reel, self._say, self._speed = reel, say, speed
+        self._source, self._say, self._speed = source, say, speed
         self._passes, self._restamp = passes, restamp
         self._addresses = destinations(links)
         self._packets = self._reached_ns = self._now_ns = 0
-        recording = reel.recording
+        recording = source.recording
         if restamp and recording.wire and (clock := recording.wire.field("time_s")):
             low_s, high_s = span_of(clock)
             if not low_s <= time.time() - recording.wire.epoch_ns / 1e9 <= high_s:
@@ -57,19 +57,19 @@ class Playback:
             raise InputError("--loop has no end, so --speed max would fill the disk. Use --passes")
         if recording.size is not None:
             with progress_bar(f"reading {recording.name}", recording.size) as progress:
-                reel.survey(progress)
+                source.survey(progress)
             self._check_lines()
         elif passes != 1:
             raise InputError(
                 f"{recording.name}: a pipe can be read only once. To repeat it, save it to a file"
             )
-        self._period_ns = reel.first.pacer.period_ns
+        self._period_ns = source.first.pacer.period_ns
 
     def run(self, stop: Stop, wait: bool) -> None:
-        lossless, surveyed = math.isinf(self._speed), self._reel.recording.size is not None
+        lossless, surveyed = math.isinf(self._speed), self._source.recording.size is not None
         with ExitStack() as stack:
             broadcast = Broadcast(
-                self._addresses, lossless, stop, self._say, wire=self._reel.recording.wire
+                self._addresses, lossless, stop, self._say, wire=self._source.recording.wire
             )
             stack.callback(self._summarise, broadcast)
             stack.enter_context(broadcast)
@@ -77,7 +77,7 @@ class Playback:
                 self._remark()
             length = f", {self._period_ns / 1e9:.2f} s," if surveyed else ""
             links = " and ".join(map(str, self._addresses))
-            self._say(f"replaying {self._reel.recording.name}{length} to {links}")
+            self._say(f"replaying {self._source.recording.name}{length} to {links}")
             if wait or lossless:
                 broadcast.wait_for_readers()
             self._play(broadcast, stop)
@@ -86,42 +86,46 @@ class Playback:
 
     def _play(self, broadcast: Broadcast, stop: Stop) -> None:
         clock: Clock | None = None
-        for passes_before, cues in self._batches():
-            if cues and clock is None:
+        for passes_before, timed_packets in self._batches():
+            if timed_packets and clock is None:
                 clock, self._now_ns = Clock(self._speed), time.time_ns()
             start_ns = passes_before * self._period_ns
             due: list[bytes] = []
-            for cue in cues:
-                packet = self._rewritten(cue, passes_before)
-                if clock and clock.seconds_until(start_ns + cue.leaves_ns) > 0:
+            for timed in timed_packets:
+                packet = self._rewritten(timed, passes_before)
+                if clock and clock.seconds_until(start_ns + timed.leaves_ns) > 0:
                     self._send(broadcast, due)
-                    self._wait(clock, start_ns + cue.leaves_ns, broadcast, stop)
+                    self._wait(clock, start_ns + timed.leaves_ns, broadcast, stop)
                 if stop.requested:
                     break
                 due.append(packet)
-                self._reached_ns = start_ns + cue.leaves_ns
+                self._reached_ns = start_ns + timed.leaves_ns
             self._send(broadcast, due)
             if stop.requested:
                 return
 
-    def _batches(self) -> Iterator[tuple[int, list[Cue]]]:
+    def _batches(self) -> Iterator[tuple[int, list[TimedPacket]]]:
         for before in count() if self._passes is None else range(self._passes):
-            for cues in self._reel.cues():
-                yield before, list(filter(self._recurs, cues)) if before else cues
+            for timed_packets in self._source.timed_packets():
+                yield before, list(filter(self._recurs, timed_packets)) if before else timed_packets
 
-    def _recurs(self, cue: Cue) -> bool:
-        return not cue.is_lead and (cue.stamped is None or self._reel.splice.recurs(cue.stamped))
-
-    def _rewritten(self, cue: Cue, passes_before: int) -> bytes:
-        stamped, reel = cue.stamped, self._reel
-        if stamped is None or not (passes_before or self._restamp):
-            return cue.packet
-        clock_ns = self._now_ns if self._restamp else reel.first.pacer.clock_ns(stamped.probe)
-        packet = stamped.rewritten(
-            clock_ns + passes_before * self._period_ns + cue.began_ns,
-            reel.splice.counters(stamped, passes_before, self._period_ns),
+    def _recurs(self, timed: TimedPacket) -> bool:
+        return not timed.is_lead and (
+            timed.stamped is None or self._source.offsets.recurs(timed.stamped)
         )
-        return cue.packet.with_stamps_of(packet) if isinstance(cue.packet, Translated) else packet
+
+    def _rewritten(self, timed: TimedPacket, passes_before: int) -> bytes:
+        stamped, source = timed.stamped, self._source
+        if stamped is None or not (passes_before or self._restamp):
+            return timed.packet
+        clock_ns = self._now_ns if self._restamp else source.first.pacer.clock_ns(stamped.probe)
+        packet = stamped.rewritten(
+            clock_ns + passes_before * self._period_ns + timed.began_ns,
+            source.offsets.counters(stamped, passes_before, self._period_ns),
+        )
+        return (
+            timed.packet.with_stamps_of(packet) if isinstance(timed.packet, Translated) else packet
+        )
 
     def _send(self, broadcast: Broadcast, due: list[bytes]) -> None:
         """Empties `due`."""
@@ -141,20 +145,20 @@ class Playback:
 
     def _check_lines(self) -> None:
         """At full speed the line sets the pace, so any baud rate will do."""
-        needed = self._reel.bytes_per_s * BITS_PER_BYTE * self._speed
+        needed = self._source.bytes_per_s * BITS_PER_BYTE * self._speed
         for address in self._addresses:
             if address.baud and address.baud < needed < math.inf:
                 fitting = self._speed * address.baud / needed
                 unit = 10 ** (math.floor(math.log10(fitting)) - 1)
                 raise InputError(
-                    f"{address}: {self._reel.recording.name} at speed {self._speed:g} needs "
+                    f"{address}: {self._source.recording.name} at speed {self._speed:g} needs "
                     f"{math.ceil(needed)} baud, and the line has {address.baud}. Raise it with "
                     f"?baud=N, or use --speed {fitting // unit * unit:g} or --speed max"
                 )
 
     def _remark(self) -> None:
         """Say how what is sent differs from what was recorded."""
-        first, statistics = self._reel.first, self._reel.recording.statistics
+        first, statistics = self._source.first, self._source.recording.statistics
         remarks = {
             "left out {}": (statistics.corrupt_frames + first.damaged, "damaged frame"),
             "left out {} in no good frame": (statistics.skipped_bytes, "byte"),

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from emulator.ground.recordings.counter_offsets import Splice
-from emulator.ground.recordings.pacing import Cue, Pacer
+from emulator.ground.recordings.counter_offsets import CounterOffsets
+from emulator.ground.recordings.pacing import Pacer, TimedPacket
 from emulator.ground.recordings.recording import Progress, Recording
 from emulator.ground.recordings.selection import Selection
 from firmware_protocol import packets, space_packet
@@ -27,7 +27,7 @@ class Pass:
         self.damaged = self.foreign = 0
         self.missed_calibration = False
 
-    def take(self, packet: bytes) -> list[Cue]:
+    def take(self, packet: bytes) -> list[TimedPacket]:
         """The packet if it is wanted, after any housekeeping that a receiver has missed."""
         stamped = Stamped.of(packet)
         if stamped is None:
@@ -42,16 +42,16 @@ class Pass:
             if probe not in self.probes and self._selection.probe in (None, probe):
                 self._pass_over(stamped)
             return []
-        cue = self.pacer.place(packet, stamped)
+        timed = self.pacer.place(packet, stamped)
         if probe in self.probes:
-            return [cue]
+            return [timed]
         self.probes.add(probe)
         lead = self._housekeeping.get(probe)
         if lead is None or stamped.table is packets.HOUSEKEEPING:
-            return [cue]
+            return [timed]
         self.leads[probe] = lead
-        began_ns = cue.began_ns - min(max(stamped.time_ns - lead.time_ns, 0), 10**9)
-        return [Cue(cue.leaves_ns, began_ns, lead.packet, lead, is_lead=True), cue]
+        began_ns = timed.began_ns - min(max(stamped.time_ns - lead.time_ns, 0), 10**9)
+        return [TimedPacket(timed.leaves_ns, began_ns, lead.packet, lead, is_lead=True), timed]
 
     def lead_with(self, housekeeping: dict[int, Stamped]) -> None:
         """For a reading that starts part of the way in."""
@@ -64,7 +64,7 @@ class Pass:
             self.missed_calibration |= bool(stamped.read("flags") & packets.CALIBRATION_LOAD)
 
 
-class Reel:
+class ReplaySource:
     """A file is surveyed once, and then read for each pass. A pipe is read once, as it comes."""
 
     def __init__(
@@ -73,7 +73,7 @@ class Reel:
         self.recording, self._selection = recording, selection
         self._longest_gap_ns = longest_gap_ns
         self.first = Pass(selection, from_the_top, longest_gap_ns)
-        self.splice = Splice()
+        self.offsets = CounterOffsets()
         self.bytes_per_s = 0.0
         """In frames, over the busiest stretch."""
         self._span: tuple[int, int] | None = None
@@ -82,17 +82,17 @@ class Reel:
         since_ns = size = 0
         for found in self.recording.packets(progress):
             for each in found:
-                for cue in self.first.take(each.packet):
-                    self._note(each, cue)
-                    if cue.leaves_ns - since_ns >= _STRETCH_NS:
-                        self._rate(size, cue.leaves_ns - since_ns)
-                        since_ns, size = cue.leaves_ns, 0
-                    theirs = sum(map(len, getattr(cue.packet, "originals", ())))
-                    size += theirs or len(cue.packet) + OVERHEAD_BYTES
+                for timed in self.first.take(each.packet):
+                    self._note(each, timed)
+                    if timed.leaves_ns - since_ns >= _STRETCH_NS:
+                        self._rate(size, timed.leaves_ns - since_ns)
+                        since_ns, size = timed.leaves_ns, 0
+                    theirs = sum(map(len, getattr(timed.packet, "originals", ())))
+                    size += theirs or len(timed.packet) + OVERHEAD_BYTES
         self._check()
         self._rate(size, _STRETCH_NS if since_ns else self.first.pacer.period_ns)
 
-    def cues(self) -> Iterator[list[Cue]]:
+    def timed_packets(self) -> Iterator[list[TimedPacket]]:
         """One pass, a little at a time. A list is empty while a pipe has nothing to give."""
         if self._span is None:
             reading, batches = self.first, self.recording.packets(lambda _: None)
@@ -101,13 +101,13 @@ class Reel:
             reading.lead_with(self.first.leads)
             batches = self.recording.packets_between(*self._span)
         for found in batches:
-            yield [cue for each in found for cue in reading.take(each.packet)]
+            yield [timed for each in found for timed in reading.take(each.packet)]
         self._check()
 
-    def _note(self, found: Found, cue: Cue) -> None:
+    def _note(self, found: Found, timed: TimedPacket) -> None:
         self._span = self._span[0] if self._span else found.offset, found.offset
-        if cue.stamped and not cue.is_lead:
-            self.splice.observe(cue.stamped, cue.began_ns)
+        if timed.stamped and not timed.is_lead:
+            self.offsets.observe(timed.stamped, timed.began_ns)
 
     def _rate(self, size: int, span_ns: int) -> None:
         self.bytes_per_s = max(self.bytes_per_s, size * 1e9 / span_ns)

@@ -3,7 +3,7 @@
 from emulator.ground.receiver.statistics import LinkStatistics
 
 
-class Rhythm:
+class ArrivalJitter:
     """Of one link."""
 
     def __init__(self, statistics: LinkStatistics) -> None:
@@ -12,7 +12,7 @@ class Rhythm:
         self._interval_s: float | None = None
         self._changes = 0
 
-    def beat(self, at_s: float) -> None:
+    def add(self, at_s: float) -> None:
         statistics = self._statistics
         if self._last_s is not None:
             interval_s = at_s - self._last_s

@@ -10,14 +10,14 @@ from typing import Self
 
 from emulator.ground.receiver.intake import Intake, Stream
 from emulator.ground.receiver.translation import TranslatedStream
-from emulator.ground.station.arrival_jitter import Rhythm
+from emulator.ground.station.arrival_jitter import ArrivalJitter
 from emulator.links.address import Address
 from emulator.links.inbox import Arrival, Inbox
 from emulator.links.interface import POLL_S, QUIET_S, Signal, Source
 from emulator.links.opening import framing_of, open_source
 from emulator.support.files import OutputFile
 from firmware_protocol import space_packet
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.telemetry import Message
 
@@ -27,7 +27,7 @@ class Link:
     address: Address
     source: Source
     stream: Stream
-    rhythm: Rhythm
+    jitter: ArrivalJitter
     connected: bool = False
     ended: bool = False
     heard_at_s: float | None = None
@@ -42,7 +42,7 @@ class Listener:
         *,
         most_sweeps: int | None = None,
         record: Path | None = None,
-        wire: Wire | None = None,
+        wire: FrameFormat | None = None,
         tap: Callable[[Sequence[bytes]], None] = lambda _: None,
     ) -> None:
         """`tap` is given the packets of every good frame, in the native format, as they come."""
@@ -61,7 +61,7 @@ class Listener:
                     else Stream(framing_of(address), self.statistics)
                 )
                 self.links.append(
-                    Link(address, open_source(address), stream, Rhythm(self.statistics))
+                    Link(address, open_source(address), stream, ArrivalJitter(self.statistics))
                 )
                 opened.callback(self.links[-1].source.close)
             self._recording = OutputFile(record) if record else None
@@ -104,7 +104,7 @@ class Listener:
             unpacked, link = self._unpack(arrival), self.links[arrival.link]
             packets += unpacked
             if link.address.is_live and any(map(space_packet.is_measurement, unpacked)):
-                link.rhythm.beat(arrival.at_s)
+                link.jitter.add(arrival.at_s)
             if isinstance(arrival.what, Signal):
                 messages += self._accept(packets)
                 packets = []

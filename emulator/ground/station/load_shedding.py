@@ -26,7 +26,7 @@ class RationedEstimator(Estimator):
         self._booked_until_s = 0.0
         self._next_fit_s: dict[tuple[int, bool], float] = {}
 
-    def take(self, message: Message, *, hurry: bool = False) -> list[Estimate]:
+    def take(self, message: Message, *, skip_fit: bool = False) -> list[Estimate]:
         if self._patient and isinstance(message, Report) and message.name == "housekeeping":
             self._fits_all = message.values["sweep_period_us"] >= _PATIENT_PERIOD_US
         if self._fits_all or not isinstance(message, Sweeps):
@@ -34,14 +34,16 @@ class RationedEstimator(Estimator):
         now_s, lane = time.monotonic(), (message.probe, message.played_back)
         booked_s = max(self._booked_until_s - now_s, 0) + len(message) / _MOST_FITS_PER_S
         self._booked_until_s = now_s + min(booked_s, 2 * _BURST_S)
-        if booked_s <= _BURST_S and not hurry:
+        if booked_s <= _BURST_S and not skip_fit:
             return super().take(message)
         if now_s < self._next_fit_s.get(lane, 0):
-            return super().take(message, hurry=True)
-        estimates = super().take(message[:-1], hurry=True) if len(message) > 1 else []
+            return super().take(message, skip_fit=True)
+        estimates = super().take(message[:-1], skip_fit=True) if len(message) > 1 else []
         began_s = time.monotonic()
         estimates += super().take(message[-1:])
         # However slow a fit is, all fits together get half the time, and less if it is behind.
-        rest_s = (8 if hurry else 2) * (len(self._next_fit_s) or 1) * (time.monotonic() - began_s)
+        rest_s = (
+            (8 if skip_fit else 2) * (len(self._next_fit_s) or 1) * (time.monotonic() - began_s)
+        )
         self._next_fit_s[lane] = began_s + max(0.7 * SNAPSHOT_S, rest_s)
         return estimates

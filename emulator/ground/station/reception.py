@@ -46,9 +46,9 @@ class _Pace:
             if batch and now_s - began_s > _MOMENT_S:
                 yield batch
                 batch, began_s = [], now_s
-            hurry = now_s - arrived_s > MOST_LAG_S
-            batch.append((part, self._estimator.take(part, hurry=hurry)))
-            if isinstance(part, Sweeps) and not hurry:
+            skip_fit = now_s - arrived_s > MOST_LAG_S
+            batch.append((part, self._estimator.take(part, skip_fit=skip_fit)))
+            if isinstance(part, Sweeps) and not skip_fit:
                 affordable = len(part) * _MOMENT_S / max(time.monotonic() - now_s, 1e-6)
                 self._helping = max(min(int(affordable), 4 * self._helping, 512), 1)
         if batch:

@@ -1,4 +1,4 @@
-"""Makes a Wire of a description. A contradiction in it is a ValueAt the key to blame."""
+"""Makes a FrameFormat of a description. A contradiction in it is a ValueAt the key to blame."""
 
 import math
 from datetime import UTC, datetime, timedelta
@@ -13,15 +13,15 @@ from firmware_protocol.custom.frame_format import (
     SAMPLE_BINDINGS,
     SAMPLE_SETS,
     FixedPlan,
+    FrameFormat,
     Kind,
-    Wire,
 )
 from firmware_protocol.custom.samples import span_of
 from firmware_protocol.fields import Table
 from firmware_protocol.packets import LEAST_POINTS
 
 
-def assemble(description: Description, stem: str) -> tuple[Wire, dict[str, str]]:
+def assemble(description: Description, stem: str) -> tuple[FrameFormat, dict[str, str]]:
     """The wire, named `stem` if it has no name, and the key that describes each of its fields."""
     check = _check(description)
     layout = Layout(description, check)
@@ -44,7 +44,7 @@ def _check(description: Description) -> Check | None:
     return Check("xor", section.xor_bits or 8, "", section.xor_bits or 8, order, section.complement)
 
 
-def _wire(description: Description, layout: Layout, check: Check | None, stem: str) -> Wire:
+def _wire(description: Description, layout: Layout, check: Check | None, stem: str) -> FrameFormat:
     samples, bound = description.samples, layout.bound
     table = Table(
         description.name or stem,
@@ -56,7 +56,7 @@ def _wire(description: Description, layout: Layout, check: Check | None, stem: s
         raise ValueAt(layout.keys[bound["elapsed_s"][0].name], "does not go with time_s; keep one")
     epoch_us = (description.epoch - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)
     kinds: tuple[Kind, ...] = "sync", "cobs", "slip", "ccsds"
-    return Wire(
+    return FrameFormat(
         table=table,
         kind=next(kind for kind in kinds if getattr(description.framing, kind)),
         start=layout.start,
@@ -137,7 +137,7 @@ def _plan(description: Description, layout: Layout) -> FixedPlan:
     )
 
 
-def _vet_samples(wire: Wire, layout: Layout) -> None:
+def _vet_samples(wire: FrameFormat, layout: Layout) -> None:
     held = (wire.bound.keys() & SAMPLE_BINDINGS.keys()) - {"frequency_hz"}
     if held not in map(set, SAMPLE_SETS):
         choices = "; ".join(" and ".join(each) for each in SAMPLE_SETS)
@@ -153,7 +153,7 @@ def _vet_samples(wire: Wire, layout: Layout) -> None:
             )
 
 
-def _vet_sizes(wire: Wire, layout: Layout) -> None:
+def _vet_sizes(wire: FrameFormat, layout: Layout) -> None:
     bound, header = wire.bound, bytes(wire.header_bytes)
     if wire.table.size(wire.fixed_samples or LEAST_POINTS) > MOST_FRAME_BYTES:
         raise ValueAt("samples", f"a frame would be over the limit of {MOST_FRAME_BYTES} bytes")
@@ -182,7 +182,7 @@ def _vet_sizes(wire: Wire, layout: Layout) -> None:
         raise ValueAt("sweep.points", "must be given, since a point takes less than a byte")
 
 
-def _vet_clock(wire: Wire, layout: Layout) -> None:
+def _vet_clock(wire: FrameFormat, layout: Layout) -> None:
     for coarse, fine in pairwise(wire.clocks):
         reach_s = math.inf if fine.kind == "f" else (fine.raw_range[1] + 1) * fine.scale
         if reach_s < coarse.scale * (1 - 1e-9):

@@ -13,7 +13,7 @@ from emulator.profile.validation import blame, validate
 from emulator.support.errors import InputError
 from firmware_protocol.custom.frame_format import (
     MOST_FRAME_BYTES,
-    Wire,
+    FrameFormat,
 )
 from firmware_protocol.custom.samples import span_of
 
@@ -22,7 +22,7 @@ from firmware_protocol.custom.samples import span_of
 class Described:
     """A wire, and where in its description each part of it was written."""
 
-    wire: Wire
+    wire: FrameFormat
     document: Document
     keys: dict[str, str]
 
@@ -45,7 +45,7 @@ class Described:
             )
 
 
-def bundled_wires() -> dict[str, Path]:
+def bundled_formats() -> dict[str, Path]:
     return bundled("wires")
 
 
@@ -54,14 +54,14 @@ def is_description(document: Document) -> bool:
     return bool(keys & {"framing", "samples"}) and "plasma" not in keys
 
 
-def names_a_wire(name: str) -> bool:
+def names_a_frame_format(name: str) -> bool:
     """Whether the name is that of a frame format, and not of a profile."""
     if os.path.isfile(name):
         return is_description(read_document(Path(name)))
-    return name in bundled_wires()
+    return name in bundled_formats()
 
 
-def load_wire(name: str) -> Described:
+def load_frame_format(name: str) -> Described:
     path = locate(name, "wires", "frame format")
     document = read_document(path)
     if not is_description(document):

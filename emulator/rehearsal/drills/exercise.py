@@ -1,4 +1,4 @@
-"""A drill being flown: its phases, and its hold on the emulator's side door.
+"""A drill being flown: its phases, and its hold on the emulator's control port.
 
 The receiver's thread and the server's both use it, under its lock.
 """

@@ -9,7 +9,7 @@ from pathlib import Path
 from aiohttp import web
 
 from emulator.flight.sender.child_process import emulator_process
-from emulator.flight.sender.control_port import ZmqKnocker, control_address
+from emulator.flight.sender.control_port import ControlClient, control_address
 from emulator.ground.console.extension import Action, Addresses, Extension, Panel
 from emulator.ground.console.serving import run_console
 from emulator.ground.station.reception import Batch
@@ -78,13 +78,15 @@ def run_drill(
             stack.enter_context(tempfile.TemporaryDirectory(prefix="ionoprobe-")), "flight.yaml"
         )
         write_file(profile, scenario.drill.flight.model_dump_json(exclude_unset=True))
-        link, door = _two_addresses()
-        arguments = [f"--to={link}", f"--control={door}", "--paused", f"--speed={speed}"]
+        link, control = _two_addresses()
+        arguments = [f"--to={link}", f"--control={control}", "--paused", f"--speed={speed}"]
         child = stack.enter_context(emulator_process([*arguments, "--", str(profile)]))
         # What it says as it starts may tell of the faults.
         if child.wait_until_sending(lambda _: None, stop):
-            knocker = stack.enter_context(closing(ZmqKnocker(control_address(door), _PATIENCE_S)))
-            exercise = Exercise(scenario, knocker.ask, child.has_ended, conclude)
+            client = stack.enter_context(
+                closing(ControlClient(control_address(control), _PATIENCE_S))
+            )
+            exercise = Exercise(scenario, client.ask, child.has_ended, conclude)
             stack.callback(exercise.finish)
             pages = _Pages(exercise, say)
             run_console(
@@ -107,8 +109,8 @@ def _result(passed: bool, score: int) -> str:
 
 
 def _two_addresses() -> tuple[str, str]:
-    """A link takes the next port up too, so the side door keeps clear of it."""
-    link = door = free_port()
-    while abs(door - link) < 2:
-        door = free_port()
-    return f"zmq://127.0.0.1:{link}", f"zmq://127.0.0.1:{door}"
+    """A link takes the next port up too, so the control port keeps clear of it."""
+    link = control = free_port()
+    while abs(control - link) < 2:
+        control = free_port()
+    return f"zmq://127.0.0.1:{link}", f"zmq://127.0.0.1:{control}"

@@ -26,7 +26,7 @@ class Arrivals:
     estimates: list[Estimate] = field(default_factory=list)
 
 
-class Rehearsal:
+class OfflineRun:
     def __init__(self, scenario: Scenario, estimator: Estimator) -> None:
         self.journal = Journal(scenario)
         self._probe = Probe(scenario.drill.flight, scenario.flight)
@@ -69,12 +69,12 @@ class Rehearsal:
 
 
 def unattended(scenario: Scenario) -> Journal:
-    return Rehearsal(scenario, Estimator()).fly(lambda _: None)
+    return OfflineRun(scenario, Estimator()).fly(lambda _: None)
 
 
 def by_the_book(scenario: Scenario) -> Journal:
     """The drill's own answers, each in the last second that is allowed for it."""
-    rehearsal, drill = Rehearsal(scenario, Estimator()), scenario.drill
+    rehearsal, drill = OfflineRun(scenario, Estimator()), scenario.drill
     journal, steps = rehearsal.journal, list(enumerate(drill.tour))
 
     def operate(arrivals: Arrivals) -> None:

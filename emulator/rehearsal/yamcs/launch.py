@@ -24,7 +24,7 @@ def check_ports(link: Address, port: int) -> None:
             trial.bind((host, address.port))
 
 
-def rehearse(
+def run_with_emulator(
     launcher: Sequence[str],
     folder: Path,
     port: int,

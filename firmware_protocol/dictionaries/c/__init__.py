@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from firmware_protocol import commands, framing, packets, space_packet
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.dictionaries.c import custom
 from firmware_protocol.dictionaries.c.table import member, table_code
 from firmware_protocol.dictionaries.c.text import function, identifier, integer, refuse
@@ -39,7 +39,7 @@ def render() -> str:
     )
 
 
-def render_wire(wire: Wire) -> str:
+def render_custom(wire: FrameFormat) -> str:
     return custom.header(wire, _common())
 
 

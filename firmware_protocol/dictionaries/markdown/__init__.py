@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from firmware_protocol import commands, framing, packets
-from firmware_protocol.dictionaries.markdown.custom import render_wire
+from firmware_protocol.dictionaries.markdown.custom import render_custom
 from firmware_protocol.dictionaries.markdown.table import code, describe, grid, size, text
 from firmware_protocol.dictionaries.templates import fill
 from firmware_protocol.fields import Table
 from firmware_protocol.telecommand import parse_command
 
-__all__ = ["render", "render_wire"]
+__all__ = ["render", "render_custom"]
 
 
 def render() -> str:

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import anycrc
 
-from firmware_protocol.custom.frame_format import FRAME_BINDINGS, SAMPLE_BINDINGS, Wire
+from firmware_protocol.custom.frame_format import FRAME_BINDINGS, SAMPLE_BINDINGS, FrameFormat
 from firmware_protocol.dictionaries.markdown.table import code, describe, grid, number, size, text
 from firmware_protocol.dictionaries.templates import fill
 
@@ -18,7 +18,7 @@ _FRAMINGS = {
 }
 
 
-def render_wire(wire: Wire) -> str:
+def render_custom(wire: FrameFormat) -> str:
     check, points = wire.field("check"), wire.fixed_samples
     fields = (replace(f, doc=str(wire.check)) if f is check else f for f in wire.table.fields)
     table = replace(wire.table, fields=tuple(fields))
@@ -53,7 +53,7 @@ def render_wire(wire: Wire) -> str:
     )
 
 
-def _check(wire: Wire) -> Iterator[str]:
+def _check(wire: FrameFormat) -> Iterator[str]:
     check = wire.check
     if check is None:
         yield "There is no check, so damage within a frame cannot be seen."
@@ -81,7 +81,7 @@ def _check(wire: Wire) -> Iterator[str]:
         yield f"The words are {check.byte_order}-endian, and zeros fill up a last short one."
 
 
-def _fixed(wire: Wire) -> Iterator[tuple[str, object]]:
+def _fixed(wire: FrameFormat) -> Iterator[tuple[str, object]]:
     plan = wire.plan
     values = {
         "Spacing": plan.spacing,

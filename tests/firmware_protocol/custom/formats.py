@@ -9,7 +9,7 @@ import yaml
 
 from emulator.ground.receiver.intake import Intake
 from emulator.ground.receiver.translation import TranslatedStream
-from emulator.profile.frame_formats.loading import load_wire
+from emulator.profile.frame_formats.loading import load_frame_format
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.writer import Writer
 from firmware_protocol.encoder import Encoder
@@ -51,7 +51,7 @@ def wire_of(**changes):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "small.yaml")
         path.write_text(yaml.safe_dump(SMALL | changes))
-        return load_wire(str(path)).wire
+        return load_frame_format(str(path)).wire
 
 
 def random_sweeps(count, points=8, seed=0, **changes):

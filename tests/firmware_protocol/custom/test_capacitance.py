@@ -13,7 +13,7 @@ import ionoprobe
 from emulator.ground.plots.live import LiveView
 from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.receiver.statistics import LinkStatistics
-from emulator.profile.frame_formats.loading import load_wire
+from emulator.profile.frame_formats.loading import load_frame_format
 from tests.firmware_protocol.custom.formats import CAPACITANCE, read
 
 
@@ -71,7 +71,7 @@ def test_the_sheet_and_the_live_view_draw_the_capacitance(cli, fly):
     sheet = Path("sheet.svg").read_text(encoding="utf-8")
     assert "equivalent capacitance (pF)" in sheet
     assert "phase (" not in sheet
-    sweeps, _ = read(load_wire("c.yaml").wire, Path("run.bin").read_bytes())
+    sweeps, _ = read(load_frame_format("c.yaml").wire, Path("run.bin").read_bytes())
     view, console = LiveView("run.bin", LinkStatistics()), Console(file=io.StringIO(), height=30)
     view.add(sweeps[0], Estimator().take(sweeps[0]))
     console.print(view)

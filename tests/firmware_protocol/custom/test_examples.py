@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emulator.profile.frame_formats.loading import load_wire
+from emulator.profile.frame_formats.loading import load_frame_format
 from firmware_protocol.decoder import decode
 from firmware_protocol.encoder import Encoder
 from tests.firmware_protocol.custom.formats import EXAMPLES, frames_of, random_sweeps, read
@@ -62,7 +62,7 @@ def test_an_example_writes_and_reads_what_struct_packs(name, pack, error):
     values |= {"field_nt": 50_000.0, "angle_deg": 30.0, "calibration_load": True}
     sweep = replace(random_sweeps(1, 256, probe=3), **{k: np.array([v]) for k, v in values.items()})
     (native,) = (each.message for each in decode(Encoder().encode(sweep)))
-    wire, packed = load_wire(name).wire, pack(native)
+    wire, packed = load_frame_format(name).wire, pack(native)
     assert frames_of(wire, native) == packed
     (got,), _ = read(wire, *packed)
     np.testing.assert_allclose(got.impedance_ohm, native.impedance_ohm, rtol=error)

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from emulator.profile.frame_formats.loading import load_wire
+from emulator.profile.frame_formats.loading import load_frame_format
 from firmware_protocol import commands, packets
 from firmware_protocol.dictionaries import FORMATS, render
 from firmware_protocol.dictionaries.markdown.table import describe, size, text
@@ -94,7 +94,7 @@ WIRES = Path(__file__).parent / "c/wires"
 def test_a_described_format_by_name_or_by_file(cli, form):
     for name in ("iq-uart", str(WIRES / "slip-odd.yaml")):
         printed = cli(f"dictionary --format {form} --wire", name).out
-        assert printed == render(form, load_wire(name).wire) != render(form)
+        assert printed == render(form, load_frame_format(name).wire) != render(form)
 
 
 def test_what_cannot_be_written_for_a_described_format_is_refused(cli, folder):
@@ -130,7 +130,7 @@ def test_what_cannot_be_written_for_a_described_format_is_refused(cli, folder):
     ],
 )
 def test_the_page_of_a_described_format(name, part):
-    assert part in render("markdown", load_wire(str(name)).wire)
+    assert part in render("markdown", load_frame_format(str(name)).wire)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Simulated time and the side door, from this process and from another."""
+"""Simulated time and the control port, from this process and from another."""
 
 import json
 import socket
@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import zmq
 
-from emulator.flight.sender.control_port import ZmqDoor, control_address
+from emulator.flight.sender.control_port import ZmqControlServer, control_address
 from ionoprobe import Control, Emulator, InputError, Receiver, RunError
 from tests import wire
 from tests.conftest import wait_for
@@ -125,55 +125,59 @@ BAD = [
 ]
 
 
-def test_the_side_door_from_another_process(start, cli, port):
-    door = f"zmq://127.0.0.1:{port}"
-    emulator = start(f"emulate paper-fig3 --to run.bin --control {door} --paused").says("sending")
-    with zmq.Context() as context, context.socket(zmq.REQ) as knock:
-        knock.rcvtimeo, knock.linger = 20_000, 0
-        knock.connect(f"tcp://127.0.0.1:{port}")
+def test_the_control_port_from_another_process(start, cli, port):
+    control = f"zmq://127.0.0.1:{port}"
+    emulator = start(f"emulate paper-fig3 --to run.bin --control {control} --paused").says(
+        "sending"
+    )
+    with zmq.Context() as context, context.socket(zmq.REQ) as client:
+        client.rcvtimeo, client.linger = 20_000, 0
+        client.connect(f"tcp://127.0.0.1:{port}")
         for message in BAD:
-            knock.send(message)
-            assert list(knock.recv_json()) == ["error"], message[:60]
-        knock.send_json({"verb": "step", "seconds": 0.1})
-        assert knock.recv_json()["sweeps"] == 2
-    assert json.loads(cli(f"control {door} feed density_m3=2e11").out)["fed"] == {
+            client.send(message)
+            assert list(client.recv_json()) == ["error"], message[:60]
+        client.send_json({"verb": "step", "seconds": 0.1})
+        assert client.recv_json()["sweeps"] == 2
+    assert json.loads(cli(f"control {control} feed density_m3=2e11").out)["fed"] == {
         "density_m3": 2e11
     }
-    assert cli(f"control {door} inject silence duration_s=0.1").records[0]["faults"] == ["silence"]
-    cli(f"control {door} step 0.2")
-    assert [e["density_m3"] for e in cli(f"control {door} truth since=2").records] == [2e11] * 4
-    assert "will not pass" in cli(f"control {door} inject delay altitude_km=500", code=2).err
-    with Control(door) as control:
-        assert [each["sweep"] for each in control.faults()] == [None, 2, 3, None]
-    cli(f"control {door} stop")
+    assert cli(f"control {control} inject silence duration_s=0.1").records[0]["faults"] == [
+        "silence"
+    ]
+    cli(f"control {control} step 0.2")
+    assert [e["density_m3"] for e in cli(f"control {control} truth since=2").records] == [2e11] * 4
+    assert "will not pass" in cli(f"control {control} inject delay altitude_km=500", code=2).err
+    with Control(control) as remote:
+        assert [each["sweep"] for each in remote.faults()] == [None, 2, 3, None]
+    cli(f"control {control} stop")
     emulator.end()
     with open("run.bin", "rb") as file:
         assert wire.counters(wire.split_frames(file.read())) == [0, 1, 4, 5]
-    assert "no answer" in cli(f"control {door} status --timeout 0.1", code=1).err
+    assert "no answer" in cli(f"control {control} status --timeout 0.1", code=1).err
 
 
 def test_a_request_that_timed_out_is_not_delivered_later(port):
     address, heard = control_address(f"zmq://127.0.0.1:{port}"), []
-    with Control(address.text, timeout_s=0.05) as control:
+    with Control(address.text, timeout_s=0.05) as remote:
         with pytest.raises(RunError, match="no answer"):
-            control.inject("silence")
-        with closing(ZmqDoor(address)) as door:
-            door.serve(heard.append, 0.4)
+            remote.inject("silence")
+        with closing(ZmqControlServer(address)) as server:
+            server.serve(heard.append, 0.4)
     assert heard == []
 
 
-def test_the_side_door_refuses_bad_usage(cli, port):
-    door = f"zmq://127.0.0.1:{port}"
-    assert "Did you mean 'pause'" in cli(f"control {door} paus", code=2).err
-    assert "key=value" in cli(f"control {door} feed 3", code=2).err
+def test_the_control_port_refuses_bad_usage(cli, port):
+    control = f"zmq://127.0.0.1:{port}"
+    assert "Did you mean 'pause'" in cli(f"control {control} paus", code=2).err
+    assert "key=value" in cli(f"control {control} feed 3", code=2).err
     assert "written like" in cli(f"control tcp://127.0.0.1:{port} status", code=2).err
     emulate = "emulate paper-fig3 --to run.bin"
     assert "needs --control" in cli(f"{emulate} --paused", code=2).err
     with socket.create_server(("127.0.0.1", port)):
-        assert "in use" in cli(f"{emulate} --control {door}", code=1).err
+        assert "in use" in cli(f"{emulate} --control {control}", code=1).err
 
 
-def test_the_side_door_is_on_loopback_only(cli, port, monkeypatch):
+def test_the_control_port_is_on_loopback_only(cli, port, monkeypatch):
     monkeypatch.setattr(
         "emulator.flight.sender.control_port.bind", lambda *_: pytest.fail("it would listen")
     )

@@ -11,7 +11,7 @@ from aiohttp import web
 import ionoprobe
 from emulator.cli.frame_formats import read_wire
 from emulator.ground.console.extension import Acknowledged
-from emulator.ground.console.feed import Tape
+from emulator.ground.console.feed import PacketBuffer
 from emulator.links.sockets import free_port
 from tests import wire
 from tests.conftest import wait_for
@@ -224,7 +224,7 @@ def test_a_command_in_a_format_without_answers_is_only_sent():
 
 
 def test_the_tape_keeps_the_latest_whole_frames():
-    tape, sent = Tape(), [wire.sweep(0, samples=bytes(16000))] * 2300 + [wire.sweep(1)]
+    tape, sent = PacketBuffer(), [wire.sweep(0, samples=bytes(16000))] * 2300 + [wire.sweep(1)]
     tape.write(sent)
     kept = b"".join(tape.read())
     assert 2**25 <= len(kept) < 1.25 * 2**25

@@ -8,13 +8,13 @@ import pytest
 
 from emulator.ground.console import history
 from emulator.ground.console.alarms import Alarms
-from emulator.ground.console.feed import Feed, Tape
+from emulator.ground.console.feed import Feed, PacketBuffer
 from emulator.ground.console.json_values import json_text
-from emulator.ground.console.state import Desk
+from emulator.ground.console.state import ConsoleState
 from emulator.ground.console.uplink import Uplink
 from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.recordings.recording import Recording
-from emulator.ground.recordings.replay_source import Reel
+from emulator.ground.recordings.replay_source import ReplaySource
 from emulator.ground.recordings.selection import Selection
 from emulator.ground.station.commanding import Sent, command_from
 from emulator.ground.station.listener import Listener
@@ -23,31 +23,33 @@ from emulator.support.errors import InputError
 
 
 class Shift:
-    def __init__(self, cues):
-        self._cues, self._tenths, self._estimator = deque(cues), 0, Estimator()
+    def __init__(self, timed_packets):
+        self._due, self._tenths, self._estimator = deque(timed_packets), 0, Estimator()
         self._held_tenths = 0
         self._listener = Listener([], print)
-        feed = Feed(self._listener, Tape(), False, lambda: False)
-        self.desk = Desk(feed, self._estimator, lambda: (self._tenths + self._held_tenths) * 0.1001)
+        feed = Feed(self._listener, PacketBuffer(), False, lambda: False)
+        self.console = ConsoleState(
+            feed, self._estimator, lambda: (self._tenths + self._held_tenths) * 0.1001
+        )
 
     def until(self, seconds):
         """The alarms then, each by name with whether it is active."""
         while self._tenths < 10 * seconds:
             self._tenths, packets = self._tenths + 1, []
-            while self._cues and self._cues[0].leaves_ns <= self._tenths * 10**8:
-                packets.append(self._cues.popleft().packet)
+            while self._due and self._due[0].leaves_ns <= self._tenths * 10**8:
+                packets.append(self._due.popleft().packet)
             messages = self._listener.intake.accept(packets)
-            self.desk.take([(each, self._estimator.take(each)) for each in messages])
-        return {each["name"]: each["active"] for each in self.desk.state()["alarms"]}
+            self.console.take([(each, self._estimator.take(each)) for each in messages])
+        return {each["name"]: each["active"] for each in self.console.state()["alarms"]}
 
     def hold(self, seconds):
         """The flight's clock stands still, and the console's goes on."""
         for _ in range(10 * seconds):
             self._held_tenths += 1
-            self.desk.take([], held=True)
+            self.console.take([], held=True)
 
-    def journal(self, name):
-        return json.loads(self.desk.update({}))[name]
+    def series(self, name):
+        return json.loads(self.console.update({}))[name]
 
 
 @pytest.fixture
@@ -56,8 +58,8 @@ def fly(cli):
         keys = {"sweep.rate_hz": 2, "sweep.points": 128} | keys
         settings = [f"--set={key}={json.dumps(each)}" for key, each in keys.items()]
         cli("emulate paper-fig3 --to run.bin --speed max --duration", seconds, *settings)
-        reel = Reel(Recording("run.bin"), Selection(None, None, None), True, 10**11)
-        return Shift(cue for cues in reel.cues() for cue in cues)
+        source = ReplaySource(Recording("run.bin"), Selection(None, None, None), True, 10**11)
+        return Shift(timed for timed_packets in source.timed_packets() for timed in timed_packets)
 
     return run
 
@@ -70,7 +72,7 @@ def test_no_mode_is_an_alarm_by_itself(fly):
     modes = {1: "standby", 5: "track", 7: "calibrate", 11: "sweep"}
     shift = fly(commands=[at(time_s, f"set-mode {mode}") for time_s, mode in modes.items()])
     assert shift.until(14) == {}
-    assert {each["method"] for each in shift.journal("snapshots")} >= {"fit", "track"}
+    assert {each["method"] for each in shift.series("snapshots")} >= {"fit", "track"}
 
 
 def test_slow_sweeps_are_not_missing_data(fly):
@@ -93,8 +95,8 @@ def test_a_fault_raises_an_alarm_that_outlasts_it(fly, fault, name):
     assert shift.until(0.9) == {}
     assert shift.until(5.3)[name] is True
     assert shift.until(14)[name] is False
-    for alarm in shift.desk.state()["alarms"]:
-        shift.desk.acknowledge(alarm["id"])
+    for alarm in shift.console.state()["alarms"]:
+        shift.console.acknowledge(alarm["id"])
     assert name not in shift.until(14)
 
 
@@ -119,16 +121,16 @@ def test_a_held_clock_neither_raises_an_alarm_nor_clears_one(fly):
     for seconds, alarms in ((0, {}), (2, {}), (4, {}), (7, {"no_data": True})):
         assert shift.until(seconds) == alarms
         shift.hold(10)
-        assert shift.desk.state()["held"]
+        assert shift.console.state()["held"]
         assert shift.until(seconds + 0.1) == alarms
-    assert "Data are arriving again" not in str(shift.journal("log"))
+    assert "Data are arriving again" not in str(shift.series("log"))
 
 
 def test_the_log_gives_a_value_with_its_unit_once(fly):
     low = {"kind": "low_supply", "bus_v": 23.5, "start_s": 1}
     shift = fly(3, commands=[at(1, "set-mode track")], faults=[low])
     shift.until(3)
-    log = "\n".join(each["text"] for each in shift.journal("log"))
+    log = "\n".join(each["text"] for each in shift.series("log"))
     assert re.search(r"^Lock acquired \(\d+ kHz\)$", log, re.MULTILINE)
     assert re.search(r"Bus voltage reached 23\.\d{1,2}\sV$", log, re.MULTILINE)
 
@@ -139,11 +141,11 @@ def test_played_back_data_are_never_live(fly):
     keys = {"sweep.rate_hz": 5, "commands": [at(7, "playback start")]}
     shift = fly(passes=passes, faults=[fault], **keys)
     assert shift.until(14) == {"no_data": False}
-    live, stored = shift.journal("snapshots"), shift.journal("stored")
+    live, stored = shift.series("snapshots"), shift.series("stored")
     began = live[0]["began"]
     assert not [each for each in live if 1.1 < each["time"] - began < 5.7]
     assert [each["joined"] for each in live].count(False) == 2
-    assert len(stored) == shift.desk.state()["probes"][0]["counts"]["played_back_sweeps"] > 20
+    assert len(stored) == shift.console.state()["probes"][0]["counts"]["played_back_sweeps"] > 20
     assert all(0.7 < each["time"] - began < 6 for each in stored)
 
 
@@ -151,11 +153,11 @@ def test_history_is_bounded_and_not_drawn_across_a_step_back(fly, monkeypatch):
     monkeypatch.setitem(history.KEPT, "snapshots", 8)
     shift = fly(6, faults=[{"kind": "clock_jump", "jump_s": -100, "start_s": 4}])
     shift.until(6)
-    kept = shift.journal("snapshots")
+    kept = shift.series("snapshots")
     assert len(kept) == 8
     assert (kept[0]["epoch"], kept[-1]["epoch"]) == (0, 1)
-    assert shift.desk.sweep(kept[0]["number"]).counter == kept[0]["sweep"]
-    assert shift.desk.sweep(kept[0]["number"] - 1) is None
+    assert shift.console.sweep(kept[0]["number"]).counter == kept[0]["sweep"]
+    assert shift.console.sweep(kept[0]["number"] - 1) is None
 
 
 def test_a_flood_of_sweeps_is_all_read_and_its_newest_fitted(cli):
@@ -173,7 +175,7 @@ def test_a_drill_has_its_sweeps_fitted_however_late_they_are(cli, rate_hz, metho
     packets = [each.packet for found in Recording("run.bin").packets(int) for each in found]
     estimator = RationedEstimator(patient=True)
     messages = Listener([], print).intake.accept(packets)
-    estimates = [each for message in messages for each in estimator.take(message, hurry=True)]
+    estimates = [each for message in messages for each in estimator.take(message, skip_fit=True)]
     assert {each.method for each in estimates[:-1]} == {method}
 
 

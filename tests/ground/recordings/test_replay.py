@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from emulator.ground.recordings import replay as playback
+from emulator.ground.recordings import replay
 from tests import wire
 
 SWEEP_S = 8e-6  # eight points of a microsecond
@@ -42,10 +42,10 @@ def schedule(cli, monkeypatch):
             def sleep(seconds):
                 now[0] += seconds
 
-        monkeypatch.setattr(playback, "Clock", Clock)
-        monkeypatch.setattr(playback, "time", Time)
+        monkeypatch.setattr(replay, "Clock", Clock)
+        monkeypatch.setattr(replay, "time", Time)
         monkeypatch.setattr(
-            playback.Broadcast, "send", lambda _, due: sent.extend(now[0] for _ in due)
+            replay.Broadcast, "send", lambda _, due: sent.extend(now[0] for _ in due)
         )
         write("in.bin", packets)
         return sent, cli("replay in.bin --to out.bin --force", *options).err

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from emulator.ground.receiver.calibrator import Bench, Calibrator
+from emulator.ground.receiver.calibrator import CalibrationSetup, Calibrator
 from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.antenna import Antenna, impedance
 from tests.sweeps import FIELD_NT, FREQUENCY_HZ, sweeps_of
@@ -145,7 +145,7 @@ def test_a_damaged_file_is_refused(cli, folder, before, after, cause):
 
 def test_memory_does_not_grow_with_the_recording(monkeypatch):
     monkeypatch.setattr("emulator.ground.receiver.calibrator.MOST_KEPT", 100)
-    calibrator = Calibrator(Bench(instrument=Instrument(Antenna())))
+    calibrator = Calibrator(CalibrationSetup(instrument=Instrument(Antenna())))
     batch = sweeps_of(impedance(FREQUENCY_HZ, 0, FIELD_NT), 70)
     for _ in range(10):
         calibrator.take(batch)

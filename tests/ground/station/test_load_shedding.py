@@ -24,7 +24,7 @@ def test_sweeps_that_have_waited_too_long_are_not_fitted(waited_s, method):
     batches = estimate_batches(listener, estimator, Stop(), None)
     estimates = [each for batch in batches for _, some in batch for each in some]
     assert [(each.sweep, each.method) for each in estimates] == [(n, method) for n in range(30)]
-    assert estimator.hurried == 30 * (method == "crossings")
+    assert estimator.unfitted == 30 * (method == "crossings")
     assert ("cannot keep up" in "".join(said)) == (method == "crossings")
 
 

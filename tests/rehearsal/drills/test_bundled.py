@@ -9,11 +9,11 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from emulator.flight.drills.judge import judge, steps_done
+from emulator.flight.drills.loading import bundled, load_scenario
+from emulator.flight.drills.offline_run import OfflineRun
 
 from emulator.ground.receiver.estimator import Estimator
-from emulator.rehearsal.drills.judge import judge, steps_done
-from emulator.rehearsal.drills.loading import bundled, load_scenario
-from emulator.rehearsal.drills.offline_run import Rehearsal
 from firmware_protocol.commands import BY_NAME
 from firmware_protocol.packets import ANTENNA_STATES
 from firmware_protocol.telemetry import Report, Sweeps, Track
@@ -39,8 +39,8 @@ EVERY_COMMAND = (
 class GoodOperator:
     """The same for every drill. It sees what came down the wire, and the tour."""
 
-    def __init__(self, rehearsal):
-        self.send, self.journal = rehearsal.send, rehearsal.journal
+    def __init__(self, flight):
+        self.send, self.journal = flight.send, flight.journal
         self.seen, self.housekeeping = {}, None
 
     def __call__(self, arrivals):
@@ -98,8 +98,8 @@ class AllSent(Exception):
 class Scattergun:
     """It even reports in time and names the right causes, so only its commands can fail it."""
 
-    def __init__(self, rehearsal):
-        self.send, self.journal = rehearsal.send, rehearsal.journal
+    def __init__(self, flight):
+        self.send, self.journal = flight.send, flight.journal
 
     def __call__(self, _):
         journal = self.journal
@@ -122,10 +122,10 @@ def scenario(request):
 
 
 def flown(scenario, operator):
-    rehearsal = Rehearsal(scenario, Estimator(None if THOROUGH else "crossings"))
+    flight = OfflineRun(scenario, Estimator(None if THOROUGH else "crossings"))
     with suppress(AllSent):
-        rehearsal.fly(operator(rehearsal))
-    return judge(rehearsal.journal)
+        flight.fly(operator(flight))
+    return judge(flight.journal)
 
 
 def missed(verdict):

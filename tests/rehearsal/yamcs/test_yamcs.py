@@ -64,18 +64,18 @@ def is_refused(port):
 
 
 def test_a_rehearsal(start):
-    port, link, door = ports(3)
-    door = f"zmq://127.0.0.1:{door}"
+    port, link, control = ports(3)
+    control = f"zmq://127.0.0.1:{control}"
     began = time.time()
     run = start(
         f"yamcs station --run sounding-rocket --port {port} --link tcp://127.0.0.1:{link}",
-        *("--control", door),
+        *("--control", control),
         start_new_session=True,
     )
     try:
         run.says(f"Yamcs is at http://127.0.0.1:{port}")
         client = YamcsClient(f"127.0.0.1:{port}")
-        with Control(door) as probe:
+        with Control(control) as probe:
             reads_what_we_do(client, probe, began)
             raises_an_alarm(client.get_processor("ionoprobe", "realtime"), probe)
             verifies_commands(client.get_processor("ionoprobe", "realtime"), probe)

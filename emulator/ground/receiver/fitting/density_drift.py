@@ -14,7 +14,7 @@ _MEMORY = 0.25
 _STALE_SWEEPS = 20
 
 
-class Restlessness:
+class DensityDrift:
     """One probe's ln n over time, as a steady trend and a random walk about it."""
 
     def __init__(self) -> None:

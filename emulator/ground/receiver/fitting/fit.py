@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.fitting import model
-from emulator.ground.receiver.fitting.density_drift import Restlessness
+from emulator.ground.receiver.fitting.density_drift import DensityDrift
 from emulator.ground.receiver.fitting.model import Circuit, Grid
 from emulator.ground.receiver.fitting.problem import NEPERS_PER_DB, pose
 from emulator.ground.receiver.fitting.quality import Quality, assess
@@ -42,7 +42,7 @@ def fit(
     sweeps: Sweeps,
     instrument: Instrument,
     estimates: Sequence[Estimate],
-    restlessness: Restlessness,
+    density_drift: DensityDrift,
 ) -> None:
     """The estimates keep their crossings; all else that they say of the plasma is replaced."""
     problem = pose(sweeps, instrument)
@@ -64,7 +64,7 @@ def fit(
         curve = Curve(problem.circuit, problem.grid, parameters)
         _report(estimates[row], curve, sigma, quality, sweeps.angle_deg[row] > 90)
         if instrument.sampling == "stepped":
-            restlessness.widen(estimates[row], delay_s)
+            density_drift.widen(estimates[row], delay_s)
 
 
 def _report(

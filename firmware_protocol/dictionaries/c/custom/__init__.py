@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.dictionaries.c.custom import packet
 from firmware_protocol.dictionaries.c.text import comment, identifier, refuse
 from firmware_protocol.dictionaries.templates import fill
@@ -12,7 +12,7 @@ from firmware_protocol.packets import MOST_POINTS
 _SHARED = __name__.rpartition(".")[0]
 
 
-def header(wire: Wire, common: str) -> str:
+def header(wire: FrameFormat, common: str) -> str:
     table, fixed, stuffed = wire.table, wire.fixed_samples, wire.kind in ("cobs", "slip")
     counted = f"(8u * (uint32_t)size - {table.fixed_bits}u) / {table.bits_per_point}u"
     usual = "IONO_WIRE_MAX_PACKET_BYTES" if fixed else "0"
@@ -48,7 +48,7 @@ def _body(statements: Iterable[str]) -> str:
     return textwrap.indent("\n".join(statements), "    ")
 
 
-def _marked(wire: Wire, usual: str) -> str:
+def _marked(wire: FrameFormat, usual: str) -> str:
     return fill(
         __name__,
         "marked.h.in",
@@ -62,7 +62,7 @@ def _marked(wire: Wire, usual: str) -> str:
     )
 
 
-def _claim(wire: Wire) -> Iterator[str]:
+def _claim(wire: FrameFormat) -> Iterator[str]:
     has_length = packet.in_header(wire, "length")
     has_points = packet.in_header(wire, "points") and not wire.fixed_samples
     if has_length or has_points:

@@ -3,12 +3,12 @@
 import anycrc
 
 from firmware_protocol.custom.checks import Check
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.dictionaries.c.text import comment, function
 from firmware_protocol.dictionaries.places import places
 
 
-def check_code(wire: Wire, check: Check) -> str:
+def check_code(wire: FrameFormat, check: Check) -> str:
     (field,) = wire.bound["check"]
     place, first, stop = places(wire.table)[field], wire.covered.start, wire.covered.stop or 0
     at = place.fixed // 8

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from firmware_protocol.custom.frame_format import Wire
+from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.dictionaries.c.custom.check import check_code
 from firmware_protocol.dictionaries.c.table import get_bits, is_scaled, member, put_bits, table_code
 from firmware_protocol.dictionaries.c.text import function, identifier, integer, refuse
@@ -15,17 +15,17 @@ STEM = "iono_wire"
 _UNSEGMENTED = 0b11
 
 
-def sizes(wire: Wire) -> dict[str, Field]:
+def sizes(wire: FrameFormat) -> dict[str, Field]:
     """The fields that follow from a frame's size, by binding."""
     bindings = ("length",) if wire.per_frame else ("length", "points")
     return {each: field for each in bindings if (field := wire.field(each))}
 
 
-def in_header(wire: Wire, binding: str) -> bool:
+def in_header(wire: FrameFormat, binding: str) -> bool:
     return wire.read_header(binding, bytes(wire.header_bytes)) is not None
 
 
-def said(wire: Wire, binding: str) -> str:
+def said(wire: FrameFormat, binding: str) -> str:
     """An expression for the whole number that a field of `packet` holds."""
     (field,) = wire.bound[binding]
     raw = get_bits("packet", places(wire.table)[field], field)
@@ -41,7 +41,7 @@ def _is_whole(field: Field) -> bool:
     return all(each % 1 == 0 and abs(each) < 2**30 for each in (field.scale, field.offset))
 
 
-def definitions(wire: Wire) -> Iterator[str]:
+def definitions(wire: FrameFormat) -> Iterator[str]:
     bindings = {each: binding for binding, fields in wire.bound.items() for each in fields}
     padding = (
         f
@@ -61,7 +61,7 @@ def definitions(wire: Wire) -> Iterator[str]:
         yield f"#define {identifier(STEM, field.name, 'missing').upper()} {value}"
 
 
-def _declared(wire: Wire, bindings: dict[Field, str]) -> dict[Field, Field]:
+def _declared(wire: FrameFormat, bindings: dict[Field, str]) -> dict[Field, Field]:
     """Each field with a member of its own, and with its binding, which names its unit."""
     declared = {}
     taken = {member(each) for each in wire.table.fields if is_scaled(each)}
@@ -82,11 +82,11 @@ def _declared(wire: Wire, bindings: dict[Field, str]) -> dict[Field, Field]:
     return declared
 
 
-def _is_unsegmented(wire: Wire) -> bool:
+def _is_unsegmented(wire: FrameFormat) -> bool:
     return wire.kind == "ccsds" and not wire.per_frame
 
 
-def functions(wire: Wire) -> Iterator[str]:
+def functions(wire: FrameFormat) -> Iterator[str]:
     """The check, and the test that makes a frame a good one."""
     placed = places(wire.table)
     faults = []
@@ -111,7 +111,7 @@ def functions(wire: Wire) -> Iterator[str]:
     )
 
 
-def _disagrees(wire: Wire, binding: str) -> str:
+def _disagrees(wire: FrameFormat, binding: str) -> str:
     return f"{said(wire, binding)} != (int64_t){_variable(binding)}"
 
 
@@ -119,7 +119,7 @@ def _variable(binding: str) -> str:
     return "size" if binding == "length" else "points"
 
 
-def completion(wire: Wire) -> Iterator[str]:
+def completion(wire: FrameFormat) -> Iterator[str]:
     """The statements that finish a packet, once the struct's members are in it."""
     placed = places(wire.table)
     for binding, field in sizes(wire).items():
@@ -137,7 +137,7 @@ def completion(wire: Wire) -> Iterator[str]:
         yield put_bits("packet", placed[field], field, "iono_wire_check(packet, size)")
 
 
-def vetting(wire: Wire) -> Iterator[str]:
+def vetting(wire: FrameFormat) -> Iterator[str]:
     """The statements that refuse to unpack a good frame."""
     if "points" in sizes(wire):
         yield refuse(_disagrees(wire, "points"), "IONO_WRONG_LENGTH")

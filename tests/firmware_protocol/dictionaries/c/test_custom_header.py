@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from emulator.flight.preview.format_report import example_packets
-from emulator.profile.frame_formats.loading import bundled_wires, load_wire
+from emulator.profile.frame_formats.loading import bundled_formats, load_frame_format
 from firmware_protocol.codec import Block
 from firmware_protocol.custom.checks import Check
 from firmware_protocol.custom.framings import framing_for
@@ -36,8 +36,8 @@ from tests.firmware_protocol.dictionaries.c.test_header import (
 )
 from tests.paths import DOCS
 
-PATHS = bundled_wires() | {p.stem: p for p in sorted(Path(__file__).parent.glob("wires/*.yaml"))}
-WIRES = {name: load_wire(str(path)).wire for name, path in PATHS.items()}
+PATHS = bundled_formats() | {p.stem: p for p in sorted(Path(__file__).parent.glob("wires/*.yaml"))}
+WIRES = {name: load_frame_format(str(path)).wire for name, path in PATHS.items()}
 MAX_POINTS = 100
 SET_MODE = (
     "iono_cmd_set_mode m = {.probe = IONO_ANY_PROBE, .mode = 1}; uint8_t p[64], f[64];"
