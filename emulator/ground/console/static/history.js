@@ -58,7 +58,7 @@ export class History {
       const fresh = update[name].filter((each) => each.number > last);
       for (const each of fresh) each.column &&= atob(each.column);
       list.push(...fresh);
-      list.offsets(0, list.length - this.#kept[name]);
+      list.splice(0, list.length - this.#kept[name]);
       if (fresh.length && !this.paused) this.version++;
     }
   }
