@@ -1,16 +1,32 @@
 """The telecommands of wire format version 1. All share one APID, and differ in their opcode."""
 
+from typing import Literal
+
 from firmware_protocol import packets
-from firmware_protocol.fields import Field, Table
+from firmware_protocol.fields import MOST_U32, Field, Table
 
 COMMAND_APID = 0x110
 ANY_PROBE = 255
 
-_MOST_HZ = 2**32 - 1
+CommandName = Literal[
+    "noop",
+    "set-mode",
+    "set-sweep",
+    "reset",
+    "set-time",
+    "set-drive",
+    "set-averaging",
+    "deploy",
+    "set-track",
+    "playback",
+]
+
 _PROBE = Field("probe", "u8", f"Probe id; {ANY_PROBE} is any")
 
 
-def _command(name: str, opcode: int, doc: str, *arguments: Field, caution: str = "") -> Table:
+def _command(
+    name: CommandName, opcode: int, doc: str, *arguments: Field, caution: str = ""
+) -> Table:
     header = packets.primary_header(COMMAND_APID, command=True)
     code = Field("opcode", "u8", "Which command", constant=opcode)
     return Table(name, doc, (*header, code, _PROBE, *arguments, packets.CRC), caution)
@@ -28,8 +44,8 @@ _TABLES = (
         "set-sweep",
         0x03,
         "Change the frequency plan, which is also the range that track mode searches.",
-        Field("start_hz", "u32", "First frequency", "Hz", allowed=(100, _MOST_HZ)),
-        Field("stop_hz", "u32", "Last frequency, above the first", "Hz", allowed=(100, _MOST_HZ)),
+        Field("start_hz", "u32", "First frequency", "Hz", allowed=(100, MOST_U32)),
+        Field("stop_hz", "u32", "Last frequency, above the first", "Hz", allowed=(100, MOST_U32)),
         Field(
             "points",
             "u16",

@@ -97,7 +97,7 @@ def _identify(packet: bytes) -> _Run | Skipped:
             f"format version {version} is newer than this ionoprobe, which reads version "
             f"{packets.FORMAT_VERSION}; upgrade ionoprobe",
         )
-    if version != packets.FORMAT_VERSION or size < table.size():
+    if version != packets.FORMAT_VERSION or size < table.least_bytes:
         return Skipped("corrupt", f"not a version {packets.FORMAT_VERSION} {table.name} packet")
     if not table.bits_per_point:
         return table, packet[space_packet.PROBE_AT], None
@@ -163,7 +163,7 @@ def _sweeps(block: Block, probe: int, plan: Plan) -> Sweeps:
 
 
 def _report(block: Block, probe: int) -> Report:
-    layout, fields = _layout(block.table)
+    layout, fields = _layout(block.table, min(block.rows.shape[1], block.table.size()))
     seconds, fraction, *raws = layout.unpack_from(block.rows.data)
     # Rounding takes off what a decimal scale gains in binary: 27.839, not 27.839000000000002.
     values = {
@@ -174,9 +174,13 @@ def _report(block: Block, probe: int) -> Report:
 
 
 @cache
-def _layout(table: Table) -> tuple[Struct, list[Field]]:
-    """A report's time and its single values, which are all whole bytes, for `struct`."""
-    fields = [each for each in packets.body(table) if not each.per_point]
+def _layout(table: Table, size: int) -> tuple[Struct, list[Field]]:
+    """A report's time and its single values, which are all whole bytes, for `struct`.
+
+    A packet from an earlier release may end before the last of them.
+    """
+    held = table.within(size)
+    fields = [each for each in packets.body(table) if each.name in held]
     return Struct(">6xII2x" + "".join(_STRUCT_CODES[each.type] for each in fields)), fields
 
 

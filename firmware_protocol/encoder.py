@@ -2,6 +2,7 @@
 
 import struct
 from collections import Counter
+from typing import assert_never
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from firmware_protocol.fields import Field, Table
 from firmware_protocol.telemetry import Message, Playback, Report, Sweeps, Track
 from firmware_protocol.times import stamp_of
 
-_BY_NAME = {table.name: table for table in packets.TELEMETRY.values()}
 _SPACING_CODES = {name: code for code, name in packets.SPACINGS.items()}
 _MAGNITUDE = packets.SWEEP["magnitude_db"]
 _LEAST_DB, _MOST_DB = _MAGNITUDE.from_raw(np.array(_MAGNITUDE.raw_range))
@@ -25,14 +25,17 @@ class Encoder:
         self._counts: Counter[Table] = Counter()
 
     def encode(self, message: Message | Playback) -> list[bytes]:
-        if isinstance(message, Report):
-            return [space_packet.seal(self._report(message))]
-        if isinstance(message, Sweeps):
-            block = self._sweeps(message)
-        elif isinstance(message, Track):
-            block = self._track(message)
-        else:
-            block = self._playback(message)
+        match message:
+            case Report():
+                return [space_packet.seal(self._report(message))]
+            case Sweeps():
+                block = self._sweeps(message)
+            case Track():
+                block = self._track(message)
+            case Playback():
+                block = self._playback(message)
+            case _:
+                assert_never(message)
         return [space_packet.seal(packet) for packet in block.packets()]
 
     def retract(self, packet: bytes) -> None:
@@ -51,7 +54,7 @@ class Encoder:
 
     def _report(self, report: Report) -> bytes:
         """With plain integers: for one packet of many fields, arrays cost ten times as much."""
-        table = _BY_NAME[report.name]
+        table = packets.BY_NAME[report.name]
         values = {
             "sequence_count": self._counts[table],
             "packet_length": table.size() - packets.PRIMARY_HEADER_BYTES - 1,

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from firmware_protocol.arrays import Floats
 
 ByteOrder = Literal["big", "little"]
+MOST_U32 = 2**32 - 1
 
 
 class Limits(NamedTuple):
@@ -110,6 +111,8 @@ class Table:
     """Of a command that should be confirmed before it is sent: why."""
     interleaved: bool = False
     """Whether its arrays go point by point, and not one after another."""
+    first_bytes: int = 0
+    """Of a packet that may gain fields: its length when it was first released."""
 
     def __getitem__(self, name: str) -> Field:
         return self._by_name[name]
@@ -129,6 +132,15 @@ class Table:
     def size(self, points: int = 0) -> int:
         """The length in bytes."""
         return (self.fixed_bits + points * self.bits_per_point + 7) // 8
+
+    @cached_property
+    def least_bytes(self) -> int:
+        return self.first_bytes or self.size()
+
+    def within(self, size: int) -> set[str]:
+        """The single fields that end before the last two bytes, its CRC, of a packet so long."""
+        ends = ((each, offset + each.bits) for offset, each in self.placed())
+        return {each.name for each, end in ends if not each.per_point and end <= 8 * (size - 2)}
 
     def placed(self, points: int = 0) -> Iterator[tuple[int, Field]]:
         """Each field with its offset in bits; an array's is that of its first element."""

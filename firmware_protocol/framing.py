@@ -134,3 +134,5 @@ FRAMES: Framing = Frames()
 BARE_PACKETS: Framing = BarePackets()
 OVERHEAD_BYTES = len(FRAMES.wrap(b""))
 """What a frame adds to its packet."""
+BITS_PER_BYTE = 10
+"""On a serial line: a start bit, eight of data and a stop bit."""

@@ -77,8 +77,9 @@ _SECONDARY_HEADER = (
 )
 
 
-def _telemetry(name: str, apid: int, doc: str, *body: Field) -> Table:
-    return Table(name, doc, (*primary_header(apid, command=False), *_SECONDARY_HEADER, *body, CRC))
+def _telemetry(name: str, apid: int, doc: str, *body: Field, first_bytes: int = 0) -> Table:
+    fields = (*primary_header(apid, command=False), *_SECONDARY_HEADER, *body, CRC)
+    return Table(name, doc, fields, first_bytes=first_bytes)
 
 
 _BOOT_COUNT = Field("boot_count", "u16", "Resets since power was applied", wraps=True)
@@ -177,6 +178,7 @@ HOUSEKEEPING = _telemetry(
     Field("field_error_nt", "u16", "The magnetometer's rms error", "nT"),
     Field("angle_error_deg", "u16", "The attitude sensor's rms error", "deg", 0.01),
     Field("sampling", "u8", "Whether each point sees the plasma of its own time", labels=SAMPLINGS),
+    first_bytes=108,
 )
 
 ACKNOWLEDGEMENT = _telemetry(
@@ -186,6 +188,7 @@ ACKNOWLEDGEMENT = _telemetry(
     Field("command_count", "u16", "The command's sequence count"),
     Field("opcode", "u8", "The command's opcode"),
     Field("result", "u8", "0 if it was done, or else why it was refused", labels=RESULTS),
+    first_bytes=22,
 )
 
 # `points` lies where a sweep has it, so that one rule gives every packet's size.
@@ -217,6 +220,7 @@ EVENT = _telemetry(
     Field("event", "u8", "What happened", labels={code: each[0] for code, each in EVENTS.items()}),
     Field("severity", "u8", "How much it matters", labels=SEVERITIES),
     Field("value", "i32", "A number whose meaning depends on the event"),
+    first_bytes=26,
 )
 
 _WAITING = (
@@ -252,6 +256,7 @@ RECORDER = _telemetry(
     *_tallies("stored"),
     *_tallies("played"),
     *_tallies("overwritten"),
+    first_bytes=53,
 )
 
 MEASUREMENTS = SWEEP, LISTED_SWEEP, TRACK
@@ -278,6 +283,10 @@ TELEMETRY = {
         RECORDER,
     )
 }
+
+
+BY_NAME = {table.name: table for table in TELEMETRY.values()}
+SEQUENCE_MODULUS = 2 ** SWEEP["sequence_count"].bits
 
 
 def body(table: Table) -> tuple[Field, ...]:

@@ -21,7 +21,7 @@ class Stamped(NamedTuple):
     def of(cls, packet: bytes) -> Self | None:
         """None for any other packet, so that a damaged one is never given a good CRC."""
         table = space_packet.table(packet)
-        if table is None or len(packet) < table.size() or space_packet.crc16(packet):
+        if table is None or len(packet) < table.least_bytes or space_packet.crc16(packet):
             return None
         if space_packet.format_version(packet) != packets.FORMAT_VERSION:
             return None
@@ -30,7 +30,8 @@ class Stamped(NamedTuple):
         return cls(packet, table, packet[space_packet.PROBE_AT], time_ns)
 
     def has(self, name: str) -> bool:
-        return name in _places(self.table)
+        place = _places(self.table).get(name)
+        return place is not None and place[0].stop <= len(self.packet) - 2
 
     def read(self, name: str) -> int:
         """An unsigned field's raw value."""

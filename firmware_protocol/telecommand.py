@@ -3,10 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import cast
 
 from firmware_protocol import packets, space_packet
 from firmware_protocol.codec import Block
-from firmware_protocol.commands import ANY_PROBE, BY_NAME, COMMANDS, arguments, opcode_of
+from firmware_protocol.commands import (
+    ANY_PROBE,
+    BY_NAME,
+    COMMANDS,
+    CommandName,
+    arguments,
+    opcode_of,
+)
 from firmware_protocol.fields import Field, Table
 
 _LEAST_BYTES = BY_NAME["noop"].size()
@@ -16,6 +24,10 @@ _LEAST_BYTES = BY_NAME["noop"].size()
 class Command:
     table: Table
     values: Mapping[str, int]
+
+    @property
+    def name(self) -> CommandName:
+        return cast(CommandName, self.table.name)
 
     @property
     def opcode(self) -> int:

@@ -1,5 +1,6 @@
 """What a probe says, as values: batches of sweeps, track samples, and single reports."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -10,6 +11,8 @@ import numpy as np
 from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
 from firmware_protocol.packets import LEAST_POINTS, MOST_POINTS
 from firmware_protocol.times import seconds_of
+
+DB_PER_NEPER = 20 / math.log(10)
 
 
 def impedance_of(magnitude_db: Floats, phase_deg: Floats) -> Complexes:

@@ -7,6 +7,8 @@ The names here are the public API, described in docs/python.md. Everything in `e
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ionoprobe._shadowing import check_not_shadowed
+
 if TYPE_CHECKING:
     from emulator.physics.antenna import Antenna, impedance
     from emulator.physics.medium import (
@@ -52,6 +54,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         for home, names in _HOMES.items():
             if name in names:
+                check_not_shadowed()
                 return getattr(import_module(home), name)
         raise AttributeError(f"module 'ionoprobe' has no attribute {name!r}")
 

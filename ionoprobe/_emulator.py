@@ -9,16 +9,20 @@ import time
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from emulator.flight.sender.control_port import ControlClient, ThreadControlServer, control_address
+from emulator.flight.sender.options import EmulatorOptions
 from emulator.flight.sender.session import Session
+from emulator.links.address import parse_address
 from emulator.links.sockets import free_port
 from emulator.profile.loading import load_profile
 from emulator.profile.requests import read_request
 from emulator.support.errors import InputError, RunError
+from emulator.support.files import OutputExists
 from emulator.support.stopping import Stop
 
 Status = dict[str, Any]
@@ -138,27 +142,29 @@ class Emulator(_Controls):
         loaded = load_profile(Path(profile), words)
         self._folder = tempfile.TemporaryDirectory(prefix="ionoprobe-")
         if link.partition("?")[0] == "pty":
-            link = f"pty://{self._folder.name}/probe{link.removeprefix('pty')}"
-        elif link in ("zmq", "tcp", "udp"):
-            link = f"{link}://127.0.0.1:{free_port()}"
-        self.link = (
-            link.removeprefix("pty://").partition("?")[0] if link.startswith("pty:") else link
+            fresh = parse_address(f"pty://{self._folder.name}/probe{link.removeprefix('pty')}")
+            address = replace(fresh, text=link)  # advice must be what the user can write here
+        else:
+            is_fresh = link in ("zmq", "tcp", "udp")
+            address = parse_address(f"{link}://127.0.0.1:{free_port()}" if is_fresh else link)
+        self.link = address.where if address.kind == "pty" else address.text
+        options = EmulatorOptions(
+            fspath(profile),
+            [link],
+            duration_s=duration_s,
+            paused=True,
+            uplink=uplink,
+            wire=fspath(wire) if wire else None,
         )
         try:
-            self._session = Session(
-                loaded,
-                [link],
-                _warn,
-                duration_s=duration_s,
-                speed=1,
-                uplink=uplink,
-                wire=fspath(wire) if wire else None,
-            )
+            self._session = Session(loaded, [address], options)
         except InputError as error:
             self._folder.cleanup()
-            # Its advice must be what the user can write here.
-            message = str(error).replace(f"pty://{self._folder.name}/probe", "pty")
-            raise InputError(message.replace("add --force", "delete it")) from None
+            if isinstance(error, OutputExists):
+                raise OutputExists(error.path, "delete it") from None
+            raise
+        for warning in self._session.warnings:
+            warnings.warn(warning, stacklevel=2)
         self._port, self._stop = ThreadControlServer(), Stop()
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._run, name="ionoprobe emulator", daemon=True)
@@ -167,7 +173,7 @@ class Emulator(_Controls):
 
     def _run(self) -> None:
         try:
-            self._session.run(self._stop, paused=True, control_server=self._port)
+            self._session.run(self._stop, self._port)
         except Exception as error:  # raised again by whatever is asked next
             self._failure = error
         finally:
@@ -204,9 +210,3 @@ class Emulator(_Controls):
         failure, self._failure = self._failure, None
         if failure:
             raise failure
-
-
-def _warn(line: str) -> None:
-    """Of all that the command line would say, a test needs only the warnings."""
-    if line.startswith("warning: "):
-        warnings.warn(line.removeprefix("warning: "), stacklevel=4)

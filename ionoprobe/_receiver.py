@@ -5,11 +5,11 @@ from collections import defaultdict, deque
 from os import PathLike, fspath
 from typing import Any, Self
 
-from emulator.cli.estimating import Method, make_estimator
-from emulator.cli.frame_formats import read_wire
-from emulator.ground.station.commanding import Commander, check_two_way, command_from
-from emulator.ground.station.listener import Listener
+from emulator.ground.station.commanding import check_two_way, command_from
+from emulator.ground.station.load_shedding import FitBudget
+from emulator.ground.station.pipeline import Pipeline
 from emulator.ground.station.records import record_of
+from emulator.ground.station.setup import ReceiverSetup
 from emulator.links.opening import source_address
 from emulator.support.errors import InputError, RunError
 from firmware_protocol import packets
@@ -18,14 +18,13 @@ from firmware_protocol.custom.samples import capacitance_pf
 from firmware_protocol.telemetry import Message, Report, Sweeps
 
 _KEPT_RECORDS, _KEPT_POINTS, _KEPT_REPORTS = 100_000, 2**21, 10_000
-_TABLES = {table.name: table for table in packets.TELEMETRY.values()}
 
 
 class Receiver:
     """Decodes a link or a recording, and sends commands. It works only while it is being asked.
 
     Each kind of result has its own queue, oldest first, so waiting for one loses none of the
-    others. A full queue drops its oldest. `method`, `instrument` and `wire` are as for `receive`.
+    others. A full queue drops its oldest. The keyword arguments are as for `receive`.
     """
 
     def __init__(
@@ -35,20 +34,14 @@ class Receiver:
         method: str | None = None,
         instrument: str | PathLike[str] | None = None,
         wire: str | PathLike[str] | None = None,
+        calibration: str | PathLike[str] | None = None,
     ) -> None:
-        if method not in (None, *Method):
-            raise InputError(f"method is {method!r}; use {' or '.join(Method)}")
-        frames = read_wire(fspath(wire) if wire else None)
-        self._acknowledges = frames is None
-        self._estimator = make_estimator(
-            Method(method) if method else None,
-            fspath(instrument) if instrument else None,
-            None,
-            frames,
+        setup = ReceiverSetup.load(
+            method=method, instrument=instrument, calibration=calibration, wire=wire
         )
         self._address = source_address(fspath(link))
-        self._listener = Listener([self._address], lambda _: None, wire=frames)
-        self._commander = Commander(self._listener)
+        self._pipeline = Pipeline([self._address], setup, FitBudget())
+        self._listener = self._pipeline.listener
         self._queues: defaultdict[str, deque[Any]] = defaultdict(
             lambda: deque(maxlen=_KEPT_REPORTS)
         )
@@ -94,13 +87,13 @@ class Receiver:
         if not 0 <= probe <= ANY_PROBE:
             raise InputError(f"probe is {probe}; it must be from 0 to {ANY_PROBE}")
         command = command_from(name, [str(each) for each in arguments])
-        return self._commander.execute(
-            command, probe, timeout_s, self._receive, wait=self._acknowledges
+        return self._pipeline.commander.execute(
+            command, probe, timeout_s, self._receive, wait=self._listener.wire is None
         )
 
     def statistics(self) -> dict[str, Any]:
         """As `receive --stats` writes them, of all that has been read so far."""
-        return self._listener.statistics.as_dict()
+        return self._pipeline.statistics()
 
     def _take(self, kind: str, count: int, timeout_s: float) -> list[Any]:
         most = self._queues[kind].maxlen or _KEPT_POINTS // packets.MOST_POINTS
@@ -116,14 +109,14 @@ class Receiver:
         return [queue.popleft() for _ in range(min(count, len(queue)))]
 
     def _receive(self) -> list[Message]:
-        messages = self._listener.poll()
-        for message in messages:
-            self._queues["record"] += self._estimator.take(message)
+        arrived = [each for batch in self._pipeline.poll() for each in batch]
+        for message, estimates in arrived:
+            self._queues["record"] += estimates
             if isinstance(message, Sweeps):
                 self._keep(message)
             elif isinstance(message, Report):
                 self._queues[message.name].append(_labelled(message))
-        return messages
+        return [message for message, _ in arrived]
 
     def _keep(self, sweeps: Sweeps) -> None:
         queue, shared = (
@@ -147,7 +140,7 @@ def _readings(sweeps: Sweeps) -> list[dict[str, Any]]:
 def _labelled(report: Report) -> dict[str, Any]:
     values: dict[str, Any] = {"time": report.time_ns / 1e9, "probe": report.probe}
     for name, value in report.values.items():
-        field = _TABLES[report.name][name]
+        field = packets.BY_NAME[report.name][name]
         whole = field.kind != "f" and field.scale == 1
         values[name] = field.labels.get(int(value), int(value)) if whole else value
     return values

@@ -30,7 +30,8 @@ In the tables, `a.b` is the key `b` inside `a`, and `a[].b` is the key `b` of ea
 _COMMANDS = """# Commands
 
 Data goes to standard output, and all else to standard error. No file is overwritten without
-`--force`. `ionoprobe --version` gives the version, and every command takes `--help`.
+`--force`. `ionoprobe --version` gives the version. Every command takes `--help`, and `-v` to say
+more, such as why a link will not open.
 [Links](links.md) says what a LINK is, and [Profile keys](profile.md) what a PROFILE holds.
 
 | Exit code | Meaning |

@@ -1,10 +1,9 @@
 import glob
 import os
 import sys
-from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,19 +11,12 @@ from emulator.cli.common import Format, say
 from emulator.cli.estimating import (
     CalibrationOption,
     InstrumentOption,
-    Method,
     MethodOption,
-    read_instrument_and_calibration,
     within,
 )
+from emulator.ground.receiver.methods import Method
 from emulator.support.errors import InputError
 
-if TYPE_CHECKING:
-    from emulator.ground.receiver.laboratory import Laboratory
-    from emulator.tables.sweep import MeasuredSweep, SweepHints
-
-# A reference may read this much less than the antenna alone should, and still be that antenna.
-_SHORTFALL = 0.1
 _STATUS_NOTES = {
     "no_plasma": "no plasma: the plasma model does not fit this sweep, so it gives no density",
     "vacuum": "no plasma: the sweep is that of the antenna in vacuum",
@@ -81,7 +73,9 @@ def analyze(
     """Find the crossings and the density in sweeps from a network or impedance analyser."""
     from emulator.ground.receiver.fitting.shapes import LEAST_POINTS
     from emulator.ground.receiver.laboratory import Laboratory
+    from emulator.ground.station.analyser_files import read_and_describe, with_reference
     from emulator.ground.station.analyses import AnalysisWriter
+    from emulator.ground.station.setup import ReceiverSetup
     from emulator.support.files import OutputFile
     from emulator.tables.analyser import parse_hints
     from emulator.tables.sweep import SweepHints
@@ -90,14 +84,16 @@ def analyze(
         raise InputError("--method fit needs the antenna's size. Add --instrument PROFILE")
     table = parse_hints(columns, units, decimal.value if decimal else None)
     hints = SweepHints(table, within("--z0-ohm", z0_ohm, 1e-3, 1e6), port)
+    setup = ReceiverSetup.load(method=method, instrument=instrument, calibration=calibration)
     laboratory = Laboratory(
-        method and method.value,
-        *read_instrument_and_calibration(instrument, calibration),
+        setup.method,
+        setup.instrument,
+        setup.calibration,
         field_nt=within("--field-nt", field_nt, 0, 1e10),
         angle_deg=within("--angle-deg", angle_deg, 0, 180),
     )
     if reference:
-        laboratory = _with_reference(laboratory, reference, hints)
+        laboratory = with_reference(laboratory, reference, hints)
     files = [match for each in files for match in _matches(each)]
     style = style or (Format.table if sys.stdout.isatty() else Format.jsonl)
     unread = by_crossings = 0
@@ -105,7 +101,7 @@ def analyze(
         writer = AnalysisWriter(output, style, list(map(str, files)))
         for index, path in enumerate(files):
             try:
-                sweep = _read(path, hints)
+                sweep = read_and_describe(path, hints)
             except InputError as error:
                 if len(files) == 1:
                     raise
@@ -131,37 +127,3 @@ def _matches(path: Path) -> list[Path]:
     """Windows's shells leave `*.s1p` to the program."""
     found = [] if os.path.exists(path) else sorted(glob.glob(str(path)))
     return list(map(Path, found)) or [path]
-
-
-def _read(path: Path, hints: "SweepHints") -> "MeasuredSweep":
-    from emulator.tables.analyser import read_sweep
-
-    sweep = read_sweep(path, hints)
-    say(f"{path}: {'; '.join(sweep.notes)}")
-    return sweep
-
-
-def _with_reference(laboratory: "Laboratory", path: Path, hints: "SweepHints") -> "Laboratory":
-    from emulator.ground.receiver.reference import fixture_of
-
-    sweep = _read(path, hints)
-    z = laboratory.calibrated(sweep.frequency_hz, sweep.impedance_ohm)
-    if not (fixture := fixture_of(sweep.frequency_hz, z)):
-        raise InputError(
-            f"{path}: cannot be the reference, for it is not the capacitor that a short antenna "
-            "is with no plasma. Calibrate any cable out, and stop the sweep below self-resonance"
-        )
-    laboratory, whole_pf = replace(laboratory, fixture=fixture), fixture.capacitance_pf
-    shunt = "its shunt stays in, as the antenna is not known (--instrument)"
-    if laboratory.instrument and (shunt_pf := laboratory.shunt_pf) is not None:
-        if shunt_pf < -_SHORTFALL * whole_pf:
-            raise InputError(
-                f"{path}: reads {whole_pf:.3g} pF, less than the {whole_pf - shunt_pf:.3g} pF of "
-                "the antenna alone. Check the antenna's size and feed in --instrument"
-            )
-        shunt = f"{max(shunt_pf, 0):.3f} pF of it is shunt"
-    say(
-        f"{path}: the reference is {whole_pf:.3f} pF behind {fixture.inductance_nh:.1f} nH, with "
-        f"{fixture.phase_deg:+.2f} deg and {fixture.delay_ns:+.2f} ns; {shunt}"
-    )
-    return laboratory

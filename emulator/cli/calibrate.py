@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Force, say
-from emulator.cli.estimating import InstrumentOption, read_instrument, within
-from emulator.cli.frame_formats import WireOption, read_wire
+from emulator.cli.estimating import InstrumentOption, within
+from emulator.cli.frame_formats import WireOption
 from emulator.support.errors import InputError
 
 
@@ -43,19 +43,21 @@ def calibrate(
     from emulator.ground.receiver.calibrator import CalibrationSetup, Calibrator, Unusable
     from emulator.ground.recordings.recording import Recording
     from emulator.ground.station.calibration_file import calibration_text
+    from emulator.ground.station.setup import ReceiverSetup
     from emulator.support.files import check_outputs, write_file
     from emulator.support.progress import progress_bar
     from emulator.support.text import counted
     from firmware_protocol.telemetry import Sweeps
 
+    stated = ReceiverSetup.load(instrument=instrument, wire=wire)
     setup = CalibrationSetup(
         probe,
-        read_instrument(instrument) if instrument else None,
+        stated.instrument,
         within("--load-ohm", load_ohm, 1, 1e6),
         within("--series-pf", series_pf, 0.01, 1e9),
         None if vacuum is None else _window(vacuum),
     )
-    source, calibrator = Recording(recording, read_wire(wire)), Calibrator(setup)
+    source, calibrator = Recording(recording, stated.wire), Calibrator(setup)
     check_outputs([output], force, [source.path])
     try:
         with progress_bar("calibrating", source.size or 0) as show:

@@ -45,7 +45,7 @@ def command(
     order, address = command_from(name, arguments or []), source_address(link)
     check_two_way(address)
     seconds("--timeout", timeout)
-    with Listener([address], lambda _: None) as listener:
+    with Listener([address]) as listener:
         result = Commander(listener).execute(order, probe, timeout, listener.poll, wait=wait)
     if result not in ("done", "sent"):
         why = EXPLANATIONS.get(result, "no reason is known")

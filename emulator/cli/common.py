@@ -1,9 +1,11 @@
 """Options and habits that several commands share."""
 
+import logging
 import math
 import re
 import sys
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from enum import StrEnum
 from typing import Annotated
 
@@ -45,6 +47,28 @@ def say(message: str) -> None:
     """To standard error. No text from a file can drive the terminal."""
     with suppress(OSError):
         print(_CONTROL.sub("?", message), file=sys.stderr, flush=True)
+
+
+class _Terminal(logging.Handler):
+    """Prints the log."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._write: Callable[[str], None] = say
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._write("warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+
+    @contextmanager
+    def diverted(self, write: Callable[[str], None]) -> Iterator[None]:
+        before, self._write = self._write, write
+        try:
+            yield
+        finally:
+            self._write = before
+
+
+terminal = _Terminal()
 
 
 def seconds(option: str, value: float | None) -> float | None:

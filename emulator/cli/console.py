@@ -2,9 +2,8 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.common import say
-from emulator.cli.estimating import InstrumentOption, make_estimator
-from emulator.cli.frame_formats import WireOption, read_wire
+from emulator.cli.estimating import CalibrationOption, InstrumentOption
+from emulator.cli.frame_formats import WireOption
 
 Port = Annotated[
     int,
@@ -30,22 +29,14 @@ def console(
     no_browser: NoBrowser = False,
     read_only: Annotated[bool, typer.Option("--read-only", help="Send no commands.")] = False,
     instrument: InstrumentOption = None,
+    calibration: CalibrationOption = None,
     wire: WireOption = None,
 ) -> None:
     """Serve the operator's console to a browser, and print its address. Ctrl-C ends it."""
     from emulator.ground.console.serving import run_console
+    from emulator.ground.station.setup import ReceiverSetup
     from emulator.support.stopping import stop_on_signals
 
-    frames = read_wire(wire)
-    stated = make_estimator(None, instrument, None, frames).instrument(probe=0)
+    setup = ReceiverSetup.load(instrument=instrument, calibration=calibration, wire=wire)
     with stop_on_signals() as stop:
-        run_console(
-            links,
-            stop,
-            say,
-            port=port,
-            browser=not no_browser,
-            read_only=read_only,
-            wire=frames,
-            instrument=stated,
-        )
+        run_console(links, setup, stop, port=port, browser=not no_browser, read_only=read_only)

@@ -22,20 +22,27 @@ def demo(
     no_browser: NoBrowser = False,
 ) -> None:
     """Run an emulator and a receiver, joined by ZeroMQ, in the live view. Ctrl-C ends it."""
-    from emulator.cli.receiving import Receiving
+    from emulator.cli.receiving import print_estimates
     from emulator.flight.sender.child_process import emulator_process
+    from emulator.flight.sender.options import EmulatorOptions
+    from emulator.ground.station.setup import ReceiverSetup
     from emulator.links.sockets import free_port
     from emulator.support.stopping import stop_on_signals
 
-    parse_speed(speed)
     if (port or no_browser) and not web:
         raise InputError("--port and --no-browser are for the console; add --web")
     link = f"zmq://127.0.0.1:{free_port()}"
-    arguments = ["--to", link, "--wait", "--speed", speed]
-    arguments += [f"--set={each}" for each in settings or ()]
-    arguments += [f"--duration={duration}"] if seconds("--duration", duration) else []
-    with stop_on_signals() as stop, emulator_process([*arguments, "--", profile]) as child:
-        sending = child.wait_until_sending(say, stop)
+    options = EmulatorOptions(
+        profile,
+        [link],
+        settings=settings or (),
+        duration_s=seconds("--duration", duration),
+        speed=parse_speed(speed),
+        wait=True,
+    )
+    setup = ReceiverSetup()
+    with stop_on_signals() as stop, emulator_process(options) as child:
+        sending = child.wait_until_sending(stop)
         if sending and web:
             from emulator.ground.console.extension import Extension
             from emulator.ground.console.serving import run_console
@@ -49,10 +56,16 @@ def demo(
             named.title = profile
             say("the console stays up after the flight; Ctrl-C ends it")
             run_console(
-                link, stop, say, port=port, browser=not no_browser, extension=named, is_over=is_over
+                link,
+                setup,
+                stop,
+                port=port,
+                browser=not no_browser,
+                extension=named,
+                is_over=is_over,
             )
         elif sending:
             title = f"{profile} over {link}" + "  (Ctrl-C ends)" * sys.stdout.isatty()
-            Receiving([link], Format.table, title=title, is_over=child.has_ended).run(stop)
+            print_estimates([link], setup, Format.table, stop, title=title, is_over=child.has_ended)
     if child.failure:
         raise child.failure

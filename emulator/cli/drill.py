@@ -87,7 +87,7 @@ def drill(
             raise InputError(f"--debrief is {debrief}; give a name that ends in .html")
         check_outputs(debrief_files(debrief), force, [path])
         with stop_on_signals() as stop:
-            run_drill(scenario, debrief, stop, say, speed=speed, port=port, browser=not no_browser)
+            run_drill(scenario, debrief, stop, speed=speed, port=port, browser=not no_browser)
 
 
 def _list() -> None:

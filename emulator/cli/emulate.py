@@ -1,4 +1,3 @@
-from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +10,6 @@ from emulator.cli.common import (
     Settings,
     Speed,
     parse_speed,
-    say,
     seconds,
 )
 from emulator.cli.frame_formats import WireOption
@@ -52,36 +50,25 @@ def emulate(
     force: Force = False,
 ) -> None:
     """Fly a profile, and stream the probe's packets to one link or several."""
-    from emulator.flight.sender.session import Session
-    from emulator.profile.loading import load_profile
+    from emulator.flight.sender.options import EmulatorOptions
+    from emulator.flight.sender.session import run_emulator
     from emulator.support.stopping import stop_on_signals
 
-    pace, duration = parse_speed(speed), seconds("--duration", duration)
-    loaded = load_profile(profile, [*(settings or ()), *([] if seed is None else [f"seed={seed}"])])
     if paused and not control:
         raise InputError("--paused needs --control, or nothing could start the clock")
-    session = Session(
-        loaded,
+    options = EmulatorOptions(
+        profile,
         to,
-        say,
-        duration_s=duration,
-        speed=pace,
-        truth=truth,
-        force=force,
+        settings=[*(settings or ()), *([] if seed is None else [f"seed={seed}"])],
+        duration_s=seconds("--duration", duration),
+        speed=parse_speed(speed),
+        wait=wait,
+        paused=paused,
+        control=control or None,
         uplink=uplink,
         wire=wire,
+        truth=str(truth) if truth else None,
+        force=force,
     )
-    with ExitStack() as opened:
-        control_server = None
-        if control:
-            from emulator.flight.sender.control_port import ZmqControlServer, control_address
-
-            control_server = opened.enter_context(
-                closing(ZmqControlServer(control_address(control)))
-            )
-        session.run(
-            opened.enter_context(stop_on_signals()),
-            wait=wait,
-            paused=paused,
-            control_server=control_server,
-        )
+    with stop_on_signals() as stop:
+        run_emulator(options, stop)

@@ -1,22 +1,14 @@
 import re
-from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
-from emulator.cli.frame_formats import WireOption, read_wire
+from emulator.cli.frame_formats import WireOption
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
 from emulator.support.errors import InputError, import_extra
 
-# The endings of the files that can hold each kind of content, the first choice first.
-_ENDINGS = {
-    "estimates": (".csv", ".jsonl", ".cdf"),
-    "sweeps": (".csv", ".cdf", ".s1p", ".zip"),
-    "packets": (".ccsds",),
-}
 _CAPITAL_NAMES = ("TEXT", "TITLE", "MODS", "DOI", "HTTP_LINK", "LINK_TEXT", "LINK_TITLE")
 
 
@@ -50,20 +42,15 @@ def export(
     force: Force = False,
 ) -> None:
     """Turn a recording into CSV, CDF, Touchstone or bare packets, in time order."""
-    from functools import partial
-    from tempfile import TemporaryFile
-
-    from emulator.cli.estimating import make_estimator
-    from emulator.ground.exports import writers
+    from emulator.ground.exports.exporting import Export
     from emulator.ground.recordings.recording import Recording
     from emulator.ground.recordings.selection import Selection
+    from emulator.ground.station.setup import ReceiverSetup
     from emulator.ground.station.summaries import link_summary
     from emulator.support.files import check_outputs
-    from emulator.support.staging import staged
 
-    path = None if output == "-" else Path(output)
-    ending = path.suffix.lower() if path else ".csv"
-    content = _content(output, ending, raw)
+    target = Export(output, raw)
+    content, path = target.content, target.path
     if content != "estimates" and (method or instrument or calibration):
         raise InputError(
             f"{output}: holds {content} as they were measured, so --method, --instrument and "
@@ -73,43 +60,20 @@ def export(
         raise InputError("--sweep does not apply to a .ccsds file; use --start and --end")
     if content == "packets" and wire:
         raise InputError("a .ccsds file holds native packets, so --wire does not apply to it")
-    if ending == ".cdf":
+    if target.ending == ".cdf":
         import_extra("cdflib", "cdf")
     elif attributes:
         raise InputError("--attribute applies only to a .cdf file")
     about, selection = dict(map(_attribute, attributes or ())), Selection(probe, start, end, sweep)
-    source = Recording(recording, read_wire(wire))
-    estimator = make_estimator(method, instrument, calibration, source.wire)
-    estimator.say = say
+    setup = ReceiverSetup.load(
+        method=method, instrument=instrument, calibration=calibration, wire=wire
+    )
+    source = Recording(recording, setup.wire)
     check_outputs([path], force, [source.path, calibration])
-    by_format: dict[tuple[str, str], Callable[[writers.Job], str]] = {
-        ("estimates", ".csv"): partial(writers.estimates_text, style="csv"),
-        ("estimates", ".jsonl"): partial(writers.estimates_text, style="jsonl"),
-        ("estimates", ".cdf"): writers.estimates_cdf,
-        ("sweeps", ".csv"): writers.sweeps_csv,
-        ("sweeps", ".cdf"): writers.sweeps_cdf,
-        ("sweeps", ".s1p"): writers.one_touchstone,
-        ("sweeps", ".zip"): writers.zipped_touchstone,
-        ("packets", ".ccsds"): writers.bare_packets,
-    }
-    with (
-        staged(path, Path(output).stem + ending) as draft,
-        TemporaryFile(dir=draft.parent) as spool,
-    ):
-        job = writers.Job(source, selection, estimator, draft, spool, about, say)
-        wrote = by_format[content, ending](job)
+    wrote = target.write(source, selection, setup.estimator(), about)
     if content != "packets":
         say(link_summary(source.statistics))
     say(f"wrote {wrote} to {path or 'standard output'}")
-
-
-def _content(output: str, ending: str, raw: bool) -> str:
-    choices = {key: each for key, each in _ENDINGS.items() if not (raw and key == "estimates")}
-    for content, endings in choices.items():
-        if ending in endings:
-            return content
-    known = dict.fromkeys(each for endings in choices.values() for each in endings)
-    raise InputError(f"{output}: {'with --raw, ' * raw}the name must end in {', '.join(known)}")
 
 
 def _attribute(text: str) -> tuple[str, str]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emulator.cli.common import say
-from emulator.support.errors import InputError, RunError, reason
+from emulator.support.errors import RunError
 
 if TYPE_CHECKING:
     from firmware_protocol.custom.frame_format import FrameFormat
@@ -15,8 +15,6 @@ WireOption = Annotated[
     str | None,
     typer.Option(metavar="FILE|NAME", help="Your own frame format, in place of the native one."),
 ]
-
-_CAPTURE_BYTES = 2**22
 
 
 def read_wire(name: str | None) -> "FrameFormat | None":
@@ -29,13 +27,10 @@ def read_wire(name: str | None) -> "FrameFormat | None":
 
 def check_frame_format(name: str, capture: Path | None) -> None:
     from emulator.flight.preview import format_report
-    from emulator.ground.receiver.intake import Intake
-    from emulator.ground.receiver.translation import TranslatedStream
-    from emulator.ground.station.summaries import link_summary
+    from emulator.ground.recordings.captures import agreement, read_capture
     from emulator.profile.frame_formats.loading import load_frame_format
     from emulator.support.files import write_file
     from firmware_protocol.custom.diagnosis import diagnose
-    from firmware_protocol.custom.reader import Impossible
 
     wire = load_frame_format(name).wire
     write_file(None, f"{name} is a valid frame format\n{format_report.summary(wire)}")
@@ -45,23 +40,9 @@ def check_frame_format(name: str, capture: Path | None) -> None:
         say("warning: with no counter, a lost sweep cannot be seen")
     if capture is None:
         return
-    try:
-        with capture.open("rb") as file:
-            data = file.read(_CAPTURE_BYTES)
-    except OSError as error:
-        raise InputError(f"{capture}: cannot read it: {reason(error)}") from error
-    if not data:
-        raise InputError(f"{capture}: it is empty")
+    data = read_capture(capture)
     if found := diagnose(wire, data):
         write_file(None, f"\n{format_report.disagreement_text(wire, found)}")
         what = f"'{found.field.name}' " if found.field else ""
         raise RunError(f"{capture} disagrees with {name}: {what}{found.why}")
-    intake = Intake()
-    stream = TranslatedStream(wire, intake.statistics)
-    packets = stream.feed(data) + stream.pause()
-    if not list(intake.accept(packets)):
-        reasons = (each.reason for each in packets if isinstance(each, Impossible))
-        why = next(reasons, "no sweep has all its frames")
-        raise RunError(f"{capture}: its frames agree with {name}, but {why}")
-    start = f"the first {len(data)} bytes of " * (len(data) == _CAPTURE_BYTES)
-    write_file(None, f"\n{start}{capture} agrees: {link_summary(intake.statistics)}\n")
+    write_file(None, f"\n{agreement(capture, data, name, wire)}\n")

@@ -5,7 +5,7 @@ import typer
 
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
-from emulator.cli.frame_formats import WireOption, read_wire
+from emulator.cli.frame_formats import WireOption
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
 from emulator.support.errors import InputError
 
@@ -27,22 +27,23 @@ def plot(
     force: Force = False,
 ) -> None:
     """Draw a quick-look sheet: spectrogram, density profile, one sweep and link health."""
-    from emulator.cli.estimating import make_estimator
     from emulator.ground.plots import sheet
     from emulator.ground.plots.digest import Digest
     from emulator.ground.recordings.recording import Recording
     from emulator.ground.recordings.selection import Selection
+    from emulator.ground.station.setup import ReceiverSetup
     from emulator.ground.station.summaries import link_summary
     from emulator.support.figures import save_figure
     from emulator.support.files import check_outputs
     from emulator.support.progress import progress_bar
 
-    selection, source = Selection(probe, start, end), Recording(recording, read_wire(wire))
+    setup = ReceiverSetup.load(
+        method=method, instrument=instrument, calibration=calibration, wire=wire
+    )
+    selection, source = Selection(probe, start, end), Recording(recording, setup.wire)
     check_outputs([output], force, [source.path, calibration])
     figure = sheet.blank_sheet(output)
-    estimator = make_estimator(method, instrument, calibration, source.wire)
-    estimator.say = say
-    digest = Digest(selection, estimator, sweep)
+    digest = Digest(selection, setup.estimator(), sweep)
     with progress_bar("reading", source.size) as show:
         digest.read(source.messages(show), source.statistics)
     if selection.origin is None or not digest.outcomes.in_order():

@@ -9,9 +9,8 @@ from emulator.cli.estimating import (
     CalibrationOption,
     InstrumentOption,
     MethodOption,
-    make_estimator,
 )
-from emulator.cli.frame_formats import WireOption, read_wire
+from emulator.cli.frame_formats import WireOption
 
 
 def receive(
@@ -48,20 +47,22 @@ def receive(
     force: Force = False,
 ) -> None:
     """Decode a stream of sweeps, track the resonances, and give a record for each sweep."""
-    from emulator.cli.receiving import Receiving
+    from emulator.cli.receiving import print_estimates
+    from emulator.ground.station.setup import ReceiverSetup
     from emulator.support.stopping import stop_on_signals
 
-    frames = read_wire(wire)
-    receiving = Receiving(
-        links,
-        style or (Format.table if sys.stdout.isatty() else Format.jsonl),
-        estimator=make_estimator(method, instrument, calibration, frames),
-        wire=frames,
-        count=count,
-        idle_timeout_s=seconds("--idle-timeout", idle_timeout),
-        record=record,
-        stats=stats,
-        force=force,
+    setup = ReceiverSetup.load(
+        method=method, instrument=instrument, calibration=calibration, wire=wire
     )
     with stop_on_signals() as stop:
-        receiving.run(stop)
+        print_estimates(
+            links,
+            setup,
+            style or (Format.table if sys.stdout.isatty() else Format.jsonl),
+            stop,
+            count=count,
+            idle_timeout_s=seconds("--idle-timeout", idle_timeout),
+            record=record,
+            stats=stats,
+            force=force,
+        )

@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.common import Force, Speed, parse_speed, say, seconds
+from emulator.cli.common import Force, Speed, parse_speed, seconds
 from emulator.cli.frame_formats import WireOption, read_wire
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
 from emulator.support.errors import InputError
@@ -51,6 +51,6 @@ def replay(
         Recording(recording, read_wire(wire)), selection, start is None, round(max_gap * 1e9)
     )
     passes = passes or (None if loop else 1)
-    run = Replay(source, to, say, speed=pace, passes=passes, restamp=restamp, force=force)
+    run = Replay(source, to, speed=pace, passes=passes, restamp=restamp, force=force)
     with stop_on_signals() as stop:
         run.run(stop, wait)

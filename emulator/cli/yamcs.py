@@ -36,6 +36,7 @@ def yamcs(
 ) -> None:
     """Write a ready Yamcs configuration and, with --run, run Yamcs beside an emulator."""
     from emulator.flight.sender.control_port import control_address
+    from emulator.flight.sender.options import EmulatorOptions
     from emulator.links.address import parse_address
     from emulator.profile.loading import load_profile
     from emulator.rehearsal.yamcs.configuration import write_configuration
@@ -57,10 +58,13 @@ def yamcs(
         raise InputError(f"--port and --link both have port {port}; give each its own")
     settings = ["start_time=now", *(settings or ())]
     load_profile(run, settings)
-    emulate = ["--to", link, "--wait", *(f"--set={each}" for each in settings)]
-    emulate += [f"--duration={duration}"] if seconds("--duration", duration) else []
-    emulate += [f"--control={control_address(control)}"] if control else []
+    if control:
+        control_address(control)
+    duration = seconds("--duration", duration)
+    emulate = EmulatorOptions(
+        run, [link], settings=settings, duration_s=duration, wait=True, control=control or None
+    )
     command = launcher()
     check_ports(address, port)
     write_configuration(folder, address, port, force)
-    run_with_emulator(command, folder, port, [*emulate, "--", run], say)
+    run_with_emulator(command, folder, port, emulate)

@@ -11,8 +11,6 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from emulator.support.errors import InputError, nearest
 
 DEFAULT_BAUD = 921_600
-BITS_PER_BYTE = 10
-"""8N1: a start bit, eight data bits and a stop bit."""
 
 Kind = Literal["serial", "pty", "zmq", "tcp", "udp", "file", "stdio"]
 

@@ -7,16 +7,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Self
 
-from emulator.links.address import BITS_PER_BYTE, Address, parse_address
+from emulator.links.address import Address, parse_address
 from emulator.links.outlet import Outlet
+from emulator.support.diagnostics import log
 from emulator.support.errors import InputError
 from emulator.support.stopping import Stop
 from emulator.support.text import counted
+from firmware_protocol.framing import BITS_PER_BYTE
 
 if TYPE_CHECKING:
     from firmware_protocol.custom.frame_format import FrameFormat
-
-Say = Callable[[str], None]
 
 # How long the end of a real-time run waits for a reader that is behind.
 _LINGER_S = 2.0
@@ -37,17 +37,22 @@ def only_to_disk(addresses: Iterable[Address]) -> bool:
     return all(each.path and not each.path.is_fifo() for each in addresses)
 
 
-def check_line_rate(addresses: Iterable[Address], bytes_per_s: float, what: str) -> None:
-    """Refuse a stream that a serial line could not keep up with."""
+def check_line_rate(
+    addresses: Iterable[Address], bytes_per_s: float, what: str, remedy: Callable[[float], str]
+) -> None:
+    """Refuse a stream that a serial line could not keep up with.
+
+    `remedy` is given the share of the stream that would fit, and says how to send only that.
+    """
     needed = math.ceil(bytes_per_s * BITS_PER_BYTE)
     for address in addresses:
         if address.baud and needed > address.baud:
             usual = next((each for each in _USUAL_BAUDS if each >= needed), needed)
             where = address.text.partition("?")[0]
+            scheme = "serial://" * (address.kind == "serial" and "://" not in where)
             raise InputError(
-                f"{address}: {what} needs {needed} baud, and the line has {address.baud}. Use "
-                f"{'' if '://' in where else 'serial://'}{where}?baud={usual}, "
-                "or fewer points or sweeps a second"
+                f"{address}: {what} needs {needed} baud, and the line has {address.baud}. "
+                f"Use {scheme}{where}?baud={usual}, or {remedy(address.baud / needed)}"
             )
 
 
@@ -68,13 +73,12 @@ class Broadcast:
         addresses: Sequence[Address],
         lossless: bool,
         stop: Stop,
-        say: Say,
         *,
         uplink: bool = False,
         wire: "FrameFormat | None" = None,
     ) -> None:
         self._translate = _translator(wire) if wire else None
-        self._lossless, self._stop, self._say = lossless, stop, say
+        self._lossless, self._stop = lossless, stop
         self._closing_since: float | None = None
         self._awaited: list[Outlet] = []
         self._heard: list[bytes] = []
@@ -130,13 +134,13 @@ class Broadcast:
     def summarise(self) -> None:
         for outlet in self.outlets:
             sent = counted(outlet.sent, "packet")
-            self._say(f"{outlet.address}: {sent} sent, {outlet.dropped} dropped")
+            log.info(f"{outlet.address}: {sent} sent, {outlet.dropped} dropped")
 
     def wait_for_readers(self, idle: Callable[[float], None] = time.sleep) -> None:
         self.service()
         absent = [str(each.address) for each in self.outlets if not each.attached]
         if absent:
-            self._say(f"waiting for a receiver on {' and '.join(absent)}")
+            log.info(f"waiting for a receiver on {' and '.join(absent)}")
         while not all(each.attached for each in self.outlets) and not self._stop.requested:
             idle(0.005)
             self.service()
@@ -186,7 +190,7 @@ class Broadcast:
             if outlet.attached != outlet.was_attached:
                 outlet.was_attached = not outlet.was_attached
                 change = "attached" if outlet.was_attached else "gone"
-                self._say(f"{outlet.address}: receiver {change}")
+                log.info(f"{outlet.address}: receiver {change}")
 
     def heard(self) -> list[bytes]:
         """The packets that have come up any link since the last call; empty ones were damaged."""

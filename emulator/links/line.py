@@ -5,8 +5,8 @@ import time
 from collections import deque
 from typing import Protocol
 
-from emulator.links.address import BITS_PER_BYTE
 from emulator.links.interface import GiveUp
+from firmware_protocol.framing import BITS_PER_BYTE
 
 _QUEUE_BYTES = 2**20
 _LEAST_QUEUE_BYTES = 2**16

@@ -5,6 +5,7 @@ import stat
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import assert_never
 
 from emulator.links.address import DEFAULT_BAUD, Address, parse_address
 from emulator.links.interface import Port, Source
@@ -71,7 +72,13 @@ def open_port(address: Address, *, lossless: bool, uplink: bool) -> Port:
                     "have the emulator make a virtual one with pty:///tmp/probe"
                 )
             return LinePort(device, address.baud)
-    path = address.path
+        case "file" | "stdio":
+            return _open_file_port(address.path)
+        case other:
+            assert_never(other)
+
+
+def _open_file_port(path: Path | None) -> Port:
     if path is None and os.isatty(1):
         raise InputError("-: standard output is a terminal, and frames are binary. Pipe it")
     piped = path.is_fifo() if path else not stat.S_ISREG(os.fstat(1).st_mode)
@@ -105,6 +112,9 @@ def open_source(address: Address) -> Source:
             from emulator.links.serial_port import SerialSource
 
             return SerialSource(address)
-    if address.path is None and os.isatty(0):
-        raise InputError("-: standard input is a terminal. Pipe a stream of frames into it")
-    return FileSource(address.path)
+        case "file" | "stdio":
+            if address.path is None and os.isatty(0):
+                raise InputError("-: standard input is a terminal. Pipe a stream of frames into it")
+            return FileSource(address.path)
+        case other:
+            assert_never(other)

@@ -12,6 +12,7 @@ import serial
 
 from emulator.links.address import Address
 from emulator.links.interface import POLL_S, Signal
+from emulator.support.diagnostics import RetryLog
 from emulator.support.errors import InputError, RunError
 
 # What a vanished port raises depends on the call. A closed one may raise anything pyserial's
@@ -63,7 +64,7 @@ class SerialDevice:
         self._port: serial.SerialBase | None = None
         self._descriptor: int | None = None
         self._was_open = False
-        self._retry_at = 0.0
+        self._retry_at, self._retries = 0.0, RetryLog(address)
 
     @property
     def is_open(self) -> bool:
@@ -97,10 +98,12 @@ class SerialDevice:
             advice = _ADVICE.get(_errno_of(error))
             if advice and not self._was_open:
                 raise RunError(f"{address}: cannot open it: {advice}") from error
+            self._retries.failed(str(error))
             return
         with suppress(io.UnsupportedOperation):
             self._descriptor = port.fileno() if selectable else None
         self._port, self._was_open = port, True
+        self._retries.succeeded()
 
     def write(self, data: bytes) -> int | None:
         try:

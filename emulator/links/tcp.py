@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from emulator.links.address import Address
 from emulator.links.interface import POLL_S, QUIET_S, GiveUp, Signal
 from emulator.links.sockets import binding, resolve
+from emulator.support.diagnostics import RetryLog
+from emulator.support.errors import reason
 
 MOST_CLIENTS = 64
 _QUEUE_BYTES = 2**20
@@ -98,6 +100,7 @@ class TcpSource:
     def __init__(self, address: Address) -> None:
         self._where = resolve(address)[1], address.port
         self._socket: socket.socket | None = None
+        self._retries = RetryLog(address)
 
     def read(self) -> list[bytes] | Signal:
         if self._socket is None:
@@ -113,7 +116,7 @@ class TcpSource:
         return Signal.DISCONNECTED
 
     def _connect(self) -> list[bytes] | Signal:
-        with suppress(OSError):
+        try:
             opened = socket.create_connection(self._where, timeout=2)
             # With nothing listening, a loopback socket can end up connected to itself.
             if opened.getsockname() != opened.getpeername():
@@ -121,8 +124,11 @@ class TcpSource:
                 opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 opened.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
                 self._socket = opened
+                self._retries.succeeded()
                 return Signal.CONNECTED
             opened.close()
+        except OSError as error:
+            self._retries.failed(reason(error))
         time.sleep(POLL_S / 2)
         return []
 

@@ -11,6 +11,7 @@ from zmq.utils.monitor import recv_monitor_message
 from emulator.links.address import Address
 from emulator.links.interface import MOST_DATAGRAM_BYTES, POLL_S, GiveUp, Signal
 from emulator.links.sockets import binding, resolve
+from emulator.support.diagnostics import RetryLog
 
 Socket = zmq.Socket[bytes]
 
@@ -124,12 +125,13 @@ class ZmqSource:
         self._context: zmq.Context[Socket] = zmq.Context()
         self._commands: Socket | None = None
         self._connected = False
+        self._retries = RetryLog(address)
         self._subscribe()
 
     def _subscribe(self) -> None:
         self._subscriber = open_socket(self._context, zmq.SUB)
         self._subscriber.subscribe(b"")
-        events = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
+        events = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED | zmq.EVENT_CLOSED
         self._monitor = self._subscriber.get_monitor_socket(events)
         self._poller = zmq.Poller()
         self._poller.register(self._subscriber, zmq.POLLIN)
@@ -144,10 +146,16 @@ class ZmqSource:
             return []
         if self._connected and self._subscriber.poll(20):  # the last packets come before the news
             return []
-        was_connected = self._connected
-        self._connected = recv_monitor_message(self._monitor)["event"] != zmq.EVENT_DISCONNECTED
+        event = recv_monitor_message(self._monitor)["event"]
+        if event == zmq.EVENT_CLOSED:
+            self._retries.failed("nothing listens there")
+            return []
+        was_connected, self._connected = self._connected, event != zmq.EVENT_DISCONNECTED
         if self._connected:
+            self._retries.succeeded()
             return Signal.CONNECTED
+        if not was_connected:
+            self._retries.failed("what listens there is not a ZeroMQ publisher")
         # ZeroMQ would not connect again after hanging up on an oversized message.
         self._subscriber.disable_monitor()
         self._monitor.close(linger=0)

@@ -3,12 +3,39 @@
 from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
+from typing_extensions import TypeIs
 
 from emulator.profile.section import Section, ValueAt, Whole
 from emulator.support.errors import nearest
 
+LinkFault = Literal[
+    "bit_errors",
+    "bursts",
+    "lost_frames",
+    "cut_frames",
+    "repeated_frames",
+    "reordered_frames",
+    "garbage",
+    "delay",
+    "silence",
+    "disconnect",
+]
+InstrumentFault = Literal[
+    "watchdog_reset",
+    "clock_drift",
+    "clock_jump",
+    "stuck_bit",
+    "gain_step",
+    "broken_antenna",
+    "shorted_antenna",
+    "overheating",
+    "low_supply",
+    "ignored_commands",
+]
+FaultKind = LinkFault | InstrumentFault
+
 # Each kind, with the keys that say how bad it is and their defaults.
-LINK_FAULTS: dict[str, dict[str, float]] = {
+LINK_FAULTS: dict[LinkFault, dict[str, float]] = {
     "bit_errors": {"rate": 1e-5},
     "bursts": {"probability": 0.1, "bytes": 32},
     "lost_frames": {"probability": 0.1},
@@ -20,7 +47,7 @@ LINK_FAULTS: dict[str, dict[str, float]] = {
     "silence": {},
     "disconnect": {},
 }
-INSTRUMENT_FAULTS: dict[str, dict[str, float]] = {
+INSTRUMENT_FAULTS: dict[InstrumentFault, dict[str, float]] = {
     "watchdog_reset": {},
     "clock_drift": {"ppm": 200},
     "clock_jump": {"jump_s": 10},
@@ -32,11 +59,15 @@ INSTRUMENT_FAULTS: dict[str, dict[str, float]] = {
     "low_supply": {"bus_v": 21},
     "ignored_commands": {},
 }
-KINDS = LINK_FAULTS | INSTRUMENT_FAULTS
+KINDS: dict[str, dict[str, float]] = dict([*LINK_FAULTS.items(), *INSTRUMENT_FAULTS.items()])
 INSTANT = ("watchdog_reset", "clock_jump")
 MOST_FAULTS = 1000
 
 _SIZES = {key for defaults in KINDS.values() for key in defaults}
+
+
+def is_link_fault(kind: FaultKind) -> TypeIs[LinkFault]:
+    return kind in LINK_FAULTS
 
 
 def _describe_sizes(schema: dict[str, Any]) -> None:
@@ -52,8 +83,8 @@ def _describe_sizes(schema: dict[str, Any]) -> None:
 class Fault(Section):
     model_config = ConfigDict(json_schema_extra=_describe_sizes)
 
-    kind: str = Field(
-        description="One of those in hardware-in-the-loop.md", json_schema_extra={"enum": [*KINDS]}
+    kind: Literal[LinkFault, InstrumentFault] = Field(
+        description="One of those in hardware-in-the-loop.md"
     )
     start_s: float = Field(0, ge=0, le=1e9, description="When it begins")
     altitude_km: float | None = Field(None, ge=0, description="Or the altitude at which it does")

@@ -6,10 +6,9 @@ from pydantic import Field, model_validator
 
 from emulator.physics.antenna import LEAST_SLENDERNESS, Antenna, Feed, Model
 from emulator.profile.section import Section, ValueAt, Whole, Window
+from firmware_protocol.fields import MOST_U32
 from firmware_protocol.packets import LEAST_POINTS, MOST_POINTS
 from firmware_protocol.telemetry import Plan
-
-_MOST_U32 = 2**32 - 1
 
 
 class Deploy(Section):
@@ -40,11 +39,11 @@ class AntennaSection(Section):
 
 
 class Sweep(Section):
-    start_hz: float = Field(100e3, ge=100, le=_MOST_U32, description="First frequency, to 1 Hz")
-    stop_hz: float = Field(20e6, ge=100, le=_MOST_U32, description="Last frequency, to 1 Hz")
+    start_hz: float = Field(100e3, ge=100, le=MOST_U32, description="First frequency, to 1 Hz")
+    stop_hz: float = Field(20e6, ge=100, le=MOST_U32, description="Last frequency, to 1 Hz")
     points: Whole = Field(256, ge=LEAST_POINTS, le=MOST_POINTS, description="Points in a sweep")
     spacing: Literal["linear", "log", "listed"] = Field("log", description="Both ends included")
-    frequencies_hz: tuple[Annotated[float, Field(ge=100, le=_MOST_U32)], ...] | None = Field(
+    frequencies_hz: tuple[Annotated[float, Field(ge=100, le=MOST_U32)], ...] | None = Field(
         None,
         min_length=LEAST_POINTS,
         max_length=MOST_POINTS,
@@ -89,7 +88,7 @@ class Sweep(Section):
 
 
 def filling_dwell_ns(period_ns: float, points: int) -> int:
-    return min(int(period_ns / points), _MOST_U32)
+    return min(int(period_ns / points), MOST_U32)
 
 
 class Noise(Section):
@@ -135,7 +134,7 @@ class Frontend(Section):
 
 
 class Interference(Window):
-    frequency_hz: float = Field(ge=100, le=_MOST_U32, description="Its centre")
+    frequency_hz: float = Field(ge=100, le=MOST_U32, description="Its centre")
     width_hz: float = Field(50e3, ge=1, description="Full width at half amplitude, as measured")
     current_na: float = Field(gt=0, le=1e9, description="Amplitude at the centre")
 

@@ -61,7 +61,20 @@ class Bare(Section):
     pass
 
 
-VERBS: dict[str, type[Section]] = {
+Verb = Literal[
+    "status",
+    "pause",
+    "resume",
+    "speed",
+    "step",
+    "inject",
+    "clear",
+    "feed",
+    "truth",
+    "faults",
+    "stop",
+]
+VERBS: dict[Verb, type[Section]] = {
     "status": Bare,
     "pause": Bare,
     "resume": Bare,
@@ -76,7 +89,7 @@ VERBS: dict[str, type[Section]] = {
 }
 
 
-def read_request(request: Any) -> tuple[str, Any]:
+def read_request(request: Any) -> tuple[Verb, Any]:
     """The verb, and its validated section."""
     verb = request.get("verb") if isinstance(request, dict) else None
     if not isinstance(verb, str):

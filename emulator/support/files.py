@@ -9,6 +9,12 @@ from typing import Self
 from emulator.support.errors import InputError, RunError, reason
 
 
+class OutputExists(InputError):
+    def __init__(self, path: Path, remedy: str = "add --force") -> None:
+        super().__init__(f"{path}: already exists. Choose another name, or {remedy}")
+        self.path = path
+
+
 def check_outputs(
     outputs: Iterable[Path | None], force: bool, inputs: Iterable[Path | None] = ()
 ) -> None:
@@ -28,7 +34,7 @@ def check_outputs(
             raise InputError(f"{path}: is also {other} of this command; choose another name")
         seen.add(real)
         if not force and os.path.exists(path) and os.path.getsize(path):
-            raise InputError(f"{path}: already exists. Choose another name, or add --force")
+            raise OutputExists(path)
 
 
 @contextmanager

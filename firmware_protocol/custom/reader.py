@@ -21,13 +21,12 @@ from firmware_protocol.custom.frame_format import ANCILLARY, SAMPLE_BINDINGS, Fr
 from firmware_protocol.custom.samples import is_at_an_end, polar
 from firmware_protocol.custom.writer import Translated, exact
 from firmware_protocol.encoder import Encoder
-from firmware_protocol.fields import Field
+from firmware_protocol.fields import MOST_U32, Field
 from firmware_protocol.packets import MOST_POINTS
 from firmware_protocol.telemetry import Plan, Sweeps
 
 # A sweep's frames are waited for until the counter is this many sweeps away.
 _PATIENCE_SWEEPS = 2
-_MOST_U32 = 2**32 - 1
 _OF_THE_PLAN = ("start_hz", "stop_hz", "step_hz", "dwell_us")
 _SAME_THROUGHOUT = ("points", "boot_count")
 
@@ -195,7 +194,7 @@ class Reader:
         plan = _plan_of(
             start_hz, stop_hz, points, "listed" if listed else fixed.spacing, dwell_ns, listed
         )
-        if not plan.is_possible or max(start_hz, stop_hz, *listed) > _MOST_U32:
+        if not plan.is_possible or max(start_hz, stop_hz, *listed) > MOST_U32:
             raise ValueError(f"{points} points from {start_hz:g} to {stop_hz:g} Hz are no sweep")
         return plan
 

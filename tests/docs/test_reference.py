@@ -48,7 +48,7 @@ def test_a_row_has_the_type_default_and_range():
 
 def test_every_option_in_the_help_is_in_the_page(cli):
     names = re.findall(r"^## (.*)", PAGES["commands.md"], re.M)
-    listed = re.findall(r"^  (\w+)  ", cli("--help").out.partition("Commands:")[2], re.M)
+    listed = re.findall(r"^  (\w+)  ", cli("--help").out.partition("Getting started:")[2], re.M)
     assert {name.split()[0] for name in names} == set(listed)
     for name in names:
         shown = cli(f"{name} --help").out.partition("Options:")[2]

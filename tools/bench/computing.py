@@ -12,10 +12,10 @@ import ccsdspy
 import numpy as np
 import space_packet_parser
 
-from emulator.flight.sender.session import Session
+from emulator.flight.sender.options import EmulatorOptions
+from emulator.flight.sender.session import run_emulator
 from emulator.ground.receiver.estimator import Estimator
 from emulator.physics.antenna import impedance
-from emulator.profile.loading import load_profile
 from emulator.support.stopping import Stop
 from firmware_protocol import packets, space_packet
 from firmware_protocol.arrays import Floats
@@ -69,15 +69,15 @@ def models() -> Iterator[Line]:
 
 
 def _emulate(path: Path, sweeps: int, rate_hz: float) -> int:
-    profile = load_profile("sounding-rocket", [f"sweep.rate_hz={rate_hz}", "attitude={}"])
-    Session(
-        profile,
+    options = EmulatorOptions(
+        "sounding-rocket",
         [str(path)],
-        lambda _: None,
+        settings=[f"sweep.rate_hz={rate_hz}", "attitude={}"],
         duration_s=sweeps / rate_hz,
         speed=math.inf,
         force=True,
-    ).run(Stop())
+    )
+    run_emulator(options, Stop())
     return sweeps
 
 

@@ -14,8 +14,10 @@ from emulator.flight.environment.planning import plan_flight
 from emulator.flight.probe.downlink import Downlink
 from emulator.flight.probe.probe import Probe
 from emulator.flight.sender.control_port import Answer
+from emulator.flight.sender.options import EmulatorOptions
 from emulator.flight.sender.session import Session
 from emulator.ground.station.commanding import command_from
+from emulator.links.address import parse_address
 from emulator.profile.faults import KINDS
 from emulator.profile.frame_formats.loading import bundled_formats
 from emulator.profile.library import locate
@@ -169,8 +171,9 @@ def _requests(folder: Path, random: Random) -> Case:
 
     def work() -> bool:
         profile, stop = load_profile(folder / "eventful.yaml"), Stop()
-        session = Session(profile, [os.devnull], lambda _: None, duration_s=None, speed=1)
-        session.run(stop, paused=True, control_server=_WildControlServer(requests, stop))
+        options = EmulatorOptions("", [], paused=True)
+        session = Session(profile, [parse_address(os.devnull)], options)
+        session.run(stop, _WildControlServer(requests, stop))
         return True
 
     return "8 requests", work

@@ -5,7 +5,6 @@ import math
 from emulator.flight.environment.flight import Flight
 from emulator.flight.environment.sampling import survey_times_s
 from emulator.flight.probe.throughput import stream_bytes_per_s, sweep_frame_bytes
-from emulator.links.address import BITS_PER_BYTE
 from emulator.physics.medium import (
     LIGHT_SPEED_M_PER_S,
     cyclotron_frequency_hz,
@@ -14,6 +13,7 @@ from emulator.physics.medium import (
 from emulator.profile.schema import Profile
 from emulator.support.text import duration
 from firmware_protocol.arrays import Bools, Floats
+from firmware_protocol.framing import BITS_PER_BYTE
 
 # An arm longer than this many wavelengths is no longer electrically short.
 _SHORT_WAVELENGTHS = 0.1

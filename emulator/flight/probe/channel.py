@@ -3,11 +3,13 @@
 import math
 from collections import deque
 from functools import partial
+from typing import assert_never, cast
 
 from numpy.random import Generator
 
 from emulator.flight.probe.faults import ActiveFault, FaultNote, Faults
 from emulator.flight.probe.outgoing import Damage, Outgoing
+from emulator.profile.faults import LINK_FAULTS, LinkFault
 
 _KIND_BYTES = 2  # of the header: the APID
 
@@ -69,12 +71,16 @@ class Channel:
         def damaged(damage: Damage) -> Outgoing:
             return item._replace(damage=(*item.damage, damage))
 
-        if fault.kind == "bit_errors":
-            return with_bit_errors(item, fault.rate, random)
-        always = fault.kind in ("silence", "disconnect")
-        if not always and (fault.kind == "delay" or random.random() >= fault.probability):
+        kind = cast(LinkFault, fault.kind)
+        if "probability" in LINK_FAULTS[kind] and random.random() >= fault.probability:
             return None
-        match fault.kind:
+        match kind:
+            case "bit_errors":
+                return with_bit_errors(item, fault.rate, random)
+            case "delay":
+                return None
+            case "lost_frames" | "silence" | "disconnect":
+                pass
             case "bursts":
                 noise = random.integers(1, 256, fault.bytes).tolist()
                 return damaged(partial(_burst, random.random(), noise))
@@ -90,6 +96,8 @@ class Channel:
                 if self._held or not item.truths:
                     return None
                 self._held = bare
+            case _:
+                assert_never(kind)
         return item._replace(packet=b"")
 
     def _note(self, active: ActiveFault, item: Outgoing) -> FaultNote:

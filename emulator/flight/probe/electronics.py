@@ -17,10 +17,9 @@ from emulator.profile.instrument import Adc, Interference
 from emulator.profile.schema import Profile
 from firmware_protocol.arrays import Bools, Complexes, Floats
 from firmware_protocol.packets import SWEEP
-from firmware_protocol.telemetry import impedance_of
+from firmware_protocol.telemetry import DB_PER_NEPER, impedance_of
 
 REFERENCE_C = 20.0
-_DB_PER_NEPER = 20 / math.log(10)
 
 
 class Readings(NamedTuple):
@@ -122,7 +121,7 @@ def _is_on(tone: Interference, time_s: Floats) -> Bools:
 
 def _polar(z: Complexes) -> tuple[Floats, Floats]:
     phase = np.arctan2(z.imag.copy(), z.real.copy())
-    return _DB_PER_NEPER * np.log(np.maximum(np.abs(z), 1e-30)), phase * (180 / math.pi)
+    return DB_PER_NEPER * np.log(np.maximum(np.abs(z), 1e-30)), phase * (180 / math.pi)
 
 
 def _step_a(adc: Adc) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from emulator.flight.environment.flight import Flight
 from emulator.flight.environment.randomness import stream
-from emulator.profile.faults import INSTANT, LINK_FAULTS, MOST_FAULTS, Fault
+from emulator.profile.faults import INSTANT, LINK_FAULTS, MOST_FAULTS, Fault, FaultKind
 from emulator.profile.schema import Profile
 from emulator.support.errors import InputError
 from firmware_protocol import space_packet
@@ -103,7 +103,7 @@ class Faults:
         self.next_ns = min(coming, default=math.inf)
         return changes
 
-    def current(self, kind: str | None = None) -> list[Fault]:
+    def current(self, kind: FaultKind | None = None) -> list[Fault]:
         """As the probe's time stands."""
         active_faults = (each for each in self._active if each.begun and not each.over)
         return [each.fault for each in active_faults if kind in (None, each.fault.kind)]

@@ -9,6 +9,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from typing import assert_never
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from emulator.flight.probe.settings import Settings
 from emulator.flight.probe.state import State
 from emulator.flight.probe.throughput import HOUSEKEEPING_PERIOD_NS
 from emulator.flight.probe.timekeeping import Timekeeper, posix_ns
-from emulator.profile.faults import Fault
+from emulator.profile.faults import Fault, FaultKind, is_link_fault
 from emulator.profile.schema import Profile
 from firmware_protocol.commands import ANY_PROBE
 from firmware_protocol.packets import MODES, RESET_CAUSES, RESULTS, code_of
@@ -38,7 +39,7 @@ _CHANGES = {
     "set-averaging": ("averaging_changed", "averages"),
     "set-track": ("track_changed", "rate_hz"),
 }
-_DEAFENING = ("ignored_commands", "silence", "disconnect")
+_DEAFENING: tuple[FaultKind, ...] = ("ignored_commands", "silence", "disconnect")
 
 
 class Probe:
@@ -218,8 +219,19 @@ class Probe:
         self._out.append(
             Noted(now_ns, FaultNote((self.epoch_ns + now_ns) / 1e9, fault.kind, change))
         )
-        if fault.kind == "watchdog_reset":
-            self._reboot("watchdog")
+        match fault.kind:
+            case "watchdog_reset":
+                self._reboot("watchdog")
+            case "clock_drift" | "clock_jump" | "ignored_commands":
+                pass  # the clock is set below, and commands are ignored as they arrive
+            case "stuck_bit" | "gain_step" | "broken_antenna" | "shorted_antenna":
+                pass  # Hardware.under takes these on
+            case "overheating" | "low_supply":
+                pass  # and these
+            case kind if is_link_fault(kind):
+                pass  # Channel takes these on
+            case other:
+                assert_never(other)
         ppm = sum(each.ppm for each in self.faults.current("clock_drift"))
         state.clock = state.clock.drifting(ppm, now_ns).stepped(round(fault.jump_s * 1e9))
         self._refresh()
@@ -247,7 +259,7 @@ class Probe:
         return self.state.settings.after(command, self._profile.sweep.dwell_us)
 
     def _judge(self, command: Command) -> str:
-        state, name = self.state, command.table.name
+        state, name = self.state, command.name
         if name == "deploy" and state.hardware.deploy_s <= self.now_ns / 1e9:
             return "not_applicable"
         if name == "playback" and not self.recorder:
@@ -268,26 +280,34 @@ class Probe:
         return "low_supply" if name == "set-mode" and state.hardware.bus_v < LEAST_BUS_V else "done"
 
     def _execute(self, command: Command) -> None:
-        state, name, values = self.state, command.table.name, command.values
-        if name == "reset":
-            self._reboot("commanded")
-        elif name == "playback":
-            self._out.append(Play(self.now_ns, self.line_bytes_per_s if values["action"] else 0))
-        elif name == "deploy":
-            state.hardware = replace(state.hardware, deploy_s=self.now_ns / 1e9)
-            self._plan_deployment()
-            self._announce(self._deployment.popleft()[1])
-            self._describe()
-        elif name == "set-time":
-            self._interrupt()
-            wanted_ns = 10**9 * values["seconds"] + 1000 * values["microseconds"]
-            step_ns = wanted_ns - state.clock.stamp(self.now_ns)
-            state.clock = state.clock.stepped(step_ns)
-            self._announce("time_set", step_ns / 1e9)
-            self._describe()
-        elif name in _CHANGES and (settings := self._asked_for(command)):
-            event, argument = _CHANGES[name]
-            self._adopt(settings, event, values[argument])
+        state, values = self.state, command.values
+        match name := command.name:
+            case "noop":
+                pass
+            case "reset":
+                self._reboot("commanded")
+            case "playback":
+                self._out.append(
+                    Play(self.now_ns, self.line_bytes_per_s if values["action"] else 0)
+                )
+            case "deploy":
+                state.hardware = replace(state.hardware, deploy_s=self.now_ns / 1e9)
+                self._plan_deployment()
+                self._announce(self._deployment.popleft()[1])
+                self._describe()
+            case "set-time":
+                self._interrupt()
+                wanted_ns = 10**9 * values["seconds"] + 1000 * values["microseconds"]
+                step_ns = wanted_ns - state.clock.stamp(self.now_ns)
+                state.clock = state.clock.stepped(step_ns)
+                self._announce("time_set", step_ns / 1e9)
+                self._describe()
+            case "set-mode" | "set-sweep" | "set-drive" | "set-averaging" | "set-track":
+                if settings := self._asked_for(command):
+                    event, argument = _CHANGES[name]
+                    self._adopt(settings, event, values[argument])
+            case _:
+                assert_never(name)
 
     def _plan_deployment(self) -> None:
         deploy, start_s = self._profile.antenna.deploy, self.state.hardware.deploy_s

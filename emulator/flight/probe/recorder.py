@@ -16,12 +16,11 @@ from emulator.flight.probe.outgoing import Outgoing
 from emulator.profile.passes import Passes
 from firmware_protocol import packets, space_packet
 from firmware_protocol.encoder import Encoder
-from firmware_protocol.framing import OVERHEAD_BYTES
+from firmware_protocol.framing import BITS_PER_BYTE, OVERHEAD_BYTES
 from firmware_protocol.telemetry import Playback, Report
 
 # Of the link's time. The rest lets a real line catch up after a hiccup.
 _LOAD = 0.95
-_BITS_PER_BYTE = 10
 
 
 class Recorder:
@@ -30,7 +29,7 @@ class Recorder:
     ) -> None:
         self._contacts, self._probe, self._epoch_ns = contacts, probe, epoch_ns
         self._capacity = round(passes.recorder_mb * 1e6)
-        self._link_bytes_per_s = self._bytes_per_s = passes.baud / _BITS_PER_BYTE
+        self._link_bytes_per_s = self._bytes_per_s = passes.baud / BITS_PER_BYTE
         self._encoder, self._random = Encoder(), stream(seed, "horizon")
         self._stored: deque[bytes] = deque()
         self._bytes = 0

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, assert_never
 
 from emulator.flight.probe.throughput import stream_bytes_per_s, track_bytes_per_s
 from emulator.profile.instrument import filling_dwell_ns
 from emulator.profile.schema import Profile
+from firmware_protocol.fields import MOST_U32
 from firmware_protocol.packets import MODES, SPACINGS
 from firmware_protocol.telecommand import Command
 from firmware_protocol.telemetry import Plan
 
 _LEAST_DWELL_NS = 100
-_MOST_DWELL_NS = _MOST_PERIOD_US = 2**32 - 1
 _TRACK_PACKETS_PER_S = 20
 
 
@@ -77,8 +77,8 @@ class Settings:
     def is_possible(self) -> bool:
         return (
             2 * self.track_bandwidth_hz <= self.track_rate_hz
-            and self.plan.dwell_ns <= _MOST_DWELL_NS
-            and self.sweep_period_ns <= 1000 * _MOST_PERIOD_US
+            and self.plan.dwell_ns <= MOST_U32
+            and self.sweep_period_ns <= 1000 * MOST_U32
         )
 
     def after(self, command: Command, dwell_us: float | None) -> Self | None:
@@ -87,7 +87,7 @@ class Settings:
         A new plan keeps the profile's `dwell_us` if there is time for it.
         """
         values = command.values
-        match command.table.name:
+        match command.name:
             case "set-mode":
                 new = replace(self, mode=MODES[values["mode"]])
             case "set-drive":
@@ -97,7 +97,7 @@ class Settings:
             case "set-track":
                 rate_hz, bandwidth_hz = values["rate_hz"], values["bandwidth_hz"]
                 new = replace(self, track_rate_hz=rate_hz, track_bandwidth_hz=bandwidth_hz)
-            case _:
+            case "set-sweep":
                 period_ns, points = 1000 * values["period_us"], values["points"]
                 dwell_ns = filling_dwell_ns(period_ns, points)
                 if values["stop_hz"] <= values["start_hz"] or dwell_ns < _LEAST_DWELL_NS:
@@ -106,4 +106,8 @@ class Settings:
                 spacing = SPACINGS[values["spacing"]]
                 plan = Plan(values["start_hz"], values["stop_hz"], points, spacing, dwell_ns)
                 new = replace(self, single_plan=plan, single_period_ns=period_ns)
+            case "noop" | "reset" | "set-time" | "deploy" | "playback":
+                new = self
+            case other:
+                assert_never(other)
         return new if new.is_possible else None

@@ -1,13 +1,13 @@
 """What the control port does to a running emulator. The wire has no way to any of it."""
 
 import math
-from typing import Any
+from typing import Any, assert_never
 
 from emulator.flight.environment.flight import Flight
 from emulator.flight.sender.emulation import Emulation
 from emulator.flight.sender.run_log import RunLog
 from emulator.profile.faults import Fault
-from emulator.profile.requests import Feed, read_request
+from emulator.profile.requests import Feed, Verb, read_request
 from emulator.support.errors import InputError
 from emulator.support.stopping import Stop
 
@@ -22,14 +22,9 @@ class Controls:
     def answer(self, request: Any) -> Reply:
         """Rows if they were asked for, an `error`, or else the status once it is done."""
         try:
-            verb, keys = read_request(request)
-            if verb in ("truth", "faults"):
-                column = self._run_log.truth if verb == "truth" else self._run_log.faults
-                return {"rows": [row._asdict() for row in column.since(keys.since)]}
-            self._do(verb, keys)
+            return self._do(*read_request(request)) or self.status()
         except InputError as error:
             return {"error": str(error)}
-        return self.status()
 
     def status(self) -> Reply:
         emulation, clock, state = self._emulation, self._emulation.clock, self._probe.state
@@ -53,10 +48,15 @@ class Controls:
             "overruns": emulation.overruns,
         }
 
-    def _do(self, verb: str, keys: Any) -> None:
+    def _do(self, verb: Verb, keys: Any) -> Reply | None:
         emulation, clock = self._emulation, self._emulation.clock
         now_ns = emulation.now_ns()
         match verb:
+            case "status":
+                pass
+            case "truth" | "faults":
+                column = self._run_log.truth if verb == "truth" else self._run_log.faults
+                return {"rows": [row._asdict() for row in column.since(keys.since)]}
             case "pause":
                 emulation.pause()
             case "step":
@@ -74,6 +74,9 @@ class Controls:
                 self._feed(keys)
             case "stop":
                 self._stop.request()
+            case _:
+                assert_never(verb)
+        return None
 
     def _inject(self, fault: Fault, now_ns: int) -> None:
         if not self._probe.faults.add(fault, now_ns):

@@ -1,7 +1,7 @@
 """Fits a flight to a user's frame format, and refuses one that the format cannot carry."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from emulator.profile.frame_formats.loading import Described, load_frame_format,
 from emulator.profile.instrument import Sweep
 from emulator.profile.schema import Profile
 from emulator.profile.validation import validate
+from emulator.support.diagnostics import log
 from emulator.support.errors import InputError
 from firmware_protocol.custom.frame_format import ANCILLARY, FrameFormat
 from firmware_protocol.custom.framings import most_stuffed_bytes
@@ -29,17 +30,18 @@ _MOST_CLIPPED = 0.25
 
 
 def probe_for_format(
-    profile: Profile, flight: Flight, name: str, say: Callable[[str], None]
-) -> tuple[Probe, FrameFormat]:
+    profile: Profile, flight: Flight, name: str
+) -> tuple[Probe, FrameFormat, list[str]]:
+    """With warnings of what the format will lose."""
     described = load_frame_format(name)
-    profile = _with_its_plan(profile, described, say)
-    _vet_flight(profile, flight, described, say)
+    profile = _with_its_plan(profile, described)
+    warnings = list(_vet_flight(profile, flight, described))
     probe = Probe(profile, flight)
     probe.line_load = _line_load(described)
-    return probe, described.wire
+    return probe, described.wire, warnings
 
 
-def _with_its_plan(profile: Profile, described: Described, say: Callable[[str], None]) -> Profile:
+def _with_its_plan(profile: Profile, described: Described) -> Profile:
     """What the description fixes of the sweep stands in for the profile's."""
     wire, fixed, old = described.wire, described.wire.plan, profile.sweep
     keys = old.model_dump(exclude_unset=True, exclude_none=True)
@@ -61,16 +63,15 @@ def _with_its_plan(profile: Profile, described: Described, say: Callable[[str], 
     name = f"the profile's sweep, with what {described.document.name} fixes"
     new = validate(Sweep, Document(name, keys), Path())
     if (new.plan(), new.rate_hz) != (old.plan(), old.rate_hz):
-        say(f"the sweep is as {wire.name} fixes it, and not as the profile has it")
-    if profile.passes or profile.boot.mode == "track":
-        say(f"warning: {wire.name} carries only live sweeps: no track samples, and no playback")
+        log.info(f"the sweep is as {wire.name} fixes it, and not as the profile has it")
     return profile.model_copy(update={"sweep": new})
 
 
-def _vet_flight(
-    profile: Profile, flight: Flight, described: Described, say: Callable[[str], None]
-) -> None:
+def _vet_flight(profile: Profile, flight: Flight, described: Described) -> Iterator[str]:
+    """Refuses what cannot be carried, and gives a warning for what is carried poorly."""
     wire, plan = described.wire, profile.sweep.plan()
+    if profile.passes or profile.boot.mode == "track":
+        yield f"{wire.name} carries only live sweeps: no track samples, and no playback"
     _vet_plan(described, plan)
     span_s = flight.duration_s if math.isfinite(flight.duration_s) else 3600
     time_s = np.linspace(0, span_s, _SURVEY_SWEEPS)[:, None]
@@ -88,7 +89,7 @@ def _vet_flight(
     since_s = flight.start_time.timestamp() - wire.epoch_ns / 1e9
     described.must_hold("time_s", since_s, since_s + span_s, "from the epoch, the flight's")
     if (step_s := _time_step_s(wire, since_s + span_s, span_s)) * profile.sweep.rate_hz > 1:
-        say(f"warning: {wire.name}: its time steps by {step_s:g} s, so sweeps will share a time")
+        yield f"{wire.name}: its time steps by {step_s:g} s, so sweeps will share a time"
     z = terminal_impedance(profile, Hardware.at_power_on(profile), plan.frequency_hz, time_s, there)
     magnitude_db, phase_deg = 20 * np.log10(np.abs(z)), np.degrees(np.angle(z))
     for binding, values in quantities(wire, plan.frequency_hz, magnitude_db, phase_deg).items():
@@ -99,7 +100,7 @@ def _vet_flight(
         if share > (0 if binding == "frequency_hz" else _MOST_CLIPPED):
             described.must_hold(binding, values.min(), values.max(), "the flight's")
         elif share > 0.001:
-            say(f"warning: {wire.name}: '{field.name}' will clip at {share:.1%} of the points")
+            yield f"{wire.name}: '{field.name}' will clip at {share:.1%} of the points"
 
 
 def _time_step_s(wire: FrameFormat, latest_s: float, elapsed_s: float) -> float:

@@ -9,10 +9,11 @@ from emulator.flight.probe.outgoing import Outgoing
 from emulator.flight.probe.probe import Probe
 from emulator.flight.probe.settings import Settings
 from emulator.flight.sender.run_log import RunLog
-from emulator.links.address import BITS_PER_BYTE, Address
+from emulator.links.address import Address
 from emulator.links.broadcast import Broadcast, check_line_rate
 from emulator.support.clock import Clock, Lateness, sleep_until
 from emulator.support.stopping import Stop
+from firmware_protocol.framing import BITS_PER_BYTE
 
 # The longest that the links, the control port and the stop flag go unattended.
 _TICK_S = 0.005
@@ -33,7 +34,8 @@ def check_speed(addresses: Sequence[Address], probe: Probe, speed: float) -> Non
     """At `max` the line sets the pace, but must at least carry the stream in real time."""
     settings = probe.state.settings
     bytes_per_s = (probe.line_load(settings) or 0) * (speed if math.isfinite(speed) else 1)
-    check_line_rate(addresses, bytes_per_s, pace_of(settings, speed))
+    what = pace_of(settings, speed)
+    check_line_rate(addresses, bytes_per_s, what, lambda _: "fewer points or sweeps a second")
 
 
 class Emulation:

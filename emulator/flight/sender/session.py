@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,10 +12,14 @@ from emulator.flight.probe.downlink import Downlink
 from emulator.flight.probe.probe import Probe
 from emulator.flight.sender.controls import Controls
 from emulator.flight.sender.emulation import Emulation, check_speed, pace_of
+from emulator.flight.sender.options import EmulatorOptions
 from emulator.flight.sender.run_log import RunLog, fault_log_beside
-from emulator.links.broadcast import Broadcast, Say, destinations, only_to_disk
+from emulator.links.address import Address
+from emulator.links.broadcast import Broadcast, destinations, only_to_disk
+from emulator.profile.loading import load_profile
 from emulator.profile.schema import Profile
 from emulator.support.clock import Clock
+from emulator.support.diagnostics import log
 from emulator.support.errors import InputError
 from emulator.support.files import check_outputs
 from emulator.support.progress import working_out
@@ -30,40 +34,33 @@ class Session:
     """Making one checks all that can be checked, and does all that is slow. Nothing is opened."""
 
     def __init__(
-        self,
-        profile: Profile,
-        links: Sequence[str],
-        say: Say,
-        *,
-        duration_s: float | None,
-        speed: float,
-        truth: Path | None = None,
-        force: bool = False,
-        uplink: bool = True,
-        wire: str | None = None,
+        self, profile: Profile, addresses: Sequence[Address], options: EmulatorOptions
     ) -> None:
-        self._addresses = destinations(links)
-        self._say, self._speed, self._truth, self._uplink = say, speed, truth, uplink
+        self._addresses, self._options, speed = addresses, options, options.speed
+        self._truth = truth = Path(options.truth) if options.truth else None
         check_outputs(
-            [*(each.path for each in self._addresses), truth, fault_log_beside(truth)], force
+            [*(each.path for each in self._addresses), truth, fault_log_beside(truth)],
+            options.force,
         )
-        self._flight = flight = plan_flight(profile, duration_s, working_out)
-        self._wire = None
-        if wire is None:
+        self._flight = flight = plan_flight(profile, options.duration_s, working_out)
+        self._wire, self.warnings = None, list[str]()
+        if options.wire is None:
             probe = Probe(profile, flight)
         else:
             from emulator.flight.sender.custom_format import probe_for_format
 
-            probe, self._wire = probe_for_format(profile, flight, wire, say)
+            probe, self._wire, self.warnings = probe_for_format(profile, flight, options.wire)
         check_speed(self._addresses, probe, speed)
         endless = math.isinf(speed) and math.isinf(flight.duration_s)
         if endless and only_to_disk(self._addresses):
             raise InputError(
                 "this flight has no end, so --speed max would fill the disk. Add --duration"
             )
-        warnings = (*flight.warnings, *probe.faults.warnings)
-        for line in (*flight.notes, *(f"warning: {each}" for each in warnings)):
-            say(line)
+        self.warnings += (*flight.warnings, *probe.faults.warnings)
+        for note in flight.notes:
+            log.info(note)
+        for warning in self.warnings:
+            log.warning(warning)
         self._opening = f"{pace_of(probe.state.settings, speed)}, {duration(flight.duration_s)}"
         end_ns = flight.duration_s * 1e9
         self._downlink = Downlink(probe, end_ns if math.isinf(end_ns) else round(end_ns))
@@ -73,19 +70,19 @@ class Session:
     def run(
         self,
         stop: Stop,
-        *,
-        wait: bool = False,
-        paused: bool = False,
         control_server: "ControlServer | None" = None,
+        on_sending: Callable[[], None] = lambda: None,
     ) -> None:
-        lossless = math.isinf(self._speed)
+        """`on_sending` is called once the links are open."""
+        options = self._options
+        lossless, paused = math.isinf(options.speed), options.paused
         with ExitStack() as stack:
             broadcast = Broadcast(
-                self._addresses, lossless, stop, self._say, uplink=self._uplink, wire=self._wire
+                self._addresses, lossless, stop, uplink=options.uplink, wire=self._wire
             )
             run_log, clock = (
                 RunLog(self._truth, remember=control_server is not None),
-                Clock(self._speed),
+                Clock(options.speed),
             )
             clock.pause(0)
             emulation = Emulation(self._downlink, broadcast, clock, run_log)
@@ -95,8 +92,9 @@ class Session:
             run_log.open()
             self.controls = Controls(emulation, self._flight, run_log, stop)
             serve_requests = _request_server(control_server, self.controls)
-            self._say(f"sending {self._opening}, to {' and '.join(map(str, self._addresses))}")
-            if (wait or lossless) and not paused:
+            log.info(f"sending {self._opening}, to {' and '.join(map(str, self._addresses))}")
+            on_sending()
+            if (options.wait or lossless) and not paused:
                 broadcast.wait_for_readers(serve_requests)
             if not paused:
                 clock.resume()
@@ -106,17 +104,31 @@ class Session:
         made = counted(emulation.sweeps, "sweep")
         if emulation.samples:
             made += f" and {counted(emulation.samples, 'track sample')}"
-        self._say(f"made {made} in {emulation.simulated_ns / 1e9:.2f} s")
+        log.info(f"made {made} in {emulation.simulated_ns / 1e9:.2f} s")
         broadcast.summarise()
         if emulation.unheard_commands:
-            self._say(f"{counted(emulation.unheard_commands, 'command')} came too fast to be heard")
+            log.info(f"{counted(emulation.unheard_commands, 'command')} came too fast to be heard")
         late = emulation.lateness
         median_s, most_s = late.percentile_s(50), late.percentile_s(99)
         if median_s is not None and most_s is not None:
-            self._say(
+            log.info(
                 f"lateness: median {1e3 * median_s:.3f} ms, 99th percentile {1e3 * most_s:.3f} ms, "
                 f"worst {1e3 * late.worst_s:.3f} ms; {counted(emulation.overruns, 'overrun')}"
             )
+
+
+def run_emulator(
+    options: EmulatorOptions, stop: Stop, on_sending: Callable[[], None] = lambda: None
+) -> None:
+    profile = load_profile(options.profile, options.settings)
+    session = Session(profile, destinations(options.links), options)
+    if options.control is None:
+        session.run(stop, None, on_sending)
+        return
+    from emulator.flight.sender.control_port import ZmqControlServer, control_address
+
+    with closing(ZmqControlServer(control_address(options.control))) as server:
+        session.run(stop, server, on_sending)
 
 
 def _request_server(

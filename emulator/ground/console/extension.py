@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from aiohttp import web
 
-from emulator.ground.station.reception import Batch
+from emulator.ground.station.load_shedding import Batch
 from firmware_protocol.telecommand import Command
 
 

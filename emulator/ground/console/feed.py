@@ -4,19 +4,22 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from logging import LogRecord
 
 from emulator.ground.recordings.recording import Recording
 from emulator.ground.recordings.replay import Replay
 from emulator.ground.recordings.replay_source import ReplaySource
 from emulator.ground.recordings.selection import Selection
-from emulator.ground.station.listener import Listener
+from emulator.ground.station.load_shedding import FitBudget
+from emulator.ground.station.pipeline import Pipeline
+from emulator.ground.station.setup import ReceiverSetup
 from emulator.links.opening import source_address
 from emulator.links.sockets import free_port
+from emulator.support.diagnostics import log
 from emulator.support.errors import InputError
 from emulator.support.stopping import Stop
-from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.framing import FRAMES
 
 _KEPT_BYTES, _CHUNK_BYTES = 2**25, 2**16
@@ -46,7 +49,7 @@ class PacketBuffer:
 
 @dataclass(frozen=True)
 class Feed:
-    listener: Listener
+    pipeline: Pipeline
     buffer: PacketBuffer
     is_recording: bool
     is_over: Callable[[], bool]
@@ -55,36 +58,27 @@ class Feed:
 
 @contextmanager
 def open_feed(
-    links: Sequence[str],
-    say: Callable[[str], None],
-    is_over: Callable[[], bool],
-    wire: FrameFormat | None,
+    links: Sequence[str], setup: ReceiverSetup, budget: FitBudget, is_over: Callable[[], bool]
 ) -> Iterator[Feed]:
     addresses, buffer = [source_address(each) for each in links], PacketBuffer()
     if all(each.is_live for each in addresses):
-        with Listener(addresses, say, wire=wire, tap=buffer.write) as listener:
-            yield Feed(listener, buffer, False, is_over)
+        with Pipeline(addresses, setup, budget, tap=buffer.write) as pipeline:
+            yield Feed(pipeline, buffer, False, is_over)
         return
     if len(links) > 1:
         raise InputError("a recording plays alone; give one recording, or only live links")
     relay, stop = f"tcp://127.0.0.1:{free_port()}", Stop()
+    recording = Recording(links[0], setup.wire)
+    source = ReplaySource(recording, Selection(None, None, None), True, _LONGEST_GAP_NS)
+    replay = Replay(source, [relay], speed=1, passes=1, restamp=False, force=False)
 
-    def pass_on(text: str) -> None:
-        if relay not in text:
-            say(text)
+    def is_not_of_the_relay(record: LogRecord) -> bool:
+        return relay not in record.getMessage()
 
-    source = ReplaySource(
-        Recording(links[0], wire), Selection(None, None, None), True, _LONGEST_GAP_NS
-    )
-    replay = Replay(source, [relay], pass_on, speed=1, passes=1, restamp=False, force=False)
-    with ThreadPoolExecutor(1) as thread:
-        playing = thread.submit(replay.run, stop, True)
-        try:
-            with Listener(
-                [source_address(relay)], pass_on, wire=wire, tap=buffer.write
-            ) as listener:
-                yield Feed(
-                    listener, buffer, True, lambda: playing.done() and playing.result() is None
-                )
-        finally:
-            stop.request()
+    log.addFilter(is_not_of_the_relay)
+    with ExitStack() as stack:
+        stack.callback(log.removeFilter, is_not_of_the_relay)
+        playing = stack.enter_context(ThreadPoolExecutor(1)).submit(replay.run, stop, True)
+        stack.callback(stop.request)
+        with Pipeline([source_address(relay)], setup, budget, tap=buffer.write) as pipeline:
+            yield Feed(pipeline, buffer, True, lambda: playing.done() and playing.result() is None)

@@ -1,5 +1,6 @@
 """One run of the console."""
 
+import math
 import threading
 import webbrowser
 from collections.abc import Callable, Sequence
@@ -12,20 +13,27 @@ from emulator.ground.console.feed import open_feed
 from emulator.ground.console.guards import new_token
 from emulator.ground.console.history import KEPT
 from emulator.ground.console.hosting import HOST, hosting
+from emulator.ground.console.probes import SNAPSHOT_S
 from emulator.ground.console.server import application
 from emulator.ground.console.state import ConsoleState
-from emulator.ground.receiver.instrument import Instrument
-from emulator.ground.station.load_shedding import RationedEstimator
-from emulator.ground.station.reception import estimate_batches
+from emulator.ground.station.load_shedding import MOST_LAG_S, FitBudget
+from emulator.ground.station.setup import ReceiverSetup
 from emulator.support.files import write_file
 from emulator.support.stopping import Stop
-from firmware_protocol.custom.frame_format import FrameFormat
+
+
+def fit_budget(graded: bool = False) -> FitBudget:
+    """Of a fast stream the console fits a sweep for each snapshot, and so stays on time.
+
+    A grade must not depend on the machine, so if `graded` it fits all of up to 20 sweeps a second.
+    """
+    return FitBudget(MOST_LAG_S, 200, 0.7 * SNAPSHOT_S, 50_000 if graded else math.inf)
 
 
 def run_console(
     link: str | Sequence[str],
+    setup: ReceiverSetup,
     stop: Stop,
-    say: Callable[[str], None],
     *,
     port: int = 0,
     browser: bool = False,
@@ -33,16 +41,14 @@ def run_console(
     extension: Extension | None = None,
     is_over: Callable[[], bool] = lambda: False,
     is_held: Callable[[], bool] = lambda: False,
-    patient: bool = False,
-    wire: FrameFormat | None = None,
-    instrument: Instrument | None = None,
+    graded: bool = False,
 ) -> None:
     """Receive from a link and serve its console, until `stop` is requested. Any thread will do.
 
     It prints the operator's address on standard output, and opens it if `browser`. `Extension`
     tells how to add routes and a side panel, and to follow the operator and the estimates.
     Once `is_over` says that the sender has ended, its silence raises no alarm. Nor does it
-    while `is_held` says that the sender's clock is stopped. `patient` is `RationedEstimator`'s.
+    while `is_held` says that the sender's clock is stopped. `graded` is `fit_budget`'s.
 
     Under the operator's address, a script can do what the page does:
 
@@ -51,12 +57,12 @@ def run_console(
     - `POST acknowledge` takes `{"id": 3}`;
     - `POST command` takes `{"name": "set-mode", "arguments": ["track"], "probe": 255}`.
     """
-    extension, estimator = extension or Extension(), RationedEstimator(instrument, patient=patient)
+    extension = extension or Extension()
     links = [link] if isinstance(link, str) else link
     tokens = new_token(), new_token()
-    with open_feed(links, say, is_over, wire) as feed:
-        console = ConsoleState(feed, estimator)
-        api = Api(console, feed.buffer, _setup(links, extension, feed.is_recording, read_only))
+    with open_feed(links, setup, fit_budget(graded), is_over) as feed:
+        console = ConsoleState(feed)
+        api = Api(console, feed.buffer, _page_setup(links, extension, feed.is_recording, read_only))
         with hosting(application(api, extension, *tokens), port) as port:
             addresses = Addresses(*(f"http://{HOST}:{port}/{each}/" for each in tokens))
             write_file(None, f"{addresses.operator}\n")
@@ -64,13 +70,13 @@ def run_console(
             if browser:  # some browsers do not return until they are closed
                 opener = threading.Thread(target=webbrowser.open, args=addresses[:1], daemon=True)
                 opener.start()
-            for batch in estimate_batches(feed.listener, estimator, stop, None):
+            for batch in feed.pipeline.batches(stop):
                 for action in console.take(batch, is_held()):
                     extension.acted(action)
                 extension.estimated(batch)
 
 
-def _setup(
+def _page_setup(
     links: Sequence[str], extension: Extension, is_recording: bool, read_only: bool
 ) -> dict[str, Any]:
     no_commands, panel = None, extension.panel

@@ -15,11 +15,9 @@ from emulator.ground.console.json_values import json_text
 from emulator.ground.console.probes import SNAPSHOT_S, ProbeView
 from emulator.ground.console.uplink import Uplink, outcome
 from emulator.ground.receiver.estimate import Estimate
-from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.receiver.health import Health
 from emulator.ground.receiver.statistics import ProbeCounts
-from emulator.ground.station.commanding import Commander
-from emulator.ground.station.reception import Batch
+from emulator.ground.station.load_shedding import Batch
 from firmware_protocol.commands import ANY_PROBE
 from firmware_protocol.telecommand import Command
 from firmware_protocol.telemetry import Message, Report
@@ -37,16 +35,15 @@ class _Totals(NamedTuple):
 class ConsoleState:
     """`take` is for the receiver's thread. No method waits for anything but the others."""
 
-    def __init__(
-        self, feed: Feed, estimator: Estimator, clock: Callable[[], float] = time.monotonic
-    ) -> None:
-        self._feed, self._estimator, self._clock = feed, estimator, clock
-        self._statistics = feed.listener.statistics
+    def __init__(self, feed: Feed, clock: Callable[[], float] = time.monotonic) -> None:
+        self._feed, self._clock = feed, clock
+        self._listener, self._estimator = feed.pipeline.listener, feed.pipeline.estimator
+        self._statistics = self._listener.statistics
         self._lock = threading.RLock()
         self._history = History()
         self._alarms = Alarms(self._log, self._time_of)
         self._uplink = Uplink(
-            Commander(feed.listener).send, self._commanded, answered=feed.listener.wire is None
+            feed.pipeline.commander.send, self._commanded, answered=self._listener.wire is None
         )
         self._link_rules = LinkAlarmRules(self._statistics, self._alarms, clock())
         self._probes: dict[int, ProbeView] = {}
@@ -56,13 +53,13 @@ class ConsoleState:
         self._totals: deque[_Totals] = deque([_Totals(clock(), 0, {})])
         self._connected, self._ended, self._held = 0, False, False
         self._newer_version: str | None = None
-        estimator.say = lambda text: self._log(None, "info", sentence(text))
+        self._estimator.explain = lambda text: self._log(None, "info", sentence(text))
 
     def take(self, batch: Batch, held: bool = False) -> list[Action]:
         """Returns what the operator has done since the last. A `held` sender owes no data."""
         with self._lock:
             now_s, self._held = self._clock(), held
-            arrived_s = min(now_s, self._feed.listener.waiting_since_s)
+            arrived_s = min(now_s, self._listener.waiting_since_s)
             for message, estimates in batch:
                 if message.played_back:
                     self._take_stored(message, estimates)
@@ -75,7 +72,7 @@ class ConsoleState:
             self._link_rules.check(arrived_s, self._ended, held)
             for rules in self._probe_rules.values():
                 rules.check(arrived_s, self._ended, held)
-            notices = self._feed.listener.intake.notices
+            notices = self._listener.intake.notices
             while notices:
                 notice = notices.popleft()
                 self._view(notice.probe, arrived_s)
@@ -148,7 +145,7 @@ class ConsoleState:
                 self._history.add(stretch, fitted_ohm)
 
     def _follow_link(self, now_s: float, idle: bool) -> None:
-        listener, statistics = self._feed.listener, self._statistics
+        listener, statistics = self._listener, self._statistics
         connected = sum(each.connected for each in listener.links)
         if connected != self._connected and not self._feed.is_recording:
             more = connected > self._connected
@@ -172,7 +169,7 @@ class ConsoleState:
         first, last = self._totals[0], self._totals[-1]
         span_s = max(last.at_s - first.at_s, SNAPSHOT_S)
         return {
-            "links": len(self._feed.listener.links),
+            "links": len(self._listener.links),
             "connected": self._connected,
             "bytes_per_s": (last.bytes - first.bytes) / span_s,
             "measurements_per_s": {

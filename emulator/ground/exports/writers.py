@@ -5,7 +5,7 @@ It returns what it wrote, in words.
 """
 
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import islice
@@ -20,6 +20,7 @@ from emulator.ground.recordings import listing
 from emulator.ground.recordings.recording import Recording
 from emulator.ground.recordings.selection import Selection
 from emulator.ground.station.records import ESTIMATE_KEYS, RecordWriter
+from emulator.support.diagnostics import log
 from emulator.support.errors import InputError
 from emulator.support.files import OutputFile, write_file
 from emulator.support.progress import counting, progress_bar
@@ -44,7 +45,6 @@ class Job:
     spool: IO[bytes]
     attributes: Mapping[str, str]
     """A CDF's global attributes."""
-    say: Callable[[str], None]
 
 
 def estimates_text(job: Job, style: str) -> str:
@@ -148,7 +148,7 @@ def bare_packets(job: Job) -> str:
                 seen.add(packet)
                 file.write(packet)
                 written += 1
-    job.say(f"left out {sorter.count - written} repeated and {others} that cannot be decoded")
+    log.info(f"left out {sorter.count - written} repeated and {others} that cannot be decoded")
     return counted(written, "packet")
 
 
@@ -213,4 +213,4 @@ def _write_cdf(job: Job, groups: list[cdf.Group], sorter: Sorter[cdf.Row], raw: 
     }
     cdf.write_cdf(job.path, about, groups, rows())
     if repeats:
-        job.say(f"warning: {repeats} records repeat a time, so Epoch does not always increase")
+        log.warning(f"{repeats} records repeat a time, so Epoch does not always increase")

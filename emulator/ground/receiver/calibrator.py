@@ -14,10 +14,9 @@ from emulator.ground.receiver.instrument import Calibration, Instrument
 from emulator.ground.receiver.response import LEAST_POINTS, response_of, vacuum_capacitance_pf
 from emulator.physics.circuit import capacitor_ohm
 from firmware_protocol.arrays import Floats
-from firmware_protocol.telemetry import Message, Report, Sweeps
+from firmware_protocol.telemetry import DB_PER_NEPER, Message, Report, Sweeps
 
 MOST_KEPT = 8192
-_DB_PER_NEPER = 20 / math.log(10)
 _FLAT_VACUUM, _FLAT_LOAD, _AGREEMENT, _DRIFT = 0.003, 0.01, 0.02, 0.01
 # Over a narrower range than this ratio, a plasma can pass for a capacitor.
 _LEAST_SPAN = 2.0
@@ -115,7 +114,7 @@ class Calibrator:
         centre = np.angle(np.exp(1j * phases[:, _PHASE]).sum())
         phase = centre + _typical(np.angle(np.exp(1j * (phases[:, _PHASE] - centre))))
         calibration = Calibration(
-            gain * _DB_PER_NEPER, math.degrees(phase), 1e9 * _typical(phases[:, _DELAY]), shunt_pf
+            gain * DB_PER_NEPER, math.degrees(phase), 1e9 * _typical(phases[:, _DELAY]), shunt_pf
         )
         return Findings(calibration, self._probe, len(loads), len(vacuums), notes)
 
@@ -209,5 +208,5 @@ def _doubts_about(loads: Floats) -> list[str]:
         doubts.append(f"the load is {bend:.0%} from a flat response, and that much will remain")
     allowed = _DRIFT + 10 * np.median(loads[:, _SIGMA])
     if (gain := np.ptp(loads[:, _LEVEL])) > allowed:
-        doubts.append(f"the gain moves by {gain * _DB_PER_NEPER:.2f} dB; its mean is saved")
+        doubts.append(f"the gain moves by {gain * DB_PER_NEPER:.2f} dB; its mean is saved")
     return doubts

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import repeat
+from typing import assert_never
 
 import numpy as np
 
@@ -17,8 +18,9 @@ from emulator.ground.receiver.samples import read_track
 from emulator.ground.receiver.stuck_bits import has_stuck_bit
 from emulator.ground.receiver.tracker import Tracker
 from emulator.ground.receiver.zeros import bands_of, read_crossings
+from emulator.support.diagnostics import log
 from firmware_protocol.arrays import Complexes, Floats
-from firmware_protocol.telemetry import Message, Sweeps, Track, impedance_of
+from firmware_protocol.telemetry import Message, Report, Sweeps, Track, impedance_of
 
 # Fitted at once. More would add memory and no speed.
 _BATCH_POINTS = 32768
@@ -46,7 +48,7 @@ class Estimator:
         self._fits, self._stated, self._calibration = method != "crossings", instrument, calibration
         self._states: defaultdict[tuple[int, bool], _ProbeState] = defaultdict(_ProbeState)
         self._explained: set[tuple[int, str]] = set()
-        self.say: Callable[[str], None] = lambda _: None
+        self.explain: Callable[[str], None] = log.info
         """Told, once for each probe, why it does not fit."""
         self.unfitted = 0
 
@@ -78,8 +80,11 @@ class Estimator:
                     state.field_nt = each.field_nt
         elif isinstance(message, Track):
             estimates = read_track(message, instrument, state.field_nt)
-        elif message.name == "housekeeping":
-            state.described = Instrument.from_housekeeping(message.values)
+        elif isinstance(message, Report):
+            if message.name == "housekeeping":
+                state.described = Instrument.from_housekeeping(message.values)
+        else:
+            assert_never(message)
         for each in estimates if message.played_back else ():
             each.played_back = True
         return estimates
@@ -121,7 +126,7 @@ class Estimator:
                 fit(sweeps[rows], instrument, estimates[rows], state.density_drift)
         if obstacle and (sweeps.probe, obstacle) not in self._explained:
             self._explained.add((sweeps.probe, obstacle))
-            self.say(f"probe {sweeps.probe}: using the crossings {obstacle}")
+            self.explain(f"probe {sweeps.probe}: using the crossings {obstacle}")
         return estimates
 
     def _by_crossings(self, sweeps: Sweeps, tracker: Tracker, shunt_pf: float) -> list[Estimate]:

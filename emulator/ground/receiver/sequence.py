@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from emulator.ground.receiver.statistics import ProbeCounts
+from firmware_protocol.packets import SEQUENCE_MODULUS
 
 WINDOW = 256
-_SEQUENCE_MODULUS = 2**14
 # A deterministic sender that starts again repeats itself exactly. A repeat of its very first
 # packet from further on than this is taken for that, since a link's duplicates come close behind.
 _REPEAT_DEPTH = 32
@@ -104,7 +104,7 @@ class Sequencer:
         """Count a sweep. False for a duplicate."""
         counts, interrupted = self._counts, self._take_interruption("sweep")
         run = self._run_of(boot, counter, interrupted)
-        missing, wraps = run.missing, run.wraps(_SEQUENCE_MODULUS)
+        missing, wraps = run.missing, run.wraps(SEQUENCE_MODULUS)
         arrival = run.admit(counter, time_ns, interrupted)
         if arrival is Arrival.STRANGER:
             counts.restarts += 1
@@ -112,7 +112,7 @@ class Sequencer:
             return self.admit_sweep(boot, counter, time_ns)
         self._since_boot += 1
         counts.lost_sweeps += run.missing - missing
-        counts.counter_wraps += run.wraps(_SEQUENCE_MODULUS) - wraps
+        counts.counter_wraps += run.wraps(SEQUENCE_MODULUS) - wraps
         counts.reordered_sweeps += arrival is Arrival.LATE
         counts.duplicate_sweeps += arrival is Arrival.DUPLICATE
         counts.sweeps += arrival is not Arrival.DUPLICATE
@@ -140,7 +140,7 @@ class Sequencer:
         """Count any other packet by its CCSDS sequence count. False for a duplicate."""
         interrupted = self._take_interruption(name)
         if name not in self._others or self._others[name][0] != boot:
-            self._others[name] = boot, Counter(_SEQUENCE_MODULUS, sequence_count)
+            self._others[name] = boot, Counter(SEQUENCE_MODULUS, sequence_count)
         run = self._others[name][1]
         missing = run.missing
         arrival = run.admit(sequence_count, time_ns, interrupted)

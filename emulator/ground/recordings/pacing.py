@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from firmware_protocol import packets
 from firmware_protocol.fields import Table
+from firmware_protocol.packets import SEQUENCE_MODULUS
 from firmware_protocol.stamps import Stamped
 
 # Packets this far out of step are still taken to be on the same clock.
 _SLACK_NS = 2 * 10**9
 # A clock does not drift this far from the uptime between two housekeeping packets.
 _DRIFT_NS = 10**8
-_SEQUENCE_MODULUS = 2 ** packets.SWEEP["sequence_count"].bits
 _USUAL_INTERVAL_NS = 10**9
 
 
@@ -100,7 +100,7 @@ class Pacer:
             return began_ns if abs(step_ns) <= _SLACK_NS else at_once_ns
         count, uptime_ns = stamped.read("sequence_count"), stamped.uptime_ns
         cadence = state.cadences.get(stamped.table)
-        follows = cadence is not None and (count - cadence.count) % _SEQUENCE_MODULUS == 1
+        follows = cadence is not None and (count - cadence.count) % SEQUENCE_MODULUS == 1
         due_ns, jumped = at_once_ns, step_ns < -_SLACK_NS
         if cadence and follows:
             due_ns = max(cadence.next_ns(uptime_ns), at_once_ns)

@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from emulator.ground.receiver.intake import Intake
+from emulator.ground.station.summaries import nothing_decoded
 from emulator.links.address import parse_address
 from emulator.links.inbox import Inbox
 from emulator.links.interface import POLL_S, Signal
@@ -142,14 +143,7 @@ class Recording:
 
     def not_ours(self) -> InputError:
         """What to raise for a recording in which nothing decodes."""
-        size = self.statistics.received_bytes
-        if self.wire and size:
-            return InputError(f"{self.name}: {no_sweep_in(self.wire, size)}")
-        cause = self._intake.newer_version or (
-            f"{size} bytes, but none of this probe's packets. A file of bare packets needs a "
-            "name ending in .ccsds, and a file of frames any other"
-        )
-        return InputError(f"{self.name}: {cause if size else 'it is empty'}")
+        return InputError(f"{self.name}: {nothing_decoded(self._intake, self.wire, live=False)}")
 
     def _new_deframer(self) -> Deframer:
         return Deframer(framing_for(self.wire) if self.wire else framing_of(self._address))
@@ -201,13 +195,6 @@ class Recording:
                     if isinstance(arrival.what, Signal):
                         return
                     yield b"".join(arrival.what)
-
-
-def no_sweep_in(wire: FrameFormat, size: int) -> str:
-    return (
-        f"{size} bytes, but no sweep in the format {wire.name}. `ionoprobe check DESCRIPTION "
-        "CAPTURE` shows the first field that disagrees"
-    )
 
 
 def _judge(wire: FrameFormat) -> Callable[[list[bytes]], Iterator[Table | Skipped]]:

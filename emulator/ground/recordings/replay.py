@@ -8,9 +8,9 @@ from itertools import count
 
 from emulator.ground.recordings.pacing import TimedPacket
 from emulator.ground.recordings.replay_source import ReplaySource
-from emulator.links.address import BITS_PER_BYTE
-from emulator.links.broadcast import Broadcast, Say, destinations, only_to_disk
+from emulator.links.broadcast import Broadcast, check_line_rate, destinations, only_to_disk
 from emulator.support.clock import Clock
+from emulator.support.diagnostics import log
 from emulator.support.errors import InputError
 from emulator.support.files import check_outputs
 from emulator.support.progress import progress_bar
@@ -32,7 +32,6 @@ class Replay:
         self,
         source: ReplaySource,
         links: Sequence[str],
-        say: Say,
         *,
         speed: float,
         passes: int | None,
@@ -40,7 +39,7 @@ class Replay:
         force: bool,
     ) -> None:
         """With `passes` None it never ends."""
-        self._source, self._say, self._speed = source, say, speed
+        self._source, self._speed = source, speed
         self._passes, self._restamp = passes, restamp
         self._addresses = destinations(links)
         self._packets = self._reached_ns = self._now_ns = 0
@@ -58,7 +57,9 @@ class Replay:
         if recording.size is not None:
             with progress_bar(f"reading {recording.name}", recording.size) as progress:
                 source.survey(progress)
-            self._check_lines()
+            if math.isfinite(speed):  # at full speed the line sets the pace
+                what = f"{recording.name} at speed {speed:g}"
+                check_line_rate(self._addresses, source.bytes_per_s * speed, what, self._slower)
         elif passes != 1:
             raise InputError(
                 f"{recording.name}: a pipe can be read only once. To repeat it, save it to a file"
@@ -68,16 +69,14 @@ class Replay:
     def run(self, stop: Stop, wait: bool) -> None:
         lossless, surveyed = math.isinf(self._speed), self._source.recording.size is not None
         with ExitStack() as stack:
-            broadcast = Broadcast(
-                self._addresses, lossless, stop, self._say, wire=self._source.recording.wire
-            )
+            broadcast = Broadcast(self._addresses, lossless, stop, wire=self._source.recording.wire)
             stack.callback(self._summarise, broadcast)
             stack.enter_context(broadcast)
             if surveyed:
                 self._remark()
             length = f", {self._period_ns / 1e9:.2f} s," if surveyed else ""
             links = " and ".join(map(str, self._addresses))
-            self._say(f"replaying {self._source.recording.name}{length} to {links}")
+            log.info(f"replaying {self._source.recording.name}{length} to {links}")
             if wait or lossless:
                 broadcast.wait_for_readers()
             self._play(broadcast, stop)
@@ -136,25 +135,17 @@ class Replay:
     def _wait(self, clock: Clock, until_ns: int, broadcast: Broadcast, stop: Stop) -> None:
         wait_s = clock.seconds_until(until_ns)
         if wait_s > _LONG_WAIT_S and until_ns - self._reached_ns > _LONG_WAIT_S * 10**9:
-            self._say(f"a silence in the recording: the next packet goes in {wait_s:.0f} s")
+            log.info(f"a silence in the recording: the next packet goes in {wait_s:.0f} s")
         while (wait_s := clock.seconds_until(until_ns)) > _TICK_S and not stop.requested:
             time.sleep(_TICK_S / 2)
             broadcast.service()
         if wait_s > 0 and not stop.requested:
             time.sleep(wait_s)
 
-    def _check_lines(self) -> None:
-        """At full speed the line sets the pace, so any baud rate will do."""
-        needed = self._source.bytes_per_s * BITS_PER_BYTE * self._speed
-        for address in self._addresses:
-            if address.baud and address.baud < needed < math.inf:
-                fitting = self._speed * address.baud / needed
-                unit = 10 ** (math.floor(math.log10(fitting)) - 1)
-                raise InputError(
-                    f"{address}: {self._source.recording.name} at speed {self._speed:g} needs "
-                    f"{math.ceil(needed)} baud, and the line has {address.baud}. Raise it with "
-                    f"?baud=N, or use --speed {fitting // unit * unit:g} or --speed max"
-                )
+    def _slower(self, share: float) -> str:
+        fitting = self._speed * share
+        unit = 10 ** (math.floor(math.log10(fitting)) - 1)
+        return f"--speed {fitting // unit * unit:g} or --speed max"
 
     def _remark(self) -> None:
         """Say how what is sent differs from what was recorded."""
@@ -168,10 +159,10 @@ class Replay:
         }
         for text, (number, noun) in remarks.items():
             if number:
-                self._say(text.format(counted(number, noun)))
+                log.info(text.format(counted(number, noun)))
         if first.missed_calibration:
-            self._say("warning: calibration sweeps come before --start, and are not sent")
+            log.warning("calibration sweeps come before --start, and are not sent")
 
     def _summarise(self, broadcast: Broadcast) -> None:
-        self._say(f"replayed {counted(self._packets, 'packet')}, {self._reached_ns / 1e9:.2f} s")
+        log.info(f"replayed {counted(self._packets, 'packet')}, {self._reached_ns / 1e9:.2f} s")
         broadcast.summarise()

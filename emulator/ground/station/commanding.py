@@ -5,16 +5,15 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from emulator.ground.station.listener import Listener
+from emulator.ground.station.listener import Link, Listener
 from emulator.links.address import Address
 from emulator.links.opening import framing_of
 from emulator.support.errors import InputError, RunError
 from firmware_protocol.commands import ANY_PROBE
-from firmware_protocol.packets import RESULTS
+from firmware_protocol.packets import RESULTS, SEQUENCE_MODULUS
 from firmware_protocol.telecommand import Command, parse_command
 from firmware_protocol.telemetry import Message, Report
 
-_SEQUENCE_MODULUS = 2**14
 # For a command to get out before its link is closed.
 _FLUSH_S = 0.3
 
@@ -65,15 +64,28 @@ class Commander:
     def __init__(self, listener: Listener) -> None:
         self._listener = listener
         # Other senders may share the link, and a count is all that tells the answers apart.
-        self._count = secrets.randbelow(_SEQUENCE_MODULUS)
+        self._count = secrets.randbelow(SEQUENCE_MODULUS)
 
     def send(self, command: Command, probe: int = ANY_PROBE) -> Sent | None:
-        """Up every link that is connected. None if none is."""
-        self._count = (self._count + 1) % _SEQUENCE_MODULUS
-        packet = command.packet(self._count, probe)
-        links = (each for each in self._listener.links if each.connected)
-        taken = [each.source.send(framing_of(each.address).wrap(packet)) for each in links]
-        return Sent(command, self._count, probe) if any(taken) else None
+        """Once to each probe that it is for, however many links lead there. None if none does.
+
+        It goes up the link that the probe was last heard on, or else the first that takes it.
+        """
+        self._count = (self._count + 1) % SEQUENCE_MODULUS
+        links = [each for each in self._listener.links if each.connected]
+        heard = [(at_s, id, link) for link in links for id, at_s in link.probes.items()]
+        reached: set[int] = set()
+        for _, id, link in sorted(heard, key=lambda each: -each[0]):
+            if id not in reached and probe in (ANY_PROBE, id):
+                # A probe that another link has reached must not hear it on this one too.
+                to = probe if reached.isdisjoint(link.probes) else id
+                if self._send_up(link, command, to):
+                    reached |= link.probes.keys() if to == ANY_PROBE else {id}
+        taken = reached or any(self._send_up(each, command, probe) for each in links)
+        return Sent(command, self._count, probe) if taken else None
+
+    def _send_up(self, link: Link, command: Command, probe: int) -> bool:
+        return link.source.send(framing_of(link.address).wrap(command.packet(self._count, probe)))
 
     def execute(
         self,

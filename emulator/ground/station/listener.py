@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
@@ -15,6 +15,7 @@ from emulator.links.address import Address
 from emulator.links.inbox import Arrival, Inbox
 from emulator.links.interface import POLL_S, QUIET_S, Signal, Source
 from emulator.links.opening import framing_of, open_source
+from emulator.support.diagnostics import log
 from emulator.support.files import OutputFile
 from firmware_protocol import space_packet
 from firmware_protocol.custom.frame_format import FrameFormat
@@ -32,13 +33,20 @@ class Link:
     ended: bool = False
     heard_at_s: float | None = None
     """When bytes last came; None again once the silence since has been dealt with."""
+    probes: dict[int, float] = field(default_factory=dict)
+    """When each probe was last heard on it. Kept only where there are other links."""
+
+
+def _probes_in(packets: list[bytes]) -> set[int]:
+    at = space_packet.PROBE_AT
+    ours = (each for each in packets if len(each) > at and space_packet.table(each))
+    return {each[at] for each in ours if not space_packet.crc16(each)}
 
 
 class Listener:
     def __init__(
         self,
         addresses: Sequence[Address],
-        say: Callable[[str], None],
         *,
         most_sweeps: int | None = None,
         record: Path | None = None,
@@ -48,7 +56,7 @@ class Listener:
         """`tap` is given the packets of every good frame, in the native format, as they come."""
         self.intake = Intake(most_sweeps)
         self.statistics = self.intake.statistics
-        self._say, self._tap, self.wire = say, tap, wire
+        self._tap, self.wire = tap, wire
         self._packet_at_s = time.monotonic()
         self.waiting_since_s = math.inf
         """When the oldest live data of the last poll arrived. A recording can wait for ever."""
@@ -103,6 +111,8 @@ class Listener:
         for arrival in arrivals:
             unpacked, link = self._unpack(arrival), self.links[arrival.link]
             packets += unpacked
+            if len(self.links) > 1:
+                link.probes |= dict.fromkeys(_probes_in(unpacked), arrival.at_s)
             if link.address.is_live and any(map(space_packet.is_measurement, unpacked)):
                 link.jitter.add(arrival.at_s)
             if isinstance(arrival.what, Signal):
@@ -128,10 +138,10 @@ class Listener:
         if isinstance(what, Signal):
             link.connected, link.ended = what is Signal.CONNECTED, what is Signal.ENDED
             if what is Signal.CONNECTED:
-                self._say(f"{link.address}: connected")
+                log.info(f"{link.address}: connected")
             elif what is Signal.DISCONNECTED:
                 self.statistics.disconnects += 1
-                self._say(f"{link.address}: disconnected; waiting for it to come back")
+                log.info(f"{link.address}: disconnected; waiting for it to come back")
             return link.stream.finish()
         link.heard_at_s = arrival.at_s
         self.statistics.received_bytes += sum(map(len, what))
@@ -155,7 +165,7 @@ class Listener:
         warned = self.intake.newer_version
         messages = list(self.intake.accept(packets))
         if self.intake.newer_version and not warned:
-            self._say(f"skipping packets: {self.intake.newer_version}")
+            log.info(f"skipping packets: {self.intake.newer_version}")
         if messages:
             self._packet_at_s = time.monotonic()
         return messages

@@ -1,49 +1,85 @@
-"""Keeps the console on time when sweeps come faster than they can be fitted."""
+"""Keeps a receiver on time when sweeps come faster than they can be fitted.
 
+A sweep that is not fitted still has its crossings read, and is counted.
+"""
+
+import math
 import time
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from emulator.ground.console.probes import SNAPSHOT_S
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.estimator import Estimator
-from emulator.ground.receiver.instrument import Instrument
 from firmware_protocol.telemetry import Message, Report, Sweeps
 
-_MOST_FITS_PER_S = 200
+Batch = list[tuple[Message, list[Estimate]]]
+
+MOST_LAG_S = 1.0
+_BATCH_S = 0.2
 _BURST_S = 1.0
-_PATIENT_PERIOD_US = 50_000
 
 
-class RationedEstimator(Estimator):
-    """Of a fast stream it fits a sweep for each snapshot, and reads the crossings of the rest.
+@dataclass(frozen=True)
+class FitBudget:
+    """By default every sweep is fitted, however long that takes."""
 
-    Left to itself the receiver fits all that it can, and so runs a second behind.
-    If `patient`, it fits every sweep of up to 20 a second of the probe's time, however late it is.
-    """
+    most_lag_s: float = math.inf
+    """A sweep from a live link that has waited this long is not fitted."""
+    most_fits_per_s: float = math.inf
+    sample_s: float | None = None
+    """Past either limit, each probe's newest sweep is still fitted this often."""
+    exempt_period_us: float = math.inf
+    """No limit applies to a probe whose sweeps are this far apart, by its own clock."""
 
-    def __init__(self, instrument: Instrument | None = None, *, patient: bool = False) -> None:
-        super().__init__(instrument=instrument)
-        self._patient, self._fits_all = patient, patient
+
+class LoadShedder:
+    def __init__(self, estimator: Estimator, budget: FitBudget) -> None:
+        self._estimator, self._budget = estimator, budget
+        self._exempt = math.isfinite(budget.exempt_period_us)
+        self._slice_sweeps = 4
         self._booked_until_s = 0.0
-        self._next_fit_s: dict[tuple[int, bool], float] = {}
+        self._next_sample_s: dict[tuple[int, bool], float] = {}
 
-    def take(self, message: Message, *, skip_fit: bool = False) -> list[Estimate]:
-        if self._patient and isinstance(message, Report) and message.name == "housekeeping":
-            self._fits_all = message.values["sweep_period_us"] >= _PATIENT_PERIOD_US
-        if self._fits_all or not isinstance(message, Sweeps):
-            return super().take(message)
-        now_s, lane = time.monotonic(), (message.probe, message.played_back)
-        booked_s = max(self._booked_until_s - now_s, 0) + len(message) / _MOST_FITS_PER_S
-        self._booked_until_s = now_s + min(booked_s, 2 * _BURST_S)
-        if booked_s <= _BURST_S and not skip_fit:
-            return super().take(message)
-        if now_s < self._next_fit_s.get(lane, 0):
-            return super().take(message, skip_fit=True)
-        estimates = super().take(message[:-1], skip_fit=True) if len(message) > 1 else []
+    def batches(self, messages: list[Message], arrived_s: float) -> Iterator[Batch]:
+        """Each takes about a fifth of a second to make. No messages make one empty batch."""
+        batch: Batch = []
         began_s = time.monotonic()
-        estimates += super().take(message[-1:])
+        for part in self._slices(messages):
+            now_s = time.monotonic()
+            if batch and now_s - began_s > _BATCH_S:
+                yield batch
+                batch, began_s = [], now_s
+            late = now_s - arrived_s > self._budget.most_lag_s
+            batch.append((part, self.take(part, late)))
+            if isinstance(part, Sweeps) and not late:
+                affordable = len(part) * _BATCH_S / max(time.monotonic() - now_s, 1e-6)
+                self._slice_sweeps = max(min(int(affordable), 4 * self._slice_sweeps, 512), 1)
+        yield batch
+
+    def take(self, message: Message, late: bool) -> list[Estimate]:
+        budget, take = self._budget, self._estimator.take
+        if isinstance(message, Report) and message.name == "housekeeping":
+            self._exempt = message.values["sweep_period_us"] >= budget.exempt_period_us
+        if self._exempt or not isinstance(message, Sweeps):
+            return take(message)
+        now_s, stream = time.monotonic(), (message.probe, message.played_back)
+        booked_s = max(self._booked_until_s - now_s, 0) + len(message) / budget.most_fits_per_s
+        self._booked_until_s = now_s + min(booked_s, 2 * _BURST_S)
+        if booked_s <= _BURST_S and not late:
+            return take(message)
+        if budget.sample_s is None or now_s < self._next_sample_s.get(stream, 0):
+            return take(message, skip_fit=True)
+        estimates = take(message[:-1], skip_fit=True) if len(message) > 1 else []
+        began_s = time.monotonic()
+        estimates += take(message[-1:])
         # However slow a fit is, all fits together get half the time, and less if it is behind.
-        rest_s = (
-            (8 if skip_fit else 2) * (len(self._next_fit_s) or 1) * (time.monotonic() - began_s)
-        )
-        self._next_fit_s[lane] = began_s + max(0.7 * SNAPSHOT_S, rest_s)
+        rest_s = (8 if late else 2) * (len(self._next_sample_s) or 1) * (time.monotonic() - began_s)
+        self._next_sample_s[stream] = began_s + max(budget.sample_s, rest_s)
         return estimates
+
+    def _slices(self, messages: list[Message]) -> Iterator[Message]:
+        for message in messages:
+            while isinstance(message, Sweeps) and len(message) > (size := self._slice_sweeps):
+                yield message[:size]
+                message = message[size:]
+            yield message

@@ -1,7 +1,9 @@
 """A run in a few lines, for standard error."""
 
+from emulator.ground.receiver.intake import Intake
 from emulator.ground.receiver.statistics import LinkStatistics
 from emulator.support.text import counted
+from firmware_protocol.custom.frame_format import FrameFormat
 
 
 def link_summary(statistics: LinkStatistics) -> str:
@@ -19,3 +21,22 @@ def link_summary(statistics: LinkStatistics) -> str:
     names = [*always, *(name for name in counts if counts[name] and name not in always + never)]
     faults = (counted(counts[name], name.replace("_", " ").removesuffix("s")) for name in names)
     return f"received {counted(counts['sweeps'], 'sweep')}; {', '.join(faults)}"
+
+
+def nothing_decoded(intake: Intake, wire: FrameFormat | None, live: bool) -> str:
+    """The likely reason why no packet of any probe has come."""
+    size = intake.statistics.received_bytes
+    if intake.newer_version:
+        return intake.newer_version
+    if not size:
+        return "nothing arrived. Is the emulator sending there?" if live else "it is empty"
+    if wire:
+        return (
+            f"{size} bytes, but no sweep in the format {wire.name}. `ionoprobe check DESCRIPTION "
+            "CAPTURE` shows the first field that disagrees"
+        )
+    naming = "A file of bare packets needs a name ending in .ccsds, and a file of frames any other"
+    return (
+        f"{size} bytes, but none of this probe's packets. "
+        f"{'Check the baud rate' if live else naming}. Your own frame format needs --wire"
+    )

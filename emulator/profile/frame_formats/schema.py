@@ -10,11 +10,10 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from emulator.profile.section import Choice, Section, ValueAt
 from emulator.support.errors import nearest
 from firmware_protocol.custom.checks import CRC_NAMES, crc_named
-from firmware_protocol.fields import ByteOrder
+from firmware_protocol.fields import MOST_U32, ByteOrder
 from firmware_protocol.packets import IDLE_APID, LEAST_POINTS, MOST_POINTS
 
 MOST_FIELDS = 256
-_MOST_U32 = 2**32 - 1
 
 
 def _integer(value: Any) -> Any:
@@ -54,7 +53,7 @@ def _date(value: Any) -> Any:
 
 Integer = Annotated[int, BeforeValidator(_integer)]
 Number = Annotated[float, BeforeValidator(_number), Field(ge=-1e30, le=1e30)]
-Hertz = Annotated[float, Field(ge=100, le=_MOST_U32)]
+Hertz = Annotated[float, Field(ge=100, le=MOST_U32)]
 
 
 class FieldSection(Section):

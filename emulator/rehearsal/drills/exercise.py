@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from emulator.ground.console.extension import Acknowledged, Action
-from emulator.ground.station.reception import Batch
+from emulator.ground.station.load_shedding import Batch
 from emulator.profile.faults import INSTANT
 from emulator.profile.requests import read_request
 from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT

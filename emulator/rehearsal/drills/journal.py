@@ -10,7 +10,7 @@ import numpy as np
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.health import Health, Notice
 from emulator.ground.receiver.statistics import ProbeCounts
-from emulator.ground.station.reception import Batch
+from emulator.ground.station.load_shedding import Batch
 from emulator.rehearsal.drills.loading import Scenario
 from emulator.rehearsal.drills.schema import Incident
 from emulator.support.errors import InputError

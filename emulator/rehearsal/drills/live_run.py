@@ -10,10 +10,11 @@ from aiohttp import web
 
 from emulator.flight.sender.child_process import emulator_process
 from emulator.flight.sender.control_port import ControlClient, control_address
+from emulator.flight.sender.options import EmulatorOptions
 from emulator.ground.console.extension import Action, Addresses, Extension, Panel
 from emulator.ground.console.serving import run_console
-from emulator.ground.station.reception import Batch
-from emulator.links.broadcast import Say
+from emulator.ground.station.load_shedding import Batch
+from emulator.ground.station.setup import ReceiverSetup
 from emulator.links.sockets import free_port
 from emulator.rehearsal.drills import report
 from emulator.rehearsal.drills.debrief import debrief
@@ -22,6 +23,7 @@ from emulator.rehearsal.drills.instructor import instructor_routes
 from emulator.rehearsal.drills.journal import Journal
 from emulator.rehearsal.drills.loading import Scenario
 from emulator.rehearsal.drills.trainee import trainee_routes
+from emulator.support.diagnostics import log
 from emulator.support.errors import RunError
 from emulator.support.files import write_file
 from emulator.support.stopping import Stop
@@ -33,8 +35,8 @@ class _Pages(Extension):
     title = "Drill"
     panel = Panel(Path(__file__).with_name("static"), "trainee.js", "trainee.css")
 
-    def __init__(self, exercise: Exercise, say: Say) -> None:
-        self._exercise, self._say = exercise, say
+    def __init__(self, exercise: Exercise) -> None:
+        self._exercise = exercise
 
     def routes(self) -> Sequence[web.RouteDef]:
         return trainee_routes(self._exercise)
@@ -43,7 +45,7 @@ class _Pages(Extension):
         return instructor_routes(self._exercise)
 
     def started(self, addresses: Addresses) -> None:
-        self._say(f"the instructor's page, which shows the answers: {addresses.private}")
+        log.info(f"the instructor's page, which shows the answers: {addresses.private}")
 
     def acted(self, action: Action) -> None:
         self._exercise.follow(action)
@@ -57,20 +59,22 @@ def debrief_files(path: Path) -> tuple[Path, Path]:
 
 
 def run_drill(
-    scenario: Scenario, path: Path, stop: Stop, say: Say, *, speed: float, port: int, browser: bool
+    scenario: Scenario, path: Path, stop: Stop, *, speed: float, port: int, browser: bool
 ) -> None:
     """Until `stop` is requested. The debrief goes to `path` as the drill ends, however it does."""
     failures: list[Exception] = []
 
     def conclude(journal: Journal) -> None:
         data, (page, plain) = debrief(journal), debrief_files(path)
-        say(f"{scenario.name}, seed {scenario.seed}: " + _result(data["passed"], data["score"]))
+        log.info(
+            f"{scenario.name}, seed {scenario.seed}: " + _result(data["passed"], data["score"])
+        )
         try:
             write_file(page, report.page(data))
             write_file(plain, json.dumps(data, indent=1) + "\n")
-            say(f"wrote {page} and {plain}")
+            log.info(f"wrote {page} and {plain}")
         except RunError as error:  # the console goes on, so that the debrief is not lost
-            say(f"warning: {error}. Save the debrief from the page")
+            log.warning(f"{error}. Save the debrief from the page")
             failures.append(error)
 
     with ExitStack() as stack:
@@ -79,26 +83,26 @@ def run_drill(
         )
         write_file(profile, scenario.drill.flight.model_dump_json(exclude_unset=True))
         link, control = _two_addresses()
-        arguments = [f"--to={link}", f"--control={control}", "--paused", f"--speed={speed}"]
-        child = stack.enter_context(emulator_process([*arguments, "--", str(profile)]))
+        options = EmulatorOptions(str(profile), [link], control=control, paused=True, speed=speed)
+        child = stack.enter_context(emulator_process(options))
         # What it says as it starts may tell of the faults.
-        if child.wait_until_sending(lambda _: None, stop):
+        if child.wait_until_sending(stop, quiet=True):
             client = stack.enter_context(
                 closing(ControlClient(control_address(control), _PATIENCE_S))
             )
             exercise = Exercise(scenario, client.ask, child.has_ended, conclude)
             stack.callback(exercise.finish)
-            pages = _Pages(exercise, say)
+            pages = _Pages(exercise)
             run_console(
                 link,
+                ReceiverSetup(),
                 stop,
-                say,
                 port=port,
                 browser=browser,
                 extension=pages,
                 is_over=lambda: exercise.phase == "over" or child.has_ended(),
                 is_held=lambda: exercise.status["paused"],
-                patient=True,  # the grade must not depend on how fast this machine is
+                graded=True,
             )
     for failure in filter(None, (child.failure, *failures)):
         raise failure

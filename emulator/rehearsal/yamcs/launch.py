@@ -2,14 +2,16 @@
 
 import os
 import socket
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from emulator.flight.sender.child_process import emulator_process
+from emulator.flight.sender.options import EmulatorOptions
 from emulator.links.address import Address
 from emulator.links.sockets import binding, resolve
 from emulator.rehearsal.yamcs.configuration import HOST
 from emulator.rehearsal.yamcs.server import yamcs_process
+from emulator.support.diagnostics import log
 from emulator.support.stopping import stop_on_signals
 
 
@@ -25,26 +27,22 @@ def check_ports(link: Address, port: int) -> None:
 
 
 def run_with_emulator(
-    launcher: Sequence[str],
-    folder: Path,
-    port: int,
-    emulate: Sequence[str],
-    say: Callable[[str], None],
+    launcher: Sequence[str], folder: Path, port: int, emulate: EmulatorOptions
 ) -> None:
     """Until Ctrl-C. The probe boots last, so that its clock starts at the present."""
-    say("starting Yamcs")
+    log.info("starting Yamcs")
     with stop_on_signals() as stop, yamcs_process(launcher, folder, port) as server:
         if not server.wait_until_ready(stop):
             return
         with emulator_process(emulate) as child:
-            if child.wait_until_sending(say, stop):
+            if child.wait_until_sending(stop):
                 server.connect()
-                say(f"Yamcs is at http://{HOST}:{port}  (Ctrl-C ends it and the emulator)")
+                log.info(f"Yamcs is at http://{HOST}:{port}  (Ctrl-C ends it and the emulator)")
                 while server.runs_on(stop) and not child.has_ended():
                     pass
         if child.failure:
             raise child.failure
         if not stop.requested:
-            say("the flight is over; Yamcs stays up with its archive until Ctrl-C")
+            log.info("the flight is over; Yamcs stays up with its archive until Ctrl-C")
         while server.runs_on(stop):
             pass

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 from emulator.ground.console.extension import Extension
 from emulator.ground.console.serving import run_console
+from emulator.ground.station.setup import ReceiverSetup
 from emulator.support.stopping import Stop
 from tests.conftest import PATIENCE_S, wait_for
 
@@ -52,7 +53,9 @@ def state_when(address, condition):
 def serving(link, extension=None, **options):
     extension, stop = extension or Witness(), Stop()
     with ThreadPoolExecutor(1) as thread:
-        running = thread.submit(run_console, link, stop, print, extension=extension, **options)
+        running = thread.submit(
+            run_console, link, ReceiverSetup(), stop, extension=extension, **options
+        )
         try:
             wait_for(lambda: running.done() or not extension.addresses.empty())
             yield extension.addresses.get_nowait()

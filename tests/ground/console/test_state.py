@@ -10,6 +10,7 @@ from emulator.ground.console import history
 from emulator.ground.console.alarms import Alarms
 from emulator.ground.console.feed import Feed, PacketBuffer
 from emulator.ground.console.json_values import json_text
+from emulator.ground.console.serving import fit_budget
 from emulator.ground.console.state import ConsoleState
 from emulator.ground.console.uplink import Uplink
 from emulator.ground.receiver.estimator import Estimator
@@ -18,19 +19,20 @@ from emulator.ground.recordings.replay_source import ReplaySource
 from emulator.ground.recordings.selection import Selection
 from emulator.ground.station.commanding import Sent, command_from
 from emulator.ground.station.listener import Listener
-from emulator.ground.station.load_shedding import RationedEstimator
+from emulator.ground.station.load_shedding import FitBudget, LoadShedder
+from emulator.ground.station.pipeline import Pipeline
+from emulator.ground.station.setup import ReceiverSetup
 from emulator.support.errors import InputError
 
 
 class Shift:
     def __init__(self, timed_packets):
-        self._due, self._tenths, self._estimator = deque(timed_packets), 0, Estimator()
+        self._due, self._tenths = deque(timed_packets), 0
         self._held_tenths = 0
-        self._listener = Listener([], print)
-        feed = Feed(self._listener, PacketBuffer(), False, lambda: False)
-        self.console = ConsoleState(
-            feed, self._estimator, lambda: (self._tenths + self._held_tenths) * 0.1001
-        )
+        pipeline = Pipeline([], ReceiverSetup(), FitBudget())
+        self._listener, self._estimator = pipeline.listener, pipeline.estimator
+        feed = Feed(pipeline, PacketBuffer(), False, lambda: False)
+        self.console = ConsoleState(feed, lambda: (self._tenths + self._held_tenths) * 0.1001)
 
     def until(self, seconds):
         """The alarms then, each by name with whether it is active."""
@@ -163,8 +165,8 @@ def test_history_is_bounded_and_not_drawn_across_a_step_back(fly, monkeypatch):
 def test_a_flood_of_sweeps_is_all_read_and_its_newest_fitted(cli):
     cli("emulate paper-fig3 --to run.bin --duration 0.5 --speed max --set sweep.rate_hz=1000")
     packets = [each.packet for found in Recording("run.bin").packets(int) for each in found]
-    estimator, messages = RationedEstimator(), Listener([], print).intake.accept(packets)
-    estimates = [each for message in messages for each in estimator.take(message)]
+    shedder, messages = LoadShedder(Estimator(), fit_budget()), Listener([]).intake.accept(packets)
+    estimates = [each for message in messages for each in shedder.take(message, late=False)]
     assert [each.sweep for each in estimates] == list(range(500))
     assert [each.method for each in estimates] == ["crossings"] * 499 + ["fit"]
 
@@ -173,9 +175,9 @@ def test_a_flood_of_sweeps_is_all_read_and_its_newest_fitted(cli):
 def test_a_drill_has_its_sweeps_fitted_however_late_they_are(cli, rate_hz, method):
     cli(f"emulate paper-fig3 --to run.bin --duration 0.2 --speed max --set sweep.rate_hz={rate_hz}")
     packets = [each.packet for found in Recording("run.bin").packets(int) for each in found]
-    estimator = RationedEstimator(patient=True)
-    messages = Listener([], print).intake.accept(packets)
-    estimates = [each for message in messages for each in estimator.take(message, skip_fit=True)]
+    shedder = LoadShedder(Estimator(), fit_budget(graded=True))
+    messages = Listener([]).intake.accept(packets)
+    estimates = [each for message in messages for each in shedder.take(message, late=True)]
     assert {each.method for each in estimates[:-1]} == {method}
 
 

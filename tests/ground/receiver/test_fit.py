@@ -189,7 +189,7 @@ def test_a_backlog_gives_what_live_sweeps_give():
 
 def test_it_says_once_why_it_does_not_fit():
     said, estimator = [], Estimator()
-    estimator.say = said.append
+    estimator.explain = said.append
     sweeps = sweeps_of(impedance(FREQUENCY_HZ, *FIG3), 2)
     assert {each.method for _ in range(2) for each in estimator.take(sweeps)} == {"crossings"}
     assert said == [

@@ -60,7 +60,7 @@ def test_inspect_keeps_its_columns(cli, flown):
 
 def test_the_live_view_draws_every_stage(flown):
     estimator, console = Estimator("crossings"), Console(file=io.StringIO(), width=100, height=30)
-    with Listener([source_address("run.bin")], print) as listener:
+    with Listener([source_address("run.bin")]) as listener:
         view = LiveView("run", listener.statistics)
         while not listener.finished:
             for message in listener.poll():

@@ -1,27 +1,21 @@
 import time
-from types import SimpleNamespace
 
 import pytest
 
 from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.receiver.instrument import Instrument
-from emulator.ground.station.reception import MOST_LAG_S, estimate_batches
-from emulator.support.stopping import Stop
+from emulator.ground.station.load_shedding import MOST_LAG_S, FitBudget, LoadShedder
 from ionoprobe import Antenna, impedance
 from tests.sweeps import FIG3, FREQUENCY_HZ, sweeps_of
 
 
 @pytest.mark.parametrize(("waited_s", "method"), [(-1e6, "fit"), (2 * MOST_LAG_S, "crossings")])
 def test_sweeps_that_have_waited_too_long_are_not_fitted(waited_s, method):
-    listener = SimpleNamespace(
-        poll=lambda: [sweeps_of(impedance(FREQUENCY_HZ, *FIG3), 30)],
-        flush=list,
-        finished=True,
-        waiting_since_s=time.monotonic() - waited_s,
-    )
     said, estimator = [], Estimator(None, Instrument(Antenna()))
-    estimator.say = said.append
-    batches = estimate_batches(listener, estimator, Stop(), None)
+    estimator.explain = said.append
+    sweeps = sweeps_of(impedance(FREQUENCY_HZ, *FIG3), 30)
+    shedder = LoadShedder(estimator, FitBudget(MOST_LAG_S))
+    batches = shedder.batches([sweeps], time.monotonic() - waited_s)
     estimates = [each for batch in batches for _, some in batch for each in some]
     assert [(each.sweep, each.method) for each in estimates] == [(n, method) for n in range(30)]
     assert estimator.unfitted == 30 * (method == "crossings")

@@ -1,4 +1,5 @@
 import random
+from zlib import crc32
 
 import pytest
 
@@ -115,6 +116,39 @@ def test_frames_that_waited_behind_a_cut_one_are_judged_as_if_they_had_not(c, fr
     cut = framing.wrap(wire.sweep(samples=bytes(1024)))[:60]
     assert [packet for _, packet in in_c(c, framing, [cut + waiting])[0]] == SWEEPS[:1] * 10
     assert in_c(c, framing, [cut + waiting]) == in_python(framing, [cut + waiting])
+
+
+def ending_like_a_sync_word(shared):
+    """A packet whose frame ends with the first `shared` bytes of the sync word."""
+    start = wire.packet(0x55, bytes(6))[:8]
+    # A CRC is linear in the data, so the last four bytes that give a wanted one can be solved for.
+    wanted = int.from_bytes(wire.SYNC[:shared].rjust(4, b"\x55")) ^ crc32(start + bytes(6))
+    basis = []
+    for bit in range(48):
+        tail, change = 1 << bit, crc32(start + (1 << bit).to_bytes(6)) ^ crc32(start + bytes(6))
+        for other_change, other_tail in basis:
+            if change ^ other_change < change:
+                change, tail = change ^ other_change, tail ^ other_tail
+        basis += [(change, tail)] * bool(change)
+    tail = 0
+    for change, other_tail in basis:
+        if wanted ^ change < wanted:
+            wanted, tail = wanted ^ change, tail ^ other_tail
+    return start + tail.to_bytes(6)
+
+
+@pytest.mark.parametrize("shared", [1, 2, 3])
+def test_a_frame_completed_by_the_next_sync_word_does_not_cost_the_next_frame(c, shared):
+    packet = ending_like_a_sync_word(shared)
+    first, second = wire.frame(packet), wire.frame(SWEEPS[0])
+    assert first.endswith(wire.SYNC[:shared])
+    for stream in (first[:-shared] + second, first + second, first + b"xy" + second + first):
+        found = in_c(c, FRAMES, [stream])
+        assert [each for _, each in found[0]][:2] == [packet, SWEEPS[0]]
+        assert found == in_python(FRAMES, [stream, "finish"])
+    for seed in range(50):
+        steps = list(damaged_stream(random.Random(seed), FRAMES, [packet, packet, SWEEPS[0]]))
+        assert in_c(c, FRAMES, steps) == in_python(FRAMES, steps), seed
 
 
 def test_bytes_pushed_into_a_full_buffer_are_counted(c):

@@ -1,0 +1,71 @@
+"""What the user has said about how to receive: from names of files to an estimator.
+
+Each reader is imported only if its file is named, since most runs name none.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Self
+
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.receiver.instrument import Calibration, Instrument
+from emulator.ground.receiver.methods import Method
+from emulator.support.errors import InputError
+from firmware_protocol.custom.frame_format import FrameFormat
+from firmware_protocol.custom.samples import current_limits_siemens
+
+Name = str | PathLike[str] | None
+
+
+@dataclass(frozen=True)
+class ReceiverSetup:
+    method: str | None = None
+    instrument: Instrument | None = None
+    calibration: Calibration | None = None
+    wire: FrameFormat | None = None
+
+    @classmethod
+    def load(
+        cls,
+        *,
+        method: str | None = None,
+        instrument: Name = None,
+        calibration: Name = None,
+        wire: Name = None,
+    ) -> Self:
+        if method not in (None, *Method):
+            raise InputError(f"method is {method!r}; use {' or '.join(Method)}")
+        frames = corrections = None
+        if wire is not None:
+            from emulator.profile.frame_formats.loading import load_frame_format
+
+            frames = load_frame_format(fspath(wire)).wire
+        stated = _read_instrument(fspath(instrument)) if instrument else None
+        if calibration:
+            from emulator.ground.station.calibration_file import read_calibration
+
+            corrections = read_calibration(Path(calibration))
+        return cls(method, stated, corrections, frames)
+
+    def estimator(self) -> Estimator:
+        stated = self.instrument
+        if stated and self.wire:  # it has no housekeeping to say how coarse its samples are
+            rounding, full_scale = current_limits_siemens(self.wire)
+            floor = math.hypot(stated.floor_siemens, rounding)
+            stated = replace(stated, floor_siemens=floor, full_scale_siemens=full_scale)
+        return Estimator(self.method, stated, self.calibration)
+
+
+def _read_instrument(name: str) -> Instrument:
+    from emulator.profile.loading import load_instrument
+
+    profile = load_instrument(name)
+    return Instrument(
+        profile.antenna.build(),
+        profile.frontend.shunt_capacitance_pf,
+        profile.noise.magnitude_db,
+        profile.noise.phase_deg,
+        1e-6 * profile.noise.floor_na / profile.frontend.drive_mv,
+    )
