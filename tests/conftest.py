@@ -68,11 +68,14 @@ class Process:
         return self._err.read_text()
 
     def says(self, text, times=1):
-        wait_for(lambda: self.err.count(text) >= times, lambda: self.err)
-        return self
+        return self._until(lambda: self.err.count(text) >= times)
 
     def prints(self, lines):
-        wait_for(lambda: self.out.count("\n") >= lines, lambda: self.err)
+        return self._until(lambda: self.out.count("\n") >= lines)
+
+    def _until(self, condition):
+        wait_for(lambda: self.popen.poll() is not None or condition(), lambda: self.err)
+        assert condition(), self.err
         return self
 
     def end(self, signal=None, code=0):

@@ -14,8 +14,9 @@ import pytest
 import serial
 import zmq
 
+import ionoprobe
 from tests import wire
-from tests.conftest import wait_for
+from tests.conftest import PATIENCE_S, wait_for
 
 EVERY_LINK = pytest.mark.parametrize("link", ["pty", "zmq", "tcp", "udp"], indirect=True)
 CONNECTED_LINKS = pytest.mark.parametrize("link", ["pty", "zmq", "tcp"], indirect=True)
@@ -98,12 +99,13 @@ def test_at_full_speed_a_slow_reader_loses_nothing(start, link):
     assert sent_and_dropped(emulator.end().err, link[0]) == (12601, 0)
 
 
-def test_a_stuck_serial_reader_costs_whole_frames_and_stalls_nothing(start, folder):
-    emulator = start(f"emulate paper-fig3 --wait --speed 10 --to pty://{folder}/p?baud=3000000")
+def test_a_stuck_serial_reader_costs_whole_frames_and_stalls_nothing(start, folder, port):
+    control, link = f"zmq://127.0.0.1:{port}", f"pty://{folder}/p?baud=3000000"
+    emulator = start(f"emulate paper-fig3 --wait --speed 10 --control {control} --to {link}")
     wait_for(lambda: os.path.exists("p"))
-    with serial.Serial("p", timeout=5) as port:
-        time.sleep(2.5)
-        data = port.read(600_000)
+    with serial.Serial("p", timeout=PATIENCE_S) as line, ionoprobe.Control(control) as probe:
+        wait_for(lambda: probe.status()["dropped"])
+        data = line.read(600_000)
     counters = wire.counters(wire.split_frames(data))
     assert counters == sorted(counters)
     assert counters[0] == 0

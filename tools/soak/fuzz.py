@@ -159,7 +159,8 @@ def _requests(folder: Path, random: Random) -> Case:
     values: list[Any] = [None, True, [], {}, math.nan, math.inf, 10**400, *WORDS[:12], "\ud800"]
     values += 4 * [0, 1e-320, 1e-9, 0.1, 1, -1, 12, 28, 180, 1e4, 1e8, 1e9, 1e12, 1e17]
     requests: list[Any] = [random.choice(values)]
-    for verb in random.choices([*sorted(VERBS.keys() - {"stop"}), *["inject", "feed"] * 6], k=8):
+    verbs = [verb for verb in VERBS if verb != "stop"]
+    for verb in random.choices(verbs, [7 if v in ("inject", "feed") else 1 for v in verbs], k=8):
         request: dict[str, Any] = {"verb": verb}
         keys = list(VERBS[verb].model_fields) or ["verb"]
         if verb == "inject":

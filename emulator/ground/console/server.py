@@ -9,7 +9,7 @@ from emulator.ground.console.api import MOST_REQUEST_BYTES, Api
 from emulator.ground.console.extension import Extension
 from emulator.ground.console.guards import add_headers, guard
 
-_STATIC = Path(__file__).with_name("static")
+STATIC = Path(__file__).with_name("static")
 # Windows takes these from its registry, where a script may be listed as plain text.
 _TYPES = {
     ".html": "text/html",
@@ -26,10 +26,10 @@ def application(
         middlewares=[guard([operator_token, private_token])], client_max_size=MOST_REQUEST_BYTES
     )
     app.on_response_prepare.append(add_headers)
-    files = _folder("static", _STATIC)
+    files = _folder("static", STATIC)
     if extension.panel:
         files += _folder("extension", extension.panel.folder)
-    page = _file("/", _STATIC / "index.html")
+    page = _file("/", STATIC / "index.html")
     _mount(app, operator_token, [page, *files, *api.routes(), *extension.routes()])
     _mount(app, private_token, [*files, *extension.private_routes()])
     return app

@@ -5,13 +5,14 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from emulator.ground.console.server import STATIC
 from emulator.rehearsal.drills.causes import CAUSES
 from emulator.rehearsal.drills.chart import chart
 from emulator.rehearsal.drills.debrief import Debrief
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _HERE = Path(__file__).parent
-_STYLES = _HERE.parent / "static" / "theme.css", _HERE / "static" / "report.css"
+_STYLES = STATIC / "theme.css", _HERE / "static" / "report.css"
 _LEGEND = (
     '<p class="legend"><span class="true">True density</span>'
     '<span class="received">Received</span><span class="uncounted">Not counted</span>'

@@ -50,11 +50,11 @@ def state_when(address, condition):
 
 
 @contextmanager
-def serving(link, extension=None, **options):
+def serving(link, extension=None, wire=None, **options):
     extension, stop = extension or Witness(), Stop()
     with ThreadPoolExecutor(1) as thread:
         running = thread.submit(
-            run_console, link, ReceiverSetup(), stop, extension=extension, **options
+            run_console, link, ReceiverSetup(wire=wire), stop, extension=extension, **options
         )
         try:
             wait_for(lambda: running.done() or not extension.addresses.empty())

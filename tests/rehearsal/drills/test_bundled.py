@@ -9,11 +9,11 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from emulator.flight.drills.judge import judge, steps_done
-from emulator.flight.drills.loading import bundled, load_scenario
-from emulator.flight.drills.offline_run import OfflineRun
 
 from emulator.ground.receiver.estimator import Estimator
+from emulator.rehearsal.drills.judge import judge, steps_done
+from emulator.rehearsal.drills.loading import bundled, load_scenario
+from emulator.rehearsal.drills.offline_run import OfflineRun
 from firmware_protocol.commands import BY_NAME
 from firmware_protocol.packets import ANTENNA_STATES
 from firmware_protocol.telemetry import Report, Sweeps, Track
