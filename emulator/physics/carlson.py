@@ -28,17 +28,13 @@ MEASURABLE = Accuracy(3, 0.7, 3e-3)
 """For single precision: about 1e-6, far below the wire format's step."""
 
 
-def rd_pair(roots: Complexes, accuracy: Accuracy = EXACT) -> tuple[Complexes, Complexes]:
-    """R_D(z, y, x)/3 and R_D(x, y, z)/3, given the rows √x, √y, √z of a (3, n) array.
+def rd_pair(roots: Complexes, accuracy: Accuracy = EXACT) -> Complexes:
+    """R_D(z, y, x)/3 and R_D(x, y, z)/3 as rows, given the rows √x, √y, √z of a (3, n) array.
 
-    x, y and z must be non-zero and in the right half-plane.
+    x, y and z must be non-zero and in the right half-plane. Each step applies
+    R_D(x, y, z) = 3/(√z (z + λ)) + 2 R_D(x + λ, y + λ, z + λ).
     """
-    first, last = _duplicate(roots, accuracy.steps, accuracy.spread)
-    return first, last
-
-
-def _duplicate(roots: Complexes, steps: int, spread: float) -> Complexes:
-    """R_D(x, y, z) = 3/(√z (z + λ)) + 2 R_D(x + λ, y + λ, z + λ), `steps` times or more."""
+    steps, spread, _ = accuracy
     shifted = np.empty_like(roots)
     x, y, z = shifted
     ends = shifted[::2]
@@ -54,7 +50,7 @@ def _duplicate(roots: Complexes, steps: int, spread: float) -> Complexes:
     rest = _series(ends, y)
     wide = np.flatnonzero(np.abs(ends - y).max(axis=0) > spread * np.abs(y))
     if len(wide):
-        rest[:, wide] = _duplicate(sqrt_right(shifted[:, wide]), 1, spread)
+        rest[:, wide] = rd_pair(sqrt_right(shifted[:, wide]), accuracy._replace(steps=1))
     rest *= 2.0**steps
     total += rest
     return total

@@ -10,11 +10,11 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.ground.plots.decimation import Decimated
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.receiver.statistics import LinkStatistics
 from emulator.ground.recordings.selection import Selection
+from emulator.support.decimation import Decimated
 from firmware_protocol.telemetry import Message, Plan, Sweeps
 
 T = TypeVar("T")

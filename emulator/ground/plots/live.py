@@ -9,9 +9,9 @@ from rich.rule import Rule
 from rich.text import Text
 
 from emulator.ground.plots.canvas import Canvas
-from emulator.ground.plots.decimation import Decimated
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.statistics import LinkStatistics
+from emulator.support.decimation import Decimated
 from emulator.support.text import clock_time, shown
 from firmware_protocol.arrays import Floats
 from firmware_protocol.custom.samples import capacitance_pf

@@ -13,6 +13,7 @@ import numpy as np
 from emulator.ground.receiver.instrument import Calibration, Instrument
 from emulator.ground.receiver.response import LEAST_POINTS, response_of, vacuum_capacitance_pf
 from emulator.physics.circuit import capacitor_ohm
+from emulator.support.decimation import Decimated
 from firmware_protocol.arrays import Floats
 from firmware_protocol.telemetry import DB_PER_NEPER, Message, Report, Sweeps
 
@@ -51,25 +52,11 @@ class Findings:
     notes: list[str] = field(default_factory=list)
 
 
-class _Sample:
-    """Evenly spaced rows of a stream of any length."""
-
-    def __init__(self) -> None:
-        self.rows = np.empty((0, _BEND + 1))
-        self._seen, self._stride = 0, 1
-
-    def add(self, rows: Floats) -> None:
-        self.rows = np.vstack([self.rows, rows[-self._seen % self._stride :: self._stride]])
-        self._seen += len(rows)
-        while len(self.rows) > MOST_KEPT:
-            self.rows, self._stride = self.rows[::2], 2 * self._stride
-
-
 class Calibrator:
     def __init__(self, setup: CalibrationSetup) -> None:
         self._setup, self._probe = setup, setup.probe
         self._instrument, self._load_ohm = setup.instrument, setup.load_ohm
-        self._loads, self._vacuums = _Sample(), _Sample()
+        self._loads, self._vacuums = Decimated[Floats](MOST_KEPT), Decimated[Floats](MOST_KEPT)
         self._began_s: float | None = None
         self._passed_over: Counter[str] = Counter()
 
@@ -93,8 +80,10 @@ class Calibrator:
             whose = "" if self._setup.probe is None else " of that probe"
             raise Unusable(f"holds no sweeps{whose}")
         notes = [f"sweeps set aside as {why}: {n}" for why, n in self._passed_over.items() if n]
-        loads = self._loads.rows[np.argsort(self._loads.rows[:, _TIME])]
-        vacuums, gain = self._vacuums.rows.copy(), 0.0
+        loads, vacuums = (
+            np.reshape(e.items, (-1, _BEND + 1)) for e in (self._loads, self._vacuums)
+        )
+        loads, gain = loads[np.argsort(loads[:, _TIME])], 0.0
         if len(loads):
             if not self._load_ohm:
                 raise Unusable("no housekeeping gives the load's resistance. Add --load-ohm")
@@ -144,8 +133,8 @@ class Calibrator:
         vacuum &= frequency_hz[-1] >= _LEAST_SPAN * frequency_hz[0]
         usable = found.heard & ~sweeps.clipped
         self._passed_over["clipped or mere noise"] += int(((on_load | vacuum) & ~usable).sum())
-        self._loads.add(rows[on_load & usable])
-        self._vacuums.add(rows[vacuum & usable])
+        for row in np.flatnonzero((on_load | vacuum) & usable):
+            (self._loads if on_load[row] else self._vacuums).add(rows[row].copy())
 
     def _shunt(self, vacuums: Floats, notes: list[str]) -> tuple[Floats, float | None]:
         """The sweeps that it rests on, and the shunt."""
