@@ -95,7 +95,7 @@ def _weights(kind_and_bits: str) -> Ints:
 
 def _place(table: Table, field: Field, offset: int, points: int) -> _Place:
     count = points if field.per_point else 1
-    stride = table.bits_per_point if field.per_point and table.interleaved else field.bits
+    stride = table.stride(field)
     first, skip = divmod(offset, 8)
     span = slice(first, first + (skip + max((count - 1) * stride + field.bits, 0) + 7) // 8)
     if not skip and stride == field.bits and field.bits in (8, 16, 32, 64):

@@ -66,6 +66,10 @@ class Field:
     def bits(self) -> int:
         return int(self.type[1:])
 
+    @property
+    def is_scaled(self) -> bool:
+        return self.scale != 1 or self.offset != 0
+
     @cached_property
     def raw_range(self) -> tuple[int, int]:
         """The least and greatest raw values of an integer field, within NumPy's int64."""
@@ -75,7 +79,7 @@ class Field:
     def to_raw(self, value: ArrayLike) -> NDArray[Any]:
         """The nearest raw value that the field can hold."""
         raw = np.asarray(value)
-        if self.scale != 1 or self.offset != 0:
+        if self.is_scaled:
             raw = (raw - self.offset) / self.scale
         if self.kind == "f":
             return raw
@@ -128,6 +132,10 @@ class Table:
     @cached_property
     def bits_per_point(self) -> int:
         return sum(each.bits for each in self.fields if each.per_point)
+
+    def stride(self, field: Field) -> int:
+        """The bits from one element of an array to the next."""
+        return self.bits_per_point if field.per_point and self.interleaved else field.bits
 
     def size(self, points: int = 0) -> int:
         """The length in bytes."""

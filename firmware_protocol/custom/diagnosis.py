@@ -115,11 +115,10 @@ def _fault(
     samples = wire.samples_in(len(packet))
     size = wire.table.size(samples or 0)
     block = Block.of(wire.table, samples or 0, [packet[:size].ljust(size, b"\0")])
-    bindings = {each.name: binding for binding, fields in wire.bound.items() for each in fields}
     for offset, field in wire.table.placed(samples or 0):
         if not samples and offset >= 8 * wire.header_bytes:
             return None, _wrong_size(wire, len(packet))
-        binding = bindings.get(field.name, "")
+        binding = wire.bindings.get(field, "")
         with np.errstate(all="ignore"):  # a float field may hold any bits
             why = _field_fault(wire, block, field, binding, packet, before)
         if why:

@@ -102,6 +102,10 @@ class FrameFormat:
     def field(self, binding: str) -> Field | None:
         return next(iter(self.bound.get(binding, ())), None)
 
+    @cached_property
+    def bindings(self) -> dict[Field, str]:
+        return {each: binding for binding, fields in self.bound.items() for each in fields}
+
     @property
     def clocks(self) -> tuple[Field, ...]:
         """The fields that add up to a frame's time, of either kind, the coarsest first."""

@@ -22,8 +22,6 @@ def places(table: Table, points: int | None = None) -> dict[Field, Place]:
     further = table.placed(points or 8)
     for (fixed, field), (later, _) in zip(table.placed(points or 0), further, strict=True):
         per_point = (later - fixed) // 8
-        stride = 0
-        if field.per_point:
-            stride = table.bits_per_point if table.interleaved else field.bits
+        stride = table.stride(field) if field.per_point else 0
         found[field] = Place(fixed, per_point, stride, per_point % 8 > 0 and not field.per_point)
     return found

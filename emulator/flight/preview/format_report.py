@@ -108,16 +108,14 @@ def annotated(wire: FrameFormat, packet: bytes, blamed: Field | None = None) -> 
     for offset, field in table.placed(samples):
         if not samples and offset >= 8 * wire.header_bytes:
             break
-        stride = table.bits_per_point if table.interleaved else field.bits
         with np.errstate(all="ignore"):  # a float field may hold any bits
             raws, values = block.raw(field.name).ravel(), block.values(field.name).ravel()
         for point in range(min(_SHOWN_POINTS, samples) if field.per_point else 1):
-            at = offset + point * stride
+            at = offset + point * table.stride(field)
             held = packet[at // 8 : (at + field.bits + 7) // 8][:_SHOWN_BYTES].hex(" ").upper()
             name = f"{field.name}[{point}]" if field.per_point else field.name
             raw = f"{raws[point]:.7g}" if field.kind == "f" else str(raws[point])
-            scaled = field.scale != 1 or field.offset
-            meaning = f"{raw} = {values[point]:.10g}" if scaled else raw
+            meaning = f"{raw} = {values[point]:.10g}" if field.is_scaled else raw
             meaning = "" if field.constant is not None or name.startswith("padding") else meaning
             mark = "  <-- disagrees" if field is blamed and not point else ""
             rows.append((at, (_position(at), held, name, f"{meaning} {field.unit}".strip() + mark)))
@@ -125,13 +123,12 @@ def annotated(wire: FrameFormat, packet: bytes, blamed: Field | None = None) -> 
 
 
 def _map(wire: FrameFormat, samples: int) -> list[tuple[str, ...]]:
-    bindings = {each.name: binding for binding, fields in wire.bound.items() for each in fields}
     rows: list[tuple[str, ...]] = []
     for offset, field in wire.table.placed(samples):
-        holds = bindings.get(field.name, "")
+        holds = wire.bindings.get(field, "")
         if field.constant is not None:
             holds = f"always 0x{field.constant % 2**field.bits:X}"
-        elif field.scale != 1 or field.offset:
+        elif field.is_scaled:
             scale = f" x {field.scale:.10g}" if field.scale != 1 else ""
             sign = "-" if field.offset < 0 else "+"
             shift = f" {sign} {abs(field.offset):.10g}" if field.offset else ""

@@ -11,10 +11,7 @@ from emulator.profile.library import bundled, locate
 from emulator.profile.section import ValueAt
 from emulator.profile.validation import blame, validate
 from emulator.support.errors import InputError
-from firmware_protocol.custom.frame_format import (
-    MOST_FRAME_BYTES,
-    FrameFormat,
-)
+from firmware_protocol.custom.frame_format import MOST_FRAME_BYTES, FrameFormat
 from firmware_protocol.custom.samples import span_of
 
 

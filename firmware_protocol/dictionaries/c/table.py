@@ -28,11 +28,7 @@ def table_code(
 
 def member(field: Field) -> str:
     """A name ends in its unit, so that of a count which is not in that unit goes on to say so."""
-    return identifier(field.name, "raw" if is_scaled(field) else "")
-
-
-def is_scaled(field: Field) -> bool:
-    return field.scale != 1 or field.offset != 0
+    return identifier(field.name, "raw" if field.is_scaled else "")
 
 
 def _type(field: Field) -> str:
@@ -48,7 +44,7 @@ def _struct(table: Table, name: str, members: Sequence[Field], length: str) -> s
     for field in members:
         extent = f"[{length}]" if field.per_point else ""
         declared = f"    {_type(field)} {member(field)}{extent};"
-        doc = field.doc + (f" [{field.unit}]" if field.unit and not is_scaled(field) else "")
+        doc = field.doc + (f" [{field.unit}]" if field.unit and not field.is_scaled else "")
         beside = f"{declared:<40} {comment(doc)}"
         lines += [beside] if len(beside) <= 100 else [comment(doc, "    "), declared]
     return "\n".join([*lines, f"}} {name};"])
@@ -143,7 +139,7 @@ def _read(table: Table, name: str, members: Sequence[Field]) -> str:
 
 def _helpers(field: Field, name: str) -> Iterator[str]:
     name = name.rstrip("_")
-    if is_scaled(field):
+    if field.is_scaled:
         yield from _scaling(field, name)
     if names := field.labels or field.flags:
         yield "\n".join(

@@ -48,7 +48,7 @@ def _packet(table: Table) -> Iterator[str]:
             yield f"  APPEND_ID_ITEM {item} {field.constant} {doc}"
         else:
             yield f"  APPEND_ITEM {item} {doc}"
-        if field.scale != 1 or field.offset != 0:
+        if field.is_scaled:
             yield f"    POLY_READ_CONVERSION {field.offset} {field.scale}"
         yield from _meaning(field)
         if field.limits:

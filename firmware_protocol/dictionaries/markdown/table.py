@@ -99,7 +99,7 @@ def _values(field: Field) -> Iterator[str]:
             if pattern
             else f"always {field.constant}"
         )
-    if field.scale != 1 or field.offset != 0:
+    if field.is_scaled:
         sign = "−" if field.offset < 0 else "+"
         offset = f" {sign} {number(abs(field.offset))}" if field.offset else ""
         yield f"count × {number(field.scale)}{offset}"

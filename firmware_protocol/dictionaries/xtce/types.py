@@ -19,14 +19,10 @@ def type_of(field: Field, name: str, role: Literal["Parameter", "Argument"]) -> 
         listed = tag("EnumerationList", *labels)
         return tag(f"Enumerated{role}Type", *shared, listed, _severities(field), name=name)
     bounds = _range(field) if role == "Argument" else _limits(field)
-    if field.kind == "f" or _is_calibrated(field):
+    if field.kind == "f" or field.is_scaled:
         return tag(f"Float{role}Type", *shared, bounds, name=name, sizeInBits=64)
     signed, bits = field.kind == "i", 32 if field.bits <= 32 else 64
     return tag(f"Integer{role}Type", *shared, bounds, name=name, signed=signed, sizeInBits=bits)
-
-
-def _is_calibrated(field: Field) -> bool:
-    return field.scale != 1 or field.offset != 0
 
 
 def _encoding(field: Field) -> Element:
@@ -37,7 +33,7 @@ def _encoding(field: Field) -> Element:
     calibrator = tag("DefaultCalibrator", tag("PolynomialCalibrator", *terms))
     return tag(
         "FloatDataEncoding" if field.kind == "f" else "IntegerDataEncoding",
-        calibrator if _is_calibrated(field) else None,
+        calibrator if field.is_scaled else None,
         sizeInBits=field.bits,
         encoding={"u": "unsigned", "i": "twosComplement", "f": "IEEE754_1985"}[field.kind],
     )

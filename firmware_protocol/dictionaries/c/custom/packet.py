@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.dictionaries.c.custom.check import check_code
-from firmware_protocol.dictionaries.c.table import get_bits, is_scaled, member, put_bits, table_code
+from firmware_protocol.dictionaries.c.table import get_bits, member, put_bits, table_code
 from firmware_protocol.dictionaries.c.text import function, identifier, integer, refuse
 from firmware_protocol.dictionaries.places import places
 from firmware_protocol.fields import Field
@@ -42,7 +42,7 @@ def _is_whole(field: Field) -> bool:
 
 
 def definitions(wire: FrameFormat) -> Iterator[str]:
-    bindings = {each: binding for binding, fields in wire.bound.items() for each in fields}
+    bindings = wire.bindings
     padding = (
         f
         for f in wire.table.fields
@@ -51,7 +51,7 @@ def definitions(wire: FrameFormat) -> Iterator[str]:
     computed = {*sizes(wire).values(), *wire.bound.get("check", ()), *padding}
     if _is_unsegmented(wire):
         computed.add(wire.table["sequence_flags"])
-    declared = _declared(wire, bindings)
+    declared = _declared(wire)
     table = replace(wire.table, fields=tuple(declared.values()))
     yield from table_code(table, STEM, {declared[f].name for f in computed}, "IONO_WIRE_MAX_POINTS")
     for binding, raw in wire.missing.items():
@@ -61,20 +61,20 @@ def definitions(wire: FrameFormat) -> Iterator[str]:
         yield f"#define {identifier(STEM, field.name, 'missing').upper()} {value}"
 
 
-def _declared(wire: FrameFormat, bindings: dict[Field, str]) -> dict[Field, Field]:
+def _declared(wire: FrameFormat) -> dict[Field, Field]:
     """Each field with a member of its own, and with its binding, which names its unit."""
-    declared = {}
-    taken = {member(each) for each in wire.table.fields if is_scaled(each)}
+    declared, bindings = {}, wire.bindings
+    taken = {member(each) for each in wire.table.fields if each.is_scaled}
     names = {each.name for each in wire.table.fields}
     for field in wire.table.fields:
         name = field.name
         # The count of a scaled `x` is `x_raw`, which may be another field's name.
-        if not is_scaled(field) and member(field) in taken:
+        if not field.is_scaled and member(field) in taken:
             while name in names:
                 name += "_2"
             names.add(name)
         doc = field.doc
-        if field in bindings and is_scaled(field):
+        if field in bindings and field.is_scaled:
             doc += f" [a count of {bindings[field]}]"
         elif field in bindings and bindings[field] != name:
             doc += f" [{bindings[field]}]"
