@@ -6,18 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from emulator.support.errors import InputError
-from emulator.tables.analyser_columns import PAIRS, PAIRS_IN_WORDS, Choice, choose_columns
-from emulator.tables.analyser_labels import (
-    ANGLE_UNITS,
-    FREQUENCY_UNITS,
-    OHM_UNITS,
-    meaning_of,
-    unit_in,
-)
-from emulator.tables.columns import Columns, Hints, read_columns
+from emulator.tables.analyser_columns import PAIRS, PAIRS_IN_WORDS, choose_columns
+from emulator.tables.analyser_labels import FREQUENCY_UNITS, OHM_UNITS, meaning_of, unit_in
+from emulator.tables.columns import Columns, Hints, take_columns
 from emulator.tables.grid import read_grid
 from emulator.tables.numbers import DecimalMark
-from emulator.tables.quantities import Quantity, Unit
+from emulator.tables.quantities import ANGLE_UNITS, Quantity, Unit
 from emulator.tables.sweep import (
     USUAL_Z0_OHM,
     MeasuredSweep,
@@ -48,8 +42,16 @@ def read_sweep(path: Path, hints: SweepHints) -> MeasuredSweep:
     text = read_text(path, MOST_BYTES)
     if is_touchstone(path, text):
         return read_touchstone(path, text, hints)
-    choice = choose_columns(read_grid(path), hints.table.columns, hints.port)
-    table = _read(path, choice, hints.table.decimal)
+    grid = read_grid(path)
+    choice = choose_columns(grid, hints.table.columns, hints.port)
+    chosen = {_QUANTITIES[key]: index for key, index in choice.columns.items()}
+    try:
+        told = Hints(decimal=hints.table.decimal)
+        table = take_columns(grid, choice.first, choice.labels, chosen, told)
+    except InputError as error:
+        # Its advice is for tables that a profile names, and here there is no profile.
+        advice = "Add --decimal point or --decimal comma"
+        raise InputError(re.sub(r"Add `decimal:.*", advice, str(error))) from error
     frequency, first, second = (
         _take(table, key, choice.labels[index], hints.table.units.get(key))
         for key, index in choice.columns.items()
@@ -106,28 +108,6 @@ def _settings(option: str, text: str | None) -> dict[str, str]:
             )
         settings[key.lower()] = value
     return settings
-
-
-def _read(path: Path, choice: Choice, decimal: DecimalMark | None) -> Columns:
-    # By label where that is possible, so that the column reader settles on the same header.
-    columns = {}
-    for key, index in choice.columns.items():
-        label = choice.labels[index]
-        unique = label and not label.isdecimal() and choice.labels.count(label) == 1
-        columns[key] = label if unique else str(index + 1)
-    wanted = [[_QUANTITIES[key]] for key in columns]
-    try:
-        return read_columns(path, wanted, [], Hints(columns, decimal=decimal))
-    except InputError as error:
-        # Its advice is for tables that a profile names, and here there is no profile.
-        message = re.sub(r"Add `decimal:.*", "Add --decimal point or --decimal comma", str(error))
-        message = re.sub(
-            r"(`columns:` gives|cannot tell which|columns \d+ \().*",
-            "cannot match the header to the rows. Leave one line of labels above them, or none "
-            "and number the columns with --columns",
-            message,
-        )
-        raise InputError(message) from error
 
 
 def _take(table: Columns, key: str, label: str, given: str | None) -> Floats:

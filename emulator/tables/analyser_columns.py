@@ -23,6 +23,7 @@ _HEADER_LINES, _MOST_STARTS, _MOST_COLUMNS = 2000, 60, 200
 
 
 class Choice(NamedTuple):
+    first: int
     labels: list[str]
     columns: dict[str, int]
     """The frequency, then the two of a pair."""
@@ -31,10 +32,10 @@ class Choice(NamedTuple):
 def choose_columns(grid: Grid, given: Mapping[str, str], port: int) -> Choice:
     """The columns that are `given` by label or number, or else those that the header names."""
     headers = list(_headers(grid))
-    for _, labels in headers:
+    for first, labels in headers:
         columns = _given(labels, given) if given else _named(grid, labels, port)
         if columns:
-            return Choice(labels, columns)
+            return Choice(first, labels, columns)
     if not headers:
         raise InputError(
             f"{grid.path}: found no rows of three numbers or more. A sweep needs a frequency "

@@ -4,7 +4,6 @@ A label is understood only if every word of it is. So `Xp`, `|X|`, `-Im(Z)` and 
 taken for something that they resemble.
 """
 
-import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -12,7 +11,6 @@ from functools import lru_cache
 
 FREQUENCY_UNITS = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 OHM_UNITS = {"ohm": 1.0, "kohm": 1e3, "megohm": 1e6, "milliohm": 1e-3}
-ANGLE_UNITS = {"deg": 1.0, "rad": 180 / math.pi}
 
 _LONGEST = 80
 _Facts = tuple[tuple[str, str], ...]

@@ -15,7 +15,7 @@ from emulator.support.errors import InputError
 from emulator.tables import numbers, quantities
 from emulator.tables.grid import WHITESPACE, Grid, read_grid
 from emulator.tables.headers import labelings
-from emulator.tables.quantities import Match, Quantity, Unit
+from emulator.tables.quantities import Quantity, Unit
 from firmware_protocol.arrays import Bools, Floats, Ints
 
 # Numbers in a preamble can look like rows; this many of them are passed before giving up.
@@ -101,7 +101,13 @@ def read_columns(
 ) -> Columns:
     """One quantity from each `required` group (the first found), and any `optional` ones."""
     grid = read_grid(path)
-    first, labels, chosen = _find_header(grid, required, optional, hints)
+    return take_columns(grid, *_find_header(grid, required, optional, hints), hints)
+
+
+def take_columns(
+    grid: Grid, first: int, labels: list[str], chosen: Mapping[Quantity, int], hints: Hints
+) -> Columns:
+    """The `chosen` columns of the table whose rows start at line index `first`."""
     notes: list[str] = []
     rows = _rows(grid, first, list(chosen.values()), notes)
     mark = hints.decimal or _decimal_mark(grid, rows, list(chosen.values()))
@@ -115,7 +121,7 @@ def read_columns(
         found[quantity] = Column(title, STAMPS if stamped else unit, raw)
     if mark == "comma":
         notes.append("commas are decimal marks")
-    return Columns(path, np.array(list(rows)) + 1, found, notes)
+    return Columns(grid.path, np.array(list(rows)) + 1, found, notes)
 
 
 def describe_lines(lines: Sequence[int]) -> str:
@@ -200,7 +206,7 @@ def _choose(
     candidates: dict[Quantity, list[int]] = {}
     for group in (*required, *([each] for each in optional)):
         named = [each for each in group if each.key in hints.columns]
-        options = ((each, _candidates(each, labels, hints)) for each in named or group)
+        options = ((each, claims(each, labels, hints)) for each in named or group)
         best = next(((each, columns) for each, columns in options if columns), None)
         if best is not None:
             candidates[best[0]] = best[1]
@@ -216,7 +222,7 @@ def _choose(
     return {quantity: columns[0] for quantity, columns in candidates.items()}
 
 
-def _candidates(quantity: Quantity, labels: list[str], hints: Hints) -> list[int]:
+def claims(quantity: Quantity, labels: list[str], hints: Hints) -> list[int]:
     """The columns with the best claim to hold a quantity."""
     if wanted := hints.columns.get(quantity.key):
         if wanted.isdecimal():
@@ -233,20 +239,13 @@ def _unit_advice(quantity: Quantity) -> str:
 
 
 def _unit(grid: Grid, quantity: Quantity, label: str, title: str, hints: Hints) -> Unit | None:
-    given = hints.units.get(quantity.key)
-    if given is not None:
-        unit = quantities.unit_of(quantity, given)
-        strange = "" if unit else given
-    else:
-        match = quantities.match(quantity, label) or Match(
-            0, quantities.stated_unit(quantity, label)
-        )
-        unit, strange = match.unit, match.strange_unit
-    if strange:
+    match = quantities.unit_in(quantity, label, hints.units.get(quantity.key))
+    if match.strange_unit:
         raise InputError(
-            f"{grid.path}: {strange!r} is not a known unit for {title}. {_unit_advice(quantity)}"
+            f"{grid.path}: {match.strange_unit!r} is not a known unit for {title}. "
+            f"{_unit_advice(quantity)}"
         )
-    return unit
+    return match.unit
 
 
 def _rows(grid: Grid, first: int, used: list[int], notes: list[str]) -> dict[int, list[str]]:
@@ -312,9 +311,5 @@ def _values(
             if numbers.CLOCK.search(cell):
                 kind, fix = "a number or an ISO 8601 time", numbers.TIME_ADVICE
             raise InputError(f"{grid.where(index)}: {cell[:40]!r} in {title} is not {kind}. {fix}")
-        values.append(math.nan if value is None else value)
-    array = np.array(values, dtype=np.float64)
-    # The fill values of netCDF and CDF, and the runs of nines that Fortran programs write.
-    nines = np.isin(array, (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999))
-    array[(np.abs(array) >= 1e30) | nines] = np.nan
-    return array
+        values.append(math.nan if value is None or numbers.is_fill_value(value) else value)
+    return np.array(values, dtype=np.float64)

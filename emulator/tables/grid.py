@@ -12,7 +12,7 @@ from emulator.tables.text import read_text
 MOST_BYTES = 64 * 2**20
 
 WHITESPACE = " "
-_SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
+SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
 _COMMENT = re.compile(r"\s*(?:[#!%]+|//)")
 _TRAILING_COMMENT = re.compile(r"\s(?:[#!%]|//)\s.*|\s#(?!N/A|[A-Z/0]+[!?]).*")
 _SAMPLE_LINES = 400
@@ -40,7 +40,7 @@ def read_grid(path: Path) -> Grid:
     lines = read_text(path, MOST_BYTES).split("\n")
     filled = [line for line in lines if line.strip()]
     sample = filled[:: 1 + len(filled) // _SAMPLE_LINES]
-    scores = {separator: _score(sample, separator) for separator in _SEPARATORS}
+    scores = {separator: _score(sample, separator) for separator in SEPARATORS}
     best = max(scores.values())
     if best == 0:
         fix = "a table needs two columns or more"
@@ -48,7 +48,7 @@ def read_grid(path: Path) -> Grid:
             fix += f". {numbers.TIME_ADVICE}"
         raise InputError(f"{path}: found no rows of numbers; {fix}")
     # Spaces split prose and tabbed rows too, so a real separator wins unless it is clearly worse.
-    return Grid(path, lines, next(each for each in _SEPARATORS if scores[each] >= 0.7 * best))
+    return Grid(path, lines, next(each for each in SEPARATORS if scores[each] >= 0.7 * best))
 
 
 def uncomment(line: str) -> str:
@@ -79,11 +79,8 @@ def _is_row(cells: list[str]) -> bool:
             values += 1
         elif not numbers.is_fill(cell):
             words += 1
-    return len(cells) > 1 and values > 0 and (values > words or values > 1 or _starts_row(cells))
-
-
-def _starts_row(cells: list[str]) -> bool:
-    return numbers.is_value(cells[0]) and len(cells) == 2
+    pair = len(cells) == 2 and numbers.is_value(cells[0])
+    return len(cells) > 1 and values > 0 and (values > words or values > 1 or pair)
 
 
 def _score(sample: list[str], separator: str) -> float:

@@ -15,6 +15,7 @@ SPREADSHEET_ERROR = r"#(?:N/A|(?:DIV/0|NULL|NUM|REF|VALUE)!|NAME\?)"
 _FILL = re.compile(
     rf"|[+-]?(?:nan|inf)|n/?a|{SPREADSHEET_ERROR}|null|none|missing|\*+|-+|\?", re.IGNORECASE
 )
+_NINES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*")
 CLOCK = re.compile(r"\d:\d\d")
 TIME_ADVICE = "Write times as seconds, or all like 2020-06-21T17:00:00"
@@ -38,6 +39,11 @@ def is_value(cell: str) -> bool:
 def is_fill(cell: str) -> bool:
     """Whether a cell says that it has no value."""
     return _FILL.fullmatch(cell) is not None
+
+
+def is_fill_value(value: float) -> bool:
+    """NaN, the fill values of netCDF and CDF, and the runs of nines that Fortran programs write."""
+    return not abs(value) < 1e30 or value in _NINES
 
 
 def decimal_mark(cells: Iterable[str]) -> DecimalMark | None:

@@ -34,7 +34,7 @@ class Match:
 
 _HEIGHT = "(altitude|alt|height|hgt|ht|h|z)"
 _LENGTHS = {"km": 1, "m": 1e-3, "ft": 0.3048e-3}
-_DEGREES = {"deg": 1, "rad": 180 / math.pi}
+ANGLE_UNITS = {"deg": 1, "rad": 180 / math.pi}
 
 ALTITUDE = Quantity(
     "altitude",
@@ -79,9 +79,9 @@ TIME = Quantity(
     ),
     {"s": 1, "ms": 1e-3, "min": 60, "h": 3600, "d": 86400},
 )
-LATITUDE = Quantity("latitude", ("(gps|geodetic|geographic|gd|geo|g)?lat(itude)?",), _DEGREES)
+LATITUDE = Quantity("latitude", ("(gps|geodetic|geographic|gd|geo|g)?lat(itude)?",), ANGLE_UNITS)
 LONGITUDE = Quantity(
-    "longitude", ("(gps|geodetic|geographic|gd|geo|g)?l(ong?|ng|ongitude)",), _DEGREES
+    "longitude", ("(gps|geodetic|geographic|gd|geo|g)?l(ong?|ng|ongitude)",), ANGLE_UNITS
 )
 
 _SPELLINGS = {
@@ -102,7 +102,6 @@ _SPELLINGS = {
     "nT": "nanotesla",
     "G": "gauss",
     "T": "tesla",
-    "ohm": "ohms|ω",
 }
 _UNIT_NAMES = ("km", "sec", "seconds")
 _POWER = re.compile(r"[x×*]?(?:1e\+?|10(?:\^|\*\*)\{?)(\d{1,2})\}?[ *]*(\D.*)")
@@ -144,12 +143,14 @@ def match(quantity: Quantity, label: str) -> Match | None:
     return None
 
 
-def stated_unit(quantity: Quantity, label: str) -> Unit | None:
-    """The unit at the end of a label, whatever name comes before it."""
-    for cut in re.finditer(r"^|[\s,/_(\[]", label[:120]):
-        if unit := unit_of(quantity, label[cut.end() :]):
-            return unit
-    return None
+def unit_in(quantity: Quantity, label: str, given: str | None) -> Match:
+    """The unit that the user has `given`, or else that ends the label, whatever its name."""
+    if given:
+        unit = unit_of(quantity, given)
+        return Match(0, unit, "" if unit else given)
+    ends = (label[cut.end() :] for cut in re.finditer(r"^|[\s,/_(\[]", label[:120]))
+    stated = next(filter(None, (unit_of(quantity, each) for each in ends)), None)
+    return match(quantity, label) or Match(0, stated)
 
 
 def _fold(text: str) -> str:

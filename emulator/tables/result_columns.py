@@ -6,8 +6,8 @@ from pathlib import Path
 
 from emulator.support.errors import InputError
 from emulator.tables import numbers, quantities
-from emulator.tables.columns import Hints
-from emulator.tables.grid import WHITESPACE, Grid, split, uncomment
+from emulator.tables.columns import Hints, claims
+from emulator.tables.grid import SEPARATORS, Grid, split, uncomment
 from emulator.tables.headers import labelings
 from emulator.tables.quantities import COLLISION_RATE, DENSITY, FIELD, TIME, Match, Quantity, Unit
 
@@ -44,7 +44,7 @@ def find_header(path: Path, lines: list[str], hints: Hints) -> tuple[int, str, l
         if best and (first, separator) != best[:2]:
             break
         # A title joined to the header spoils only some labels, so the first to fit may not be it.
-        found = {key for key in QUANTITIES if _claims(key, labels, hints)}
+        found = {key for key, each in QUANTITIES.items() if claims(each, labels, hints)}
         if "density" in found and found & {"time", "sweep"} and len(found) > most:
             best, most = (first, separator, labels), len(found)
         seen = seen or [each for each in labels if each]
@@ -56,7 +56,7 @@ def find_header(path: Path, lines: list[str], hints: Hints) -> tuple[int, str, l
 def _readings(path: Path, lines: list[str]) -> Iterator[tuple[int, str, list[str]]]:
     """Each way to take a line for the first row and what is above it for its labels."""
     rows = []
-    for separator in ("\t", ";", "|", ",", WHITESPACE):
+    for separator in SEPARATORS:
         grid = Grid(path, lines, separator)
         starts = [
             index
@@ -80,18 +80,18 @@ def choose_columns(
 ) -> dict[str, Column]:
     columns = {}
     for key, quantity in QUANTITIES.items():
-        claims = _claims(key, labels, hints)
-        if len(claims) > 1:
+        found = claims(quantity, labels, hints)
+        if len(found) > 1:
             raise InputError(
-                f"{path}: columns {' and '.join(f'{i + 1} ({labels[i]!r})' for i in claims)} "
-                f"could each be the {key}. Choose one, as in --column {key}={claims[0] + 1}"
+                f"{path}: columns {' and '.join(f'{i + 1} ({labels[i]!r})' for i in found)} "
+                f"could each be the {key}. Choose one, as in --column {key}={found[0] + 1}"
             )
-        if not claims and key in hints.columns:
+        if not found and key in hints.columns:
             raise InputError(
                 f"{path}: has no column {hints.columns[key]!r} for {key}. Give one of "
                 f"{', '.join(map(repr, labels[:30]))}, or a number from 1"
             )
-        for index in claims:
+        for index in found:
             label = labels[index] or f"column {index + 1}"
             if unit := _unit(path, quantity, label, hints):
                 columns[key] = Column(key, index, label, unit)
@@ -105,27 +105,13 @@ def choose_columns(
     return columns
 
 
-def _claims(key: str, labels: list[str], hints: Hints) -> list[int]:
-    if wanted := hints.columns.get(key):
-        if wanted.isdecimal():
-            return [i for i in range(len(labels)) if str(i + 1) == wanted]
-        return [i for i, label in enumerate(labels) if label.lower() == wanted.lower()]
-    matches = {i: quantities.match(QUANTITIES[key], label) for i, label in enumerate(labels)}
-    ranks = {i: (bool(each.strange_unit), each.rank) for i, each in matches.items() if each}
-    return [i for i, rank in ranks.items() if rank == min(ranks.values())]
-
-
 def _unit(path: Path, quantity: Quantity, label: str, hints: Hints) -> Unit | None:
     if not quantity.units:
         return Unit("", 1)
-    if given := hints.units.get(quantity.key):
-        unit = quantities.unit_of(quantity, given)
-        match = Match(0, unit, "" if unit else given)
-    elif "%" in label:
+    given = hints.units.get(quantity.key)
+    match = quantities.unit_in(quantity, label, given)
+    if "%" in label and not given:
         match = Match(0, quantities.unit_of(quantity, "%"))
-    else:
-        stated = Match(0, quantities.stated_unit(quantity, label))
-        match = quantities.match(quantity, label) or stated
     if match.strange_unit and not (quantity.key == "time" and match.strange_unit.upper() == "UTC"):
         raise InputError(
             f"{path}: {match.strange_unit!r} is not a known unit for {label!r}. {_advice(quantity)}"

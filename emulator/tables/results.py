@@ -5,7 +5,6 @@ A file of any length takes flat memory: its first lines settle how the rest are 
 
 import codecs
 import json
-import math
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
@@ -23,7 +22,6 @@ _WHOLE_BYTES = 2**22
 _HEAD_LINES = 1000
 # Most cells are like this, and need none of the slow care for other spellings.
 _PLAIN = re.compile(r"-?\d+(\.\d*)?([eE][+-]?\d\d?)?", re.ASCII)
-_NINES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
 
 Line = tuple[int, str]
 
@@ -156,8 +154,7 @@ class Results:
         plain = self._mark != "comma" and _PLAIN.fullmatch(cell)
         value = float(cell) if plain else numbers.parse(cell, self._mark or "point")
         if value is not None:
-            filled = math.isnan(value) or abs(value) >= 1e30 or value in _NINES
-            return None if filled else value * column.unit.size
+            return None if numbers.is_fill_value(value) else value * column.unit.size
         if column.key == "time" and (stamp := numbers.parse_stamp(cell)) is not None:
             return stamp
         kind = " or an ISO 8601 time" if column.key == "time" else ""
