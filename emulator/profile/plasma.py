@@ -8,7 +8,9 @@ from emulator.profile.section import Choice, Section
 from emulator.profile.table_file import ColumnName, TableFile
 
 _MOST_M3 = 1e16
-_Column = Literal["altitude", "density", "plasma_frequency", "field", "collision_rate"]
+_Column = Literal[
+    "altitude", "density", "plasma_frequency", "field", "collision_rate", "electron_temperature"
+]
 
 
 class Medium(Section):

@@ -13,6 +13,7 @@ from emulator.tables.quantities import (
     ALTITUDE,
     COLLISION_RATE,
     DENSITY,
+    ELECTRON_TEMPERATURE,
     FIELD,
     PLASMA_FREQUENCY,
     Quantity,
@@ -33,12 +34,16 @@ class IonosphereTable:
     density_m3: Curve
     field_nt: Curve | None
     collision_rate_per_s: Curve | None
+    electron_temperature_k: Curve | None
     notes: list[str]
 
 
 def read_ionosphere(path: Path, hints: Hints) -> IonosphereTable:
     table = read_columns(
-        path, [[ALTITUDE], [DENSITY, PLASMA_FREQUENCY]], [FIELD, COLLISION_RATE], hints
+        path,
+        [[ALTITUDE], [DENSITY, PLASMA_FREQUENCY]],
+        [FIELD, COLLISION_RATE, ELECTRON_TEMPERATURE],
+        hints,
     )
     source = DENSITY if DENSITY in table.found else PLASMA_FREQUENCY
     table.set_aside(np.isnan(table.found[ALTITUDE].raw), "no altitude")
@@ -56,6 +61,7 @@ def read_ionosphere(path: Path, hints: Hints) -> IonosphereTable:
         (altitude, density),
         _optional(table, FIELD, altitude, _peaks_within(*_PEAK_FIELD_NT), 1e7),
         _optional(table, COLLISION_RATE, altitude, None, 1e13),
+        _optional(table, ELECTRON_TEMPERATURE, altitude, _peaks_within(100, 1e5), 1e7),
         table.notes,
     )
 
@@ -100,7 +106,7 @@ def _optional(
     column = table.found.get(quantity)
     if column is None:
         return None
-    given = column.raw >= 0
+    given = column.raw > 0 if quantity is ELECTRON_TEMPERATURE else column.raw >= 0
     if not given.all():
         lines = describe_lines(table.lines[~given].tolist())
         table.notes.append(f"{column.title} has fill values in {lines}")

@@ -68,6 +68,11 @@ COLLISION_RATE = Quantity(
     # Tables write Hz for collisions a second, and never mean ν/2π by it.
     {"s-1": 1, "Hz": 1, "kHz": 1e3, "MHz": 1e6},
 )
+ELECTRON_TEMPERATURE = Quantity(
+    "electron_temperature",
+    ("te|(electron|elec|e)temp(erature)?(te)?|telec(tron)?|temperatures?te",),
+    {"K": 1, "eV": 11604.518},
+)
 
 TIME = Quantity(
     "time",
@@ -100,6 +105,7 @@ _SPELLINGS = {
     "s-1": "1?(/|per)s(ec)?|sec-1",
     "uT": "μt|microtesla",
     "nT": "nanotesla",
+    "K": "kelvins?|°k|degk",
     "G": "gauss",
     "T": "tesla",
 }

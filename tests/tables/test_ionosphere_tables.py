@@ -63,6 +63,12 @@ def test_it_says_what_it_took_and_what_it_set_aside(read):
     assert "in cm-3 (not stated; the only unit that is physically possible)" in inferred[-1]
 
 
+@pytest.mark.parametrize(("label", "cell"), [("Te/K", 1160.45), ("Te(eV)", 0.1), ("Te", 0.1)])
+def test_the_electron_temperature_is_in_kelvin(read, label, cell):
+    table = read(f"alt_km ne_m3 {label}\n100 1e11 -1\n200 2e11 {cell}\n")
+    assert np.allclose(table.electron_temperature_k, [[200], [1160.45]])
+
+
 def test_field_and_collisions_are_taken_when_they_are_there(read):
     table = read("alt_km ne_m3 B(uT) nu(s-1)\n100 1e11 50 4e4\n200 2e11 45 300\n")
     assert table.field_nt[1].tolist() == [50_000, 45_000]
