@@ -7,17 +7,18 @@ import tempfile
 import threading
 import time
 import warnings
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 from emulator.flight.sender.control_port import ControlClient, ThreadControlServer, control_address
 from emulator.flight.sender.options import EmulatorOptions
 from emulator.flight.sender.session import Session
 from emulator.links.address import parse_address
+from emulator.links.interface import Closable
 from emulator.links.sockets import free_port
 from emulator.profile.loading import load_profile
 from emulator.profile.requests import read_request
@@ -30,20 +31,11 @@ Status = dict[str, Any]
 _AFTERWARDS = ("truth", "faults", "status")
 
 
-class _Controls(ABC):
+class _Controls(Closable):
     """Each method returns once it has taken effect; most return `status()`."""
 
     @abstractmethod
     def _ask(self, request: dict[str, Any]) -> dict[str, Any]: ...
-
-    @abstractmethod
-    def close(self) -> None: ...
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def _do(self, verb: str, **keys: Any) -> dict[str, Any]:
         # NumPy's numbers become plain ones, as JSON needs.

@@ -3,13 +3,14 @@
 import time
 from collections import defaultdict, deque
 from os import PathLike, fspath
-from typing import Any, Self
+from typing import Any
 
 from emulator.ground.station.commanding import check_two_way, command_from
 from emulator.ground.station.load_shedding import FitBudget
 from emulator.ground.station.pipeline import Pipeline
 from emulator.ground.station.records import record_of
 from emulator.ground.station.setup import ReceiverSetup
+from emulator.links.interface import Closable
 from emulator.links.opening import source_address
 from emulator.support.errors import InputError, RunError
 from firmware_protocol import packets
@@ -20,7 +21,7 @@ from firmware_protocol.telemetry import Message, Report, Sweeps
 _KEPT_RECORDS, _KEPT_POINTS, _KEPT_REPORTS = 100_000, 2**21, 10_000
 
 
-class Receiver:
+class Receiver(Closable):
     """Decodes a link or a recording, and sends commands. It works only while it is being asked.
 
     Each kind of result has its own queue, oldest first, so waiting for one loses none of the
@@ -47,12 +48,6 @@ class Receiver:
         )
         self._queues["record"] = deque(maxlen=_KEPT_RECORDS)
         self._queues["sweep"] = deque()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self._listener.close()

@@ -1,19 +1,13 @@
 import glob
 import os
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from emulator.cli.common import Format, say
-from emulator.cli.estimating import (
-    CalibrationOption,
-    InstrumentOption,
-    MethodOption,
-    within,
-)
+from emulator.cli.common import Decimal, Format, say
+from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption, within
 from emulator.ground.receiver.methods import Method
 from emulator.support.errors import InputError
 
@@ -22,11 +16,6 @@ _STATUS_NOTES = {
     "vacuum": "no plasma: the sweep is that of the antenna in vacuum",
     "upper_only": "with one crossing, the density needs the field. Add --field-nt (0 for none)",
 }
-
-
-class Decimal(StrEnum):
-    point = "point"
-    comma = "comma"
 
 
 def analyze(

@@ -7,11 +7,13 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from emulator.support.errors import InputError
+from emulator.support.files import check_outputs, write_file
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -20,6 +22,11 @@ class Format(StrEnum):
     table = "table"
     jsonl = "jsonl"
     csv = "csv"
+
+
+class Decimal(StrEnum):
+    point = "point"
+    comma = "comma"
 
 
 ProfileArgument = Annotated[
@@ -69,6 +76,15 @@ class _Terminal(logging.Handler):
 
 
 terminal = _Terminal()
+
+
+def copy_out(source: Path, target: Path | None, force: bool) -> None:
+    """To a file, into a folder, or else to standard output."""
+    target = target / source.name if target and target.is_dir() else target
+    check_outputs([target], force, [source])
+    write_file(target, source.read_bytes())
+    if target:
+        say(f"wrote {target}")
 
 
 def seconds(option: str, value: float | None) -> float | None:

@@ -23,7 +23,7 @@ def demo(
 ) -> None:
     """Run an emulator and a receiver, joined by ZeroMQ, in the live view. Ctrl-C ends it."""
     from emulator.cli.receiving import print_estimates
-    from emulator.flight.sender.child_process import emulator_process
+    from emulator.flight.sender.child_process import Child
     from emulator.flight.sender.options import EmulatorOptions
     from emulator.ground.station.setup import ReceiverSetup
     from emulator.links.sockets import free_port
@@ -41,7 +41,7 @@ def demo(
         wait=True,
     )
     setup = ReceiverSetup()
-    with stop_on_signals() as stop, emulator_process(options) as child:
+    with stop_on_signals() as stop, Child(options) as child:
         sending = child.wait_until_sending(stop)
         if sending and web:
             from emulator.ground.console.extension import Extension

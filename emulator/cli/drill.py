@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.common import Force, say
+from emulator.cli.common import Force, copy_out, say
 from emulator.cli.console import NoBrowser, Port
 from emulator.support.errors import InputError
+from emulator.support.files import check_outputs, write_file
 
 
 class Action(StrEnum):
@@ -53,7 +54,6 @@ def drill(
     import time
 
     from emulator.rehearsal.drills.loading import load_scenario, locate, pick
-    from emulator.support.files import check_outputs, write_file
 
     if (name is None) != (action is Action.list) or (file and action is not Action.copy):
         raise InputError(f"write it as: ionoprobe drill {_USAGE[action]}")
@@ -65,12 +65,8 @@ def drill(
         return
     path = pick(seed) if name == "any" else locate(name)
     if action is Action.copy:
-        file = file / path.name if file and file.is_dir() else file
         load_scenario(path, seed)
-        check_outputs([file], force, [path])
-        write_file(file, path.read_bytes())
-        if file:
-            say(f"wrote {file}")
+        copy_out(path, file, force)
     elif action is Action.check:
         from emulator.rehearsal.drills.checking import check_drill
 
@@ -93,7 +89,6 @@ def drill(
 def _list() -> None:
     from emulator.rehearsal.drills.loading import bundled, read_drill
     from emulator.rehearsal.drills.schema import LEVELS
-    from emulator.support.files import write_file
 
     drills = {name: read_drill(path, 0) for name, path in bundled().items()}
     width = 2 + max(map(len, drills))

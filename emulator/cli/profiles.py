@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.common import Force, say
+from emulator.cli.common import Force, copy_out, say
 from emulator.support.errors import InputError, nearest
 
 
@@ -22,7 +22,7 @@ def profiles(
 ) -> None:
     """List the bundled profiles and frame formats, or print or copy one to start from."""
     from emulator.profile.library import bundled, headline
-    from emulator.support.files import check_outputs, write_file
+    from emulator.support.files import write_file
 
     every = bundled() | bundled("wires")
     if schema:
@@ -41,8 +41,4 @@ def profiles(
         advice = f"Did you mean '{close}'?" if close else "`ionoprobe profiles` lists them"
         raise InputError(f"no bundled profile is called '{name}'. {advice}")
     else:
-        copy = copy / every[name].name if copy and copy.is_dir() else copy
-        check_outputs([copy], force)
-        write_file(copy, every[name].read_bytes())
-        if copy:
-            say(f"wrote {copy}")
+        copy_out(every[name], copy, force)

@@ -5,11 +5,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Force, Format, seconds
-from emulator.cli.estimating import (
-    CalibrationOption,
-    InstrumentOption,
-    MethodOption,
-)
+from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
 from emulator.cli.frame_formats import WireOption
 
 

@@ -6,12 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from emulator.cli.common import say, seconds
+from emulator.cli.common import Decimal, say, seconds
 from emulator.cli.recorded import Probe
 from emulator.support.errors import InputError
 
 Key = StrEnum("Key", ["time", "sweep"])
-Mark = StrEnum("Mark", ["point", "comma"])
 Style = StrEnum("Style", ["table", "json"])
 
 
@@ -53,7 +52,7 @@ def score(
         list[str] | None,
         typer.Option("--unit", metavar="KEY=UNIT", help="Give its unit, as in density=cm-3."),
     ] = None,
-    decimal: Annotated[Mark | None, typer.Option(help="The estimates' decimal mark.")] = None,
+    decimal: Annotated[Decimal | None, typer.Option(help="The estimates' decimal mark.")] = None,
     style: Annotated[Style, typer.Option("--format", help="For standard output.")] = Style.table,
 ) -> None:
     """Hold estimates against the truth. Exits with 1 if a pass limit is not met."""
@@ -77,7 +76,7 @@ def score(
     hints = Hints(
         _by_key("--column", columns, QUANTITIES),
         _by_key("--unit", units, [key for key, each in QUANTITIES.items() if each.units]),
-        None if decimal is None else "point" if decimal == "point" else "comma",
+        decimal.value if decimal else None,
     )
     ours, theirs = Results(truth, Hints()), Results(estimates, hints)
     key = match or ("time" if "time" in ours.columns and "time" in theirs.columns else "sweep")

@@ -133,7 +133,7 @@ class Broadcast:
 
     def summarise(self) -> None:
         for outlet in self.outlets:
-            sent = counted(outlet.sent, "packet")
+            sent = counted(outlet.offered - outlet.dropped, "packet")
             log.info(f"{outlet.address}: {sent} sent, {outlet.dropped} dropped")
 
     def wait_for_readers(self, idle: Callable[[float], None] = time.sleep) -> None:
@@ -165,6 +165,7 @@ class Broadcast:
             for frame in (outlet.framing.wrap(packet),) if theirs is None else theirs:
                 for harm in damage:
                     frame = harm(frame)
+                outlet.offered += 1
                 self._offer(outlet, frame)
 
     def _offer(self, outlet: Outlet, frame: bytes) -> None:
@@ -181,7 +182,6 @@ class Broadcast:
             time.sleep(0.001)
             waited_s += 0.001
             self.service()
-        outlet.accepted += 1
 
     def service(self) -> None:
         for outlet in self.outlets:

@@ -1,8 +1,9 @@
 """The two ends of a link. Both move bytes, and neither knows what the bytes mean."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import Protocol
+from typing import Protocol, Self
 
 MOST_DATAGRAM_BYTES = 65_542
 """The largest CCSDS packet."""
@@ -11,6 +12,19 @@ QUIET_S = 0.5
 """After this much silence, a frame that was cut short is not going to be finished."""
 
 GiveUp = Callable[[], bool]
+
+
+class Closable(ABC):
+    """Holds links open until it is closed, or its `with` block ends."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
 
 class Port(Protocol):

@@ -19,7 +19,7 @@ class Outlet:
         self.address, self.framing, self._uplink = address, framing_of(address), uplink
         self.port: Port | None = None
         """None while the link is unplugged."""
-        self.accepted = self.refused = self._discarded = 0
+        self.offered = self.refused = 0
         self.backlog: deque[bytes] = deque()
         """Frames that the port had no room for, and that must not be dropped."""
         self.open(lossless)
@@ -41,13 +41,12 @@ class Outlet:
             try:
                 port.close(give_up)
             finally:
-                self._discarded += port.discarded
+                self.refused += port.discarded
 
     def service(self) -> list[bytes]:
         """The packets that have come up the link."""
         while self.backlog and self.port and self.port.offer(self.backlog[0]):
             self.backlog.popleft()
-            self.accepted += 1
         heard = self.port.service() if self.port else []
         if not self._uplink or not self._split:
             return heard if self._uplink else []
@@ -70,9 +69,5 @@ class Outlet:
         return self.port is not None and self.port.attached
 
     @property
-    def sent(self) -> int:
-        return self.accepted + self.refused - self.dropped
-
-    @property
     def dropped(self) -> int:
-        return self.refused + self._discarded + (self.port.discarded if self.port else 0)
+        return self.refused + (self.port.discarded if self.port else 0)

@@ -11,13 +11,12 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
 from emulator.flight.sender.options import EmulatorOptions
-from emulator.links.interface import POLL_S
+from emulator.links.interface import POLL_S, Closable
 from emulator.support.diagnostics import log
 from emulator.support.errors import InputError, RunError
 from emulator.support.stopping import Stop, stop_on_signals
@@ -38,7 +37,9 @@ run_as_child(sys.argv[1])
 """
 
 
-class Child:
+class Child(Closable):
+    """Runs until it is closed."""
+
     def __init__(self, options: EmulatorOptions) -> None:
         self.failure: Exception | None = None
         self._process = subprocess.Popen(
@@ -82,7 +83,7 @@ class Child:
     def has_failed(self) -> bool:
         return bool(self._process.poll())
 
-    def end(self) -> None:
+    def close(self) -> None:
         if self.has_failed():
             self._reader.join()
             self.failure = self._error
@@ -93,16 +94,6 @@ class Child:
         except subprocess.TimeoutExpired:
             self._process.kill()
         self._reader.join()
-
-
-@contextmanager
-def emulator_process(options: EmulatorOptions) -> Iterator[Child]:
-    """Run an emulator for as long as the block lasts."""
-    child = Child(options)
-    try:
-        yield child
-    finally:
-        child.end()
 
 
 def run_as_child(options: str) -> None:

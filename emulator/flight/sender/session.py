@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -80,10 +81,8 @@ class Session:
             broadcast = Broadcast(
                 self._addresses, lossless, stop, uplink=options.uplink, wire=self._wire
             )
-            run_log, clock = (
-                RunLog(self._truth, remember=control_server is not None),
-                Clock(options.speed),
-            )
+            run_log = RunLog(self._truth, remember=control_server is not None)
+            clock = Clock(options.speed)
             clock.pause(0)
             emulation = Emulation(self._downlink, broadcast, clock, run_log)
             stack.callback(self._summarise, emulation, broadcast)
@@ -91,7 +90,9 @@ class Session:
             stack.callback(run_log.close)
             run_log.open()
             self.controls = Controls(emulation, self._flight, run_log, stop)
-            serve_requests = _request_server(control_server, self.controls)
+            serve_requests = (
+                partial(control_server.serve, self.controls.answer) if control_server else _idle
+            )
             log.info(f"sending {self._opening}, to {' and '.join(map(str, self._addresses))}")
             on_sending()
             if (options.wait or lossless) and not paused:
@@ -131,13 +132,6 @@ def run_emulator(
         session.run(stop, server, on_sending)
 
 
-def _request_server(
-    control_server: "ControlServer | None", controls: Controls
-) -> Callable[[float], None]:
-    def serve_requests(wait_s: float) -> None:
-        if control_server:
-            control_server.serve(controls.answer, wait_s)
-        elif wait_s:
-            time.sleep(wait_s)
-
-    return serve_requests
+def _idle(wait_s: float) -> None:
+    if wait_s:
+        time.sleep(wait_s)

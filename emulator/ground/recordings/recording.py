@@ -178,11 +178,6 @@ class Recording:
         self.statistics.skipped_bytes = self._deframer.skipped_bytes
 
     def _chunks(self) -> Iterator[bytes]:
-        if self.size is not None:
-            with closing(self._source):
-                while not isinstance(chunks := self._source.read(), Signal):
-                    yield b"".join(chunks)
-            return
         # A pipe may fall silent for any time, so a thread does the waiting.
         with closing(Inbox([self._source])) as inbox:
             while True:

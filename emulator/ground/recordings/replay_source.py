@@ -21,7 +21,8 @@ class Pass:
     def __init__(self, selection: Selection, from_the_top: bool, longest_gap_ns: int) -> None:
         self._selection, self._inside = selection, from_the_top
         self.pacer = Pacer(longest_gap_ns)
-        self._housekeeping: dict[int, Stamped] = {}
+        self.housekeeping: dict[int, Stamped] = {}
+        """Each probe's latest, from before the part that is wanted."""
         self.leads: dict[int, Stamped] = {}
         self.probes: set[int] = set()
         self.damaged = self.foreign = 0
@@ -46,20 +47,16 @@ class Pass:
         if probe in self.probes:
             return [timed]
         self.probes.add(probe)
-        lead = self._housekeeping.get(probe)
+        lead = self.housekeeping.get(probe)
         if lead is None or stamped.table is packets.HOUSEKEEPING:
             return [timed]
         self.leads[probe] = lead
         began_ns = timed.began_ns - min(max(stamped.time_ns - lead.time_ns, 0), 10**9)
         return [TimedPacket(timed.leaves_ns, began_ns, lead.packet, lead, is_lead=True), timed]
 
-    def lead_with(self, housekeeping: dict[int, Stamped]) -> None:
-        """For a reading that starts part of the way in."""
-        self._housekeeping = dict(housekeeping)
-
     def _pass_over(self, stamped: Stamped) -> None:
         if stamped.table is packets.HOUSEKEEPING:
-            self._housekeeping[stamped.probe] = stamped
+            self.housekeeping[stamped.probe] = stamped
         elif stamped.has("sweep_counter"):
             self.missed_calibration |= bool(stamped.read("flags") & packets.CALIBRATION_LOAD)
 
@@ -98,7 +95,7 @@ class ReplaySource:
             reading, batches = self.first, self.recording.packets(lambda _: None)
         else:
             reading = Pass(self._selection, True, self._longest_gap_ns)
-            reading.lead_with(self.first.leads)
+            reading.housekeeping = dict(self.first.leads)
             batches = self.recording.packets_between(*self._span)
         for found in batches:
             yield [timed for each in found for timed in reading.take(each.packet)]

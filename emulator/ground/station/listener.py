@@ -6,14 +6,13 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
 
 from emulator.ground.receiver.intake import Intake, Stream
 from emulator.ground.receiver.translation import TranslatedStream
 from emulator.ground.station.arrival_jitter import ArrivalJitter
 from emulator.links.address import Address
 from emulator.links.inbox import Arrival, Inbox
-from emulator.links.interface import POLL_S, QUIET_S, Signal, Source
+from emulator.links.interface import POLL_S, QUIET_S, Closable, Signal, Source
 from emulator.links.opening import framing_of, open_source
 from emulator.support.diagnostics import log
 from emulator.support.files import OutputFile
@@ -43,7 +42,7 @@ def _probes_in(packets: list[bytes]) -> set[int]:
     return {each[at] for each in ours if not space_packet.crc16(each)}
 
 
-class Listener:
+class Listener(Closable):
     def __init__(
         self,
         addresses: Sequence[Address],
@@ -81,12 +80,6 @@ class Listener:
             or (not addresses[0].is_datagrams and framing_of(addresses[0]) is self._record_framing)
         )
         self._inbox = Inbox([link.source for link in self.links])
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self._inbox.close()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from emulator.ground.station.commanding import Commander
 from emulator.ground.station.listener import Listener
@@ -10,11 +10,12 @@ from emulator.ground.station.load_shedding import Batch, FitBudget, LoadShedder
 from emulator.ground.station.setup import ReceiverSetup
 from emulator.ground.station.summaries import nothing_decoded
 from emulator.links.address import Address
+from emulator.links.interface import Closable
 from emulator.support.errors import InputError, RunError
 from emulator.support.stopping import Stop
 
 
-class Pipeline:
+class Pipeline(Closable):
     def __init__(
         self,
         addresses: Sequence[Address],
@@ -35,10 +36,7 @@ class Pipeline:
         )
         self.commander = Commander(self.listener)
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         self.listener.close()
 
     def poll(self) -> Iterator[Batch]:

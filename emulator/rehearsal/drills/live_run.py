@@ -8,7 +8,7 @@ from pathlib import Path
 
 from aiohttp import web
 
-from emulator.flight.sender.child_process import emulator_process
+from emulator.flight.sender.child_process import Child
 from emulator.flight.sender.control_port import ControlClient, control_address
 from emulator.flight.sender.options import EmulatorOptions
 from emulator.ground.console.extension import Action, Addresses, Extension, Panel
@@ -84,7 +84,7 @@ def run_drill(
         write_file(profile, scenario.drill.flight.model_dump_json(exclude_unset=True))
         link, control = _two_addresses()
         options = EmulatorOptions(str(profile), [link], control=control, paused=True, speed=speed)
-        child = stack.enter_context(emulator_process(options))
+        child = stack.enter_context(Child(options))
         # What it says as it starts may tell of the faults.
         if child.wait_until_sending(stop, quiet=True):
             client = stack.enter_context(

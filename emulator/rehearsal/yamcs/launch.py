@@ -5,7 +5,7 @@ import socket
 from collections.abc import Sequence
 from pathlib import Path
 
-from emulator.flight.sender.child_process import emulator_process
+from emulator.flight.sender.child_process import Child
 from emulator.flight.sender.options import EmulatorOptions
 from emulator.links.address import Address
 from emulator.links.sockets import binding, resolve
@@ -34,7 +34,7 @@ def run_with_emulator(
     with stop_on_signals() as stop, yamcs_process(launcher, folder, port) as server:
         if not server.wait_until_ready(stop):
             return
-        with emulator_process(emulate) as child:
+        with Child(emulate) as child:
             if child.wait_until_sending(stop):
                 server.connect()
                 log.info(f"Yamcs is at http://{HOST}:{port}  (Ctrl-C ends it and the emulator)")
