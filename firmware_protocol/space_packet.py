@@ -16,6 +16,9 @@ _VERSION_AT, _POINTS_AT = _OFFSET["format_version"], _OFFSET["points"]
 _TABLES = {0x0800 | apid: table for apid, table in packets.TELEMETRY.items()}
 _COMMAND_START, _OPCODE_AT = (0x1800 | COMMAND_APID).to_bytes(2), packets.PRIMARY_HEADER_BYTES
 
+STARTS = (*(each.to_bytes(2) for each in _TABLES), _COMMAND_START)
+"""The first two bytes of each of our packets."""
+
 crc16: Callable[[bytes], int] = anycrc.Model("CRC16-IBM-3740").calc
 """CRC-16/CCITT-FALSE. Over a whole packet, its own CRC included, it is 0."""
 
@@ -42,6 +45,11 @@ def apid(data: Buffer, start: int = 0) -> int:
 def length(data: Buffer, start: int = 0) -> int:
     """The whole packet's length, by its length field."""
     return (data[start + 4] << 8 | data[start + 5]) + packets.PRIMARY_HEADER_BYTES + 1
+
+
+def is_whole(data: Buffer) -> bool:
+    """Whether it is as long as its length field says."""
+    return len(data) > packets.PRIMARY_HEADER_BYTES and len(data) == length(data)
 
 
 def is_command(packet: Buffer) -> bool:

@@ -14,7 +14,12 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Literal
 
-from emulator.flight.sender.control_port import ControlClient, ThreadControlServer, control_address
+from emulator.flight.sender.control_port import (
+    ControlClient,
+    ThreadControlServer,
+    checked,
+    control_address,
+)
 from emulator.flight.sender.options import EmulatorOptions
 from emulator.flight.sender.session import Session
 from emulator.links.address import parse_address
@@ -40,9 +45,9 @@ class _Controls(Closable):
     def _do(self, verb: str, **keys: Any) -> dict[str, Any]:
         # NumPy's numbers become plain ones, as JSON needs.
         plain = {key: each.item() if hasattr(each, "item") else each for key, each in keys.items()}
-        reply = self._ask(plain | {"verb": verb})
-        if "error" in reply:
-            raise InputError(reply["error"])
+        reply = checked(self._ask(plain | {"verb": verb}))
+        if "warning" in reply:
+            warnings.warn(reply.pop("warning"), stacklevel=3)
         return reply
 
     def status(self) -> Status:
@@ -173,7 +178,7 @@ class Emulator(_Controls):
 
     def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
         reply = self._port.ask(request)
-        while self._thread.is_alive():
+        while self._thread.is_alive() and not self._session.is_over:
             try:
                 return reply.result(0.05)
             except TimeoutError:
@@ -189,7 +194,12 @@ class Emulator(_Controls):
         """Until the run has come to its end, and the link is closed."""
         self._thread.join(timeout_s)
         if self._thread.is_alive():
-            raise RunError(f"the run has not ended in {timeout_s:g} s. Is it paused, or endless?")
+            why = (
+                "Its reader has more to read"
+                if self._session.is_over
+                else "Is it paused, or endless?"
+            )
+            raise RunError(f"the run has not ended in {timeout_s:g} s. {why}")
         return self.status()
 
     def close(self) -> None:

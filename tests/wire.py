@@ -33,6 +33,11 @@ def packet(apid, body, count=0, command=False):
     return data + struct.pack(">H", crc16(data))
 
 
+def foreign(apid, body, count=0, flags=3):
+    """Another instrument's packet, which has no CRC."""
+    return struct.pack(">HHH", apid, flags << 14 | count % 16384, len(body) - 1) + body
+
+
 def frame(data):
     return SYNC + data + struct.pack(">I", zlib.crc32(data))
 

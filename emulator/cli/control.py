@@ -32,7 +32,7 @@ def control(
     feed [altitude_km=X density_m3=X angle_deg=null ...]
     truth [since=ROW] | faults [since=ROW]
     """
-    from emulator.flight.sender.control_port import ControlClient, control_address
+    from emulator.flight.sender.control_port import ControlClient, checked, control_address
     from emulator.profile.requests import read_request
     from emulator.support.files import write_file
 
@@ -46,7 +46,5 @@ def control(
     read_request(request)
     seconds("--timeout", timeout)
     with closing(ControlClient(control_address(address), timeout)) as client:
-        reply = client.ask(request)
-    if "error" in reply:
-        raise InputError(reply["error"])
+        reply = checked(client.ask(request))
     write_file(None, "".join(f"{json.dumps(each)}\n" for each in reply.get("rows", [reply])))

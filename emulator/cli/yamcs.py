@@ -44,7 +44,7 @@ def yamcs(
     from emulator.rehearsal.yamcs.server import launcher
 
     address = parse_address(link)
-    if address.kind != "tcp":
+    if address.kind != "tcp" or "?" in link:
         raise InputError(f"--link is {link!r}; Yamcs needs one like tcp://127.0.0.1:10015")
     if run is None:
         if settings or control or duration is not None:

@@ -6,17 +6,31 @@ import stat
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import urlencode, urlsplit
 
+from emulator.links.options import Options, SerialSettings, serial_settings
 from emulator.support.errors import InputError, nearest
+from firmware_protocol.apids import USUAL_APIDS, Apids
 
-DEFAULT_BAUD = 921_600
+Kind = Literal["serial", "pty", "socket", "zmq", "ipc", "tcp", "udp", "file", "stdio"]
 
-Kind = Literal["serial", "pty", "zmq", "tcp", "udp", "file", "stdio"]
-
-_SCHEMES = ("serial", "socket", "rfc2217", "pty", "zmq", "tcp", "udp")
-_NETWORK: dict[str, Kind] = {"zmq": "zmq", "tcp": "tcp", "udp": "udp"}
+_SCHEMES: dict[str, Kind] = {
+    "serial": "serial",
+    "socket": "socket",
+    "rfc2217": "serial",
+    "pty": "pty",
+    "zmq": "zmq",
+    "ipc": "ipc",
+    "tcp": "tcp",
+    "udp": "udp",
+}
+_PYSERIAL_OPTIONS = {
+    "socket": ("logging",),
+    "rfc2217": ("logging", "timeout", "ign_set_control", "poll_modem"),
+}
 _NOT_PORTS = re.compile(r"/dev/(null|full|zero|u?random|std(in|out|err)|fd/.*|shm/.*)")
+_OPTIONS = re.compile(r"\?\w+(=|&|$)|[&;,]baud=")
+_MOST_TOPIC_BYTES = 255
 
 
 @dataclass(frozen=True)
@@ -26,9 +40,16 @@ class Address:
     where: str = ""
     """A host, a path, or whatever pyserial opens."""
     port: int = 0
-    baud: int | None = None
+    line: SerialSettings | None = None
+    """Of a link that is a serial line, or leads to one."""
+    is_bare: bool = False
+    """Whether it carries packets rather than frames."""
+    role: str | None = None
+    """`listen` or `connect`, if the user has said."""
     from_port: int = 0
-    """The port that a UDP sender uses, and takes commands on; 0 is any."""
+    """The port of the UDP end that does not listen; 0 is any."""
+    topic: bytes | None = None
+    apids: Apids = USUAL_APIDS
 
     def __str__(self) -> str:
         return self.text
@@ -44,54 +65,68 @@ class Address:
 
     @property
     def is_datagrams(self) -> bool:
-        """Whether it keeps packets apart by itself."""
-        return self.kind in ("zmq", "udp")
+        """Whether it carries whole packets, in messages that it keeps apart by itself."""
+        return self.is_bare and self.kind in ("zmq", "ipc", "udp")
 
-    @property
-    def is_bare(self) -> bool:
-        """Whether it carries packets rather than frames."""
-        ccsds = self.kind == "file" and self.where.lower().endswith(".ccsds")
-        return ccsds or self.kind in _NETWORK
+    def listens(self, *, sending: bool) -> bool:
+        """Whether the probe's end of a socket, or else the receiver's, is the one that waits."""
+        if self.role:
+            return self.role == "listen"
+        return self.kind in (("tcp", "zmq", "ipc") if sending else ("udp",))
+
+
+def file_address(path: str) -> Address:
+    return Address(path, "file", path, is_bare=path.lower().endswith(".ccsds"))
 
 
 def parse_address(text: str) -> Address:
     if text == "-":
         return Address(text, "stdio")
     scheme, separator, rest = text.partition("://")
-    scheme = scheme.lower()
-    if not separator:
-        if re.match(rf"({'|'.join(_SCHEMES)}):|(localhost|[\d.]{{7,}}):\d+$", text) or not text:
-            raise InputError(f"{text!r} is not a link; write one like zmq://127.0.0.1:5555")
-        if _is_serial_port(text):
-            return Address(text, "serial", text, baud=DEFAULT_BAUD)
-        return Address(text, "file", text)
+    if separator:
+        return address_in(scheme.lower(), rest, text)
+    if re.match(rf"({'|'.join(_SCHEMES)}):|(localhost|[\d.]{{7,}}):\d+(\?|$)", text) or not text:
+        raise InputError(f"{text!r} is not a link; write one like zmq://127.0.0.1:5555")
+    options = None if os.path.lexists(text) else _OPTIONS.search(text)
+    if _is_serial_port(text[: options.start()] if options else text):
+        return address_in("serial", text, text)
+    if options:
+        raise InputError(
+            f"{text}: a file takes no options, and {text[: options.start()]} is no serial port. "
+            f"Write pty://{text} to make a virtual port, or serial://{text} to open one"
+        )
+    return file_address(text)
+
+
+def address_in(scheme: str, rest: str, text: str) -> Address:
+    """`rest` is what follows the scheme's `://`, and `text` what the user wrote."""
     if scheme not in _SCHEMES:
         close = nearest(scheme, _SCHEMES)
         advice = f"Did you mean {close}://?" if close else f"Use {'://, '.join(_SCHEMES)}://"
         raise InputError(f"{text}: no link is written {scheme}://. {advice}")
-    where, _, query = rest.partition("?")
-    options = dict(parse_qsl(query, keep_blank_values=True))
-    if scheme in _NETWORK:
-        host, port = _host_and_port(text, where, 65534 if scheme == "zmq" else 65535)
-        source = _number(text, options, "from", 1, 65535) if scheme == "udp" else None
-        address = Address(text, _NETWORK[scheme], host, port, from_port=source or 0)
-    else:
-        baud = _number(text, options, "baud", 50, 10**9) or DEFAULT_BAUD
-        if scheme in ("socket", "rfc2217"):  # any other option is pyserial's
-            _host_and_port(text, where, 65535)
-            url = f"{scheme}://{where}?{urlencode(options)}".rstrip("?")
-            return Address(text, "serial", url, baud=baud)
-        if not where:
-            raise InputError(f"{text}: needs a path, as in {scheme}:///tmp/probe")
+    where, query = re.split(r"(?<!^\\\\)\?|$", rest, maxsplit=1)  # \\?\ begins a Windows path
+    kind, options, port = _SCHEMES[scheme], Options(text, query), 0
+    line = serial_settings(text, scheme, options) if kind in ("serial", "pty", "socket") else None
+    theirs = {key: options.text(key) for key in _PYSERIAL_OPTIONS.get(scheme, ())}
+    if scheme == "rfc2217":
+        _host_and_port(text, where, 65535)
+        given = {key: value for key, value in theirs.items() if value is not None}
+        where = f"{scheme}://{where}?{urlencode(given)}".rstrip("?")
+    elif kind in ("serial", "pty", "ipc"):
+        if not where or _OPTIONS.search(where):
+            raise InputError(f"{text}: write it as {scheme}:///tmp/probe, then ? and any options")
         where = re.sub(r"^/(COM\d+)$", r"\1", where)
-        address = Address(text, "pty" if scheme == "pty" else "serial", where, baud=baud)
-    if options:
-        known = {"udp": "only ?from=PORT", "pty": "only ?baud=N", "serial": "only ?baud=N"}
-        raise InputError(
-            f"{text}: unknown option '{next(iter(options))}'; "
-            f"{scheme}:// takes {known.get(scheme, 'none')}"
-        )
-    return address
+    else:
+        where, port = _host_and_port(text, where, 65534 if kind == "zmq" else 65535)
+    role = None if kind in ("serial", "pty") else options.choice("role", "listen", "connect")
+    framing = options.choice("framing", "frames", "packets") or ("frames" if line else "packets")
+    from_port = options.number("from", 1, 65535) if kind == "udp" else None
+    topic = options.text("topic") if kind in ("zmq", "ipc") else None
+    named = None if topic is None else os.fsencode(topic)
+    if len(named or b"") > _MOST_TOPIC_BYTES:
+        raise InputError(f"{text}: a topic has at most {_MOST_TOPIC_BYTES} bytes")
+    options.refuse_the_rest(scheme)
+    return Address(text, kind, where, port, line, framing == "packets", role, from_port or 0, named)
 
 
 def _is_serial_port(path: str) -> bool:
@@ -114,12 +149,3 @@ def _host_and_port(text: str, where: str, most: int) -> tuple[str, int]:
     except ValueError:
         pass
     raise InputError(f"{text}: needs a host and a port from 1 to {most}, like 127.0.0.1:5555")
-
-
-def _number(text: str, options: dict[str, str], key: str, least: int, most: int) -> int | None:
-    value = options.pop(key, None)
-    if value is None:
-        return None
-    if not re.fullmatch("[0-9]{1,10}", value) or not least <= int(value) <= most:
-        raise InputError(f"{text}: {key} must be a whole number from {least} to {most}")
-    return int(value)

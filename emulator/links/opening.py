@@ -3,57 +3,49 @@
 import os
 import stat
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import assert_never
 
-from emulator.links.address import DEFAULT_BAUD, Address, parse_address
+from emulator.links.address import Address, address_in, parse_address
 from emulator.links.interface import Port, Source
-from emulator.links.line import LinePort
+from emulator.links.line import LinePort, LineSource
 from emulator.links.streams import FilePort, FileSource, Pipe
-from emulator.links.tcp import Splitter, TcpPort, TcpSource
+from emulator.links.tcp import Connection, TcpPort
 from emulator.links.udp import UdpPort, UdpSource
+from emulator.support.diagnostics import log
 from emulator.support.errors import InputError, RunError
-from firmware_protocol.deframer import Deframer, Found
-from firmware_protocol.framing import BARE_PACKETS, FRAMES, Framing
+from firmware_protocol.framing import Framing, native_framing
 
 
 def framing_of(address: Address) -> Framing:
-    return BARE_PACKETS if address.is_bare else FRAMES
+    return native_framing(address.is_bare, address.apids)
 
 
-def splitter(framing: Framing) -> Splitter:
-    """Cuts an uplink's bytes into packets. A damaged frame, or a run of bytes that is no frame,
-    becomes an empty packet. No bytes mean that the line has gone quiet."""
-    deframer, due, blamed = Deframer(framing), 0, False
-
-    def split(data: bytes) -> list[bytes]:
-        nonlocal due, blamed
-        packets = []
-        for event in deframer.feed(data) if data else deframer.finish():
-            if isinstance(event, Found):
-                packets += [b""] * (event.offset > due and not blamed) + [event.packet]
-                due, blamed = event.offset + len(framing.wrap(event.packet)), False
-            else:
-                packets.append(b"")
-                blamed = True
-        if not data:
-            packets += [b""] * (deframer.position > due and not blamed)
-            due, blamed = deframer.position, False
-        return packets
-
-    return split
+def check_binary(address: Address) -> None:
+    """The native format uses all 256 values of a byte. A user's own may be text."""
+    if address.line and address.line.data_bits < 8:
+        raise InputError(
+            f"{address}: the probe's frames are binary, and need data_bits=8. Fewer suit only a "
+            "--wire format of text"
+        )
+    if address.line and address.line.flow == "xonxoff":
+        log.warning(
+            f"{address}: XON/XOFF takes the bytes 0x11 and 0x13 out of binary frames, which then "
+            "fail their check. Use flow=rtscts, or a --wire format of text"
+        )
 
 
-def open_port(address: Address, *, lossless: bool, uplink: bool) -> Port:
-    """The probe's end. If `lossless`, a frame that one reader has no room for goes to none."""
+def open_port(address: Address, *, uplink: bool) -> Port:
+    """The probe's end."""
     match address.kind:
-        case "zmq":
-            from emulator.links.zeromq import ZmqPort
+        case "zmq" | "ipc":
+            from emulator.links.zeromq_ends import ZmqPort
 
-            return ZmqPort(address, lossless, uplink)
-        case "tcp":
-            return TcpPort(address, lossless, lambda: splitter(BARE_PACKETS))
+            return ZmqPort(address, uplink)
+        case "tcp" if address.listens(sending=True):
+            return TcpPort(address)
+        case "tcp" | "socket":
+            return LinePort(Connection(address, sending=True), address.line)
         case "udp":
             return UdpPort(address)
         case "pty":
@@ -61,17 +53,17 @@ def open_port(address: Address, *, lossless: bool, uplink: bool) -> Port:
                 raise InputError(f"{address}: Windows has no ptys; use a com0com pair, or zmq://")
             from emulator.links.virtual_port import VirtualPort
 
-            return LinePort(VirtualPort(address.where), address.baud)
+            return VirtualPort(address)
         case "serial":
             from emulator.links.serial_port import SerialDevice
 
-            device = SerialDevice(address)
+            device = SerialDevice(address, sending=True)
             if not device.connect() and "://" not in address.where:
                 raise RunError(
-                    f"{address}: no serial port opens there. Check the name and the cable, or "
-                    "have the emulator make a virtual one with pty:///tmp/probe"
+                    f"{address}: no serial port opens there ({device.retries.why}). Check the name "
+                    "and the cable, or have the emulator make a virtual one with pty:///tmp/probe"
                 )
-            return LinePort(device, address.baud)
+            return LinePort(device, address.line)
         case "file" | "stdio":
             return _open_file_port(address.path)
         case other:
@@ -88,30 +80,33 @@ def _open_file_port(path: Path | None) -> Port:
 def source_address(text: str) -> Address:
     """A receiver's link. A path that is not there yet is a virtual port to wait for, unless it
     has an extension and so is more likely a mistyped recording."""
-    address = parse_address(text)
-    if address.kind != "file" or os.path.exists(text):
-        return address
-    if Path(text).suffix not in ("", ".pty", ".tty") and not os.path.islink(text):
+    name = text.partition("?")[0]
+    address = parse_address(text if "://" in text or os.path.exists(text) else name)
+    if address.kind != "file" or os.path.exists(address.where):
+        return parse_address(text)
+    if Path(name).suffix not in ("", ".pty", ".tty") and not os.path.islink(name):
         raise InputError(
             f"{text}: no such file. To wait for a serial port of that name, write serial://{text}"
         )
-    return replace(address, kind="serial", baud=DEFAULT_BAUD)
+    return address_in("serial", text, text)
 
 
 def open_source(address: Address) -> Source:
     match address.kind:
-        case "zmq":
-            from emulator.links.zeromq import ZmqSource
+        case "zmq" | "ipc":
+            from emulator.links.zeromq_ends import ZmqSource
 
             return ZmqSource(address)
-        case "tcp":
-            return TcpSource(address)
+        case "tcp" | "socket":
+            return LineSource(Connection(address, sending=False), address.line)
         case "udp":
             return UdpSource(address)
         case "serial" | "pty":
-            from emulator.links.serial_port import SerialSource
+            from emulator.links.serial_port import SerialDevice
 
-            return SerialSource(address)
+            device = SerialDevice(address, sending=False)
+            device.connect()
+            return LineSource(device, address.line)
         case "file" | "stdio":
             if address.path is None and os.isatty(0):
                 raise InputError("-: standard input is a terminal. Pipe a stream of frames into it")

@@ -1,17 +1,20 @@
-"""Serial ports through pyserial, for either end."""
+"""Serial ports through pyserial, for either end: local ones, and remote ones by RFC 2217."""
 
 import errno
-import io
+import logging
 import os
-import select
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import serial
 
 from emulator.links.address import Address
-from emulator.links.interface import POLL_S, Signal
+from emulator.links.interface import POLL_S
+from emulator.links.line import Device
+from emulator.links.options import SerialSettings
+from emulator.links.sockets import is_ready, tune
 from emulator.support.diagnostics import RetryLog
 from emulator.support.errors import InputError, RunError
 
@@ -21,6 +24,8 @@ _FAILURES: tuple[type[Exception], ...] = (OSError, TypeError, AttributeError, Va
 if sys.platform != "win32":
     import termios
 
+    from emulator.links.pseudo_terminal import baud_of
+
     _FAILURES += (termios.error,)
 
 _ADVICE = {
@@ -28,6 +33,11 @@ _ADVICE = {
     errno.EAGAIN: "another program has it open",
     errno.EBUSY: "another program has it open",
 }
+_REMOTE_ADVICE = {
+    "option 'control'": ". Add ?ign_set_control if the server's port has no DTR or RTS",
+    "support RFC2217": ". For a server that passes raw bytes, write socket://",
+}
+_PULSE_S = 0.1
 
 
 def _errno_of(error: Exception) -> int:
@@ -37,34 +47,56 @@ def _errno_of(error: Exception) -> int:
     return getattr(error, "errno", None) or 0
 
 
-def _baud_to_set(address: Address) -> int:
-    """On macOS pyserial sets a high rate with an ioctl that a pty refuses. A pty needs no rate."""
-    if sys.platform == "darwin" and os.path.realpath(address.where).startswith("/dev/ttys"):
-        return 9600
-    return address.baud or 0
-
-
 def _check_options(port: serial.SerialBase, url: str) -> None:
     """Opening would report a bad option as it does an absent server, which is waited for."""
     try:
         port.from_url(url)  # type: ignore[attr-defined]
     except (serial.SerialException, KeyError) as error:
-        raise ValueError(
-            "an option is wrong. There are baud=N and logging=LEVEL, and for rfc2217:// also "
-            "timeout=S, ign_set_control and poll_modem"
-        ) from error
+        raise ValueError("an option is wrong: write logging=LEVEL or timeout=S") from error
 
 
-class SerialDevice:
+@contextmanager
+def _configured(where: str, line: SerialSettings) -> Iterator[serial.Serial]:
+    """A port to open within the block."""
+    device = os.path.realpath(where)
+    is_pty = device.startswith(("/dev/pts/", "/dev/ttys"))
+    port = serial.serial_for_url(device if is_pty else where, line.baud, do_not_open=True)
+    port.stopbits = line.stop_bits
+    port.rtscts, port.xonxoff = line.flow == "rtscts", line.flow == "xonxoff"
+    port.dtr, port.rts = line.dtr is not False, line.rts is not False
+    if not is_pty:  # which has 8 bits and no parity, and may refuse anything else
+        port.bytesize, port.parity = line.data_bits, line.parity[0].upper()
+    elif sys.platform == "darwin":  # pyserial sets a high rate with an ioctl that a pty refuses
+        port.baudrate = 9600
+    elif sys.platform != "win32" and not line.stated_baud and os.path.islink(where):
+        # A virtual port keeps its own rate. It is held open, or this would look like a client.
+        descriptor = os.open(device, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+        try:
+            port.baudrate = baud_of(descriptor) or line.baud
+            yield port
+        finally:
+            os.close(descriptor)
+        return
+    yield port
+
+
+class SerialDevice(Device):
     """A port that may come and go. It is closed as soon as it fails: an adapter that is plugged
-    in again gets its old name only if nothing holds that name open."""
+    in again gets its old name only if nothing holds that name open.
 
-    def __init__(self, address: Address) -> None:
-        self._address = address
-        self._port: serial.SerialBase | None = None
+    Where there is a descriptor it is read and written here, since pyserial would fail on one
+    above 1023.
+    """
+
+    def __init__(self, address: Address, *, sending: bool) -> None:
+        self._address, self._line = address, address.line or SerialSettings()
+        self._sending, self._is_remote = sending, "://" in address.where
+        self._port: serial.Serial | None = None
         self._descriptor: int | None = None
-        self._was_open = False
-        self._retry_at, self._retries = 0.0, RetryLog(address)
+        self._was_open = self._reset_seen = False
+        self._reset_line_on = True
+        self._retry_at = 0.0
+        self.retries = RetryLog(address, logging.WARNING if self._is_remote else logging.DEBUG)
 
     @property
     def is_open(self) -> bool:
@@ -74,55 +106,111 @@ class SerialDevice:
         if self._port is None and time.monotonic() >= self._retry_at:
             self._retry_at = time.monotonic() + POLL_S / 2
             self._open()
+        self._watch_reset_line()
         return self._port is not None
 
     def _open(self) -> None:
-        address = self._address
+        address, line = self._address, self._line
         if os.path.isfile(address.where):
             raise InputError(f"{address.where}: is a file, not a serial port")
         try:
-            port = serial.serial_for_url(address.where, _baud_to_set(address), do_not_open=True)
-            local = "://" not in address.where
-            if not local:
-                _check_options(port, address.where)
-            port.exclusive = local or None
-            # Where select() can do the waiting, a read takes whatever is there and no more.
-            selectable = sys.platform != "win32" if local else address.where.startswith("socket")
-            port.timeout = 0 if selectable else POLL_S
-            port.open()
-            if isinstance(port, serial.Serial) and sys.platform == "win32":
+            with _configured(address.where, line) as port:
+                if self._is_remote:
+                    _check_options(port, address.where)
+                port.exclusive, port.timeout = not self._is_remote or None, POLL_S
+                port.open()
+            if self._is_remote:
+                tune(port._socket)  # type: ignore[attr-defined]
+            elif sys.platform == "win32":
                 port.set_buffer_size(rx_size=2**20, tx_size=4096)  # pyserial asks for only 4 KiB
+            else:
+                self._descriptor = port.fileno()
         except ValueError as error:
             raise InputError(f"{address}: {error}") from error
         except _FAILURES as error:
             advice = _ADVICE.get(_errno_of(error))
             if advice and not self._was_open:
                 raise RunError(f"{address}: cannot open it: {advice}") from error
-            self._retries.failed(str(error))
+            hints = (hint for words, hint in _REMOTE_ADVICE.items() if words in str(error))
+            self.retries.failed(str(error).rpartition(f"{address.where}: ")[2] + next(hints, ""))
             return
-        with suppress(io.UnsupportedOperation):
-            self._descriptor = port.fileno() if selectable else None
-        self._port, self._was_open = port, True
-        self._retries.succeeded()
+        first, self._port, self._was_open = not self._was_open, port, True
+        self._reset_line_on = True  # so that only a line that has been seen off can come on
+        self.retries.succeeded()
+        if first and (line.dtr, line.rts, line.reset) != (None, None, None):
+            self._use_lines()
+
+    def _use_lines(self) -> None:
+        if not self.set_lines(self._line.dtr, self._line.rts) or not self._has_lines():
+            self.close()
+            raise InputError(f"{self._address}: this port has no DTR or RTS; leave out the option")
+        if self._line.reset and not self._sending:
+            for level in (False, True):
+                self.set_lines(*((level, None) if self._line.reset == "dtr" else (None, level)))
+                time.sleep(_PULSE_S * (not level))
+
+    def _has_lines(self) -> bool:
+        with suppress(*_FAILURES):
+            return self._is_remote or self._port.cts is not None  # type: ignore[union-attr]
+        return False
+
+    def set_lines(self, dtr: bool | None, rts: bool | None) -> bool:
+        if (port := self._port) is None:
+            return False
+        with suppress(*_FAILURES):
+            if dtr is not None:
+                port.dtr = dtr
+            if rts is not None:
+                port.rts = rts
+            return True
+        return False
+
+    def _watch_reset_line(self) -> None:
+        """A null-modem cable brings the far end's DTR to DSR, and its RTS to CTS."""
+        if self._sending and self._line.reset and (port := self._port):
+            with suppress(*_FAILURES):  # a server may not have told its lines yet
+                is_on = port.dsr if self._line.reset == "dtr" else port.cts
+                self._reset_seen |= is_on and not self._reset_line_on
+                self._reset_line_on = is_on
+
+    def take_reset(self) -> bool:
+        if seen := self._reset_seen:
+            self._reset_seen = False
+        return seen
 
     def write(self, data: bytes) -> int | None:
+        self._watch_reset_line()
+        port, descriptor = self._port, self._descriptor
         try:
-            return self._port.write(data) if self._port else None
+            if port is None or descriptor is None:
+                return port.write(data) if port else None
+            return os.write(descriptor, data)
+        except BlockingIOError:
+            with suppress(*_FAILURES):
+                is_ready(descriptor or 0, POLL_S, to_write=True)
+            time.sleep(0.001)  # a full pty may go on polling as writable
+            return 0
         except _FAILURES:
             self.close()
             return None
 
     def read(self, wait_s: float = 0) -> bytes:
-        port = self._port
+        port, descriptor = self._port, self._descriptor
         try:
             if port is None:
                 return b""
-            if self._descriptor is None:
-                return port.read(port.in_waiting or int(wait_s > 0))  # type: ignore[attr-defined]
-            return port.read(65536) if select.select([self._descriptor], [], [], wait_s)[0] else b""
-        except _FAILURES:
-            self.close()
+            if descriptor is None:
+                return port.read(port.in_waiting or int(wait_s > 0))
+            if not is_ready(descriptor, wait_s):
+                return b""
+            if data := os.read(descriptor, 65536):
+                return data
+        except BlockingIOError:
             return b""
+        except _FAILURES:
+            pass
+        self.close()
+        return b""
 
     def is_drained(self) -> bool:
         try:
@@ -134,30 +222,6 @@ class SerialDevice:
         port, self._port = self._port, None
         if port is not None:
             with suppress(*_FAILURES):
-                port.cancel_write()  # type: ignore[attr-defined]
+                port.cancel_write()
             with suppress(*_FAILURES):
                 port.close()
-
-
-class SerialSource:
-    def __init__(self, address: Address) -> None:
-        self._device = SerialDevice(address)
-        self._device.connect()
-        self._connected = False
-
-    def read(self) -> list[bytes] | Signal:
-        if self._connected != self._device.is_open:
-            self._connected = not self._connected
-            return Signal.CONNECTED if self._connected else Signal.DISCONNECTED
-        if self._connected:
-            data = self._device.read(POLL_S)
-            return [data] if data else []
-        if not self._device.connect():
-            time.sleep(POLL_S / 2)
-        return []
-
-    def send(self, frame: bytes) -> bool:
-        return self._device.write(frame) is not None
-
-    def close(self) -> None:
-        self._device.close()

@@ -4,26 +4,24 @@ import errno
 import os
 from pathlib import Path
 
-from emulator.links.interface import GiveUp, Signal
+from emulator.links.interface import GiveUp, Heard, Port, Signal, Source
+from emulator.links.line import Line
 from emulator.support.errors import InputError, RunError, reason
 from emulator.support.files import OutputFile, writing
 
 _CHUNK_BYTES = 2**18
 
 
-class FilePort:
-    attached = True
-    discarded = 0
-
+class FilePort(Port):
     def __init__(self, path: Path | None) -> None:
         self._file = OutputFile(path)
         self._frames: list[bytes] = []
 
-    def offer(self, frame: bytes) -> bool:
+    def offer(self, frame: bytes, lossless: bool = False) -> bool:
         self._frames.append(frame)
         return True
 
-    def service(self) -> list[bytes]:
+    def service(self) -> Heard:
         frames, self._frames = self._frames, []
         if frames:
             self._file.write(b"".join(frames))
@@ -34,7 +32,7 @@ class FilePort:
             self.service()
 
 
-class Pipe:
+class Pipe(Line):
     """Standard output, which ends with its reader, or a named pipe, which outlives its readers."""
 
     def __init__(self, path: Path | None) -> None:
@@ -62,19 +60,13 @@ class Pipe:
         self.close()
         return None
 
-    def read(self) -> bytes:
-        return b""
-
-    def is_drained(self) -> bool:
-        return True
-
     def close(self) -> None:
         if self._path and self._descriptor is not None:
             descriptor, self._descriptor = self._descriptor, None
             os.close(descriptor)
 
 
-class FileSource:
+class FileSource(Source):
     """A file or a pipe. With no path it is standard input."""
 
     def __init__(self, path: Path | None) -> None:
@@ -100,9 +92,6 @@ class FileSource:
         except OSError as error:
             raise RunError(f"{self._name}: cannot read: {reason(error)}") from error
         return [data] if data else Signal.ENDED
-
-    def send(self, frame: bytes) -> bool:
-        return False
 
     def close(self) -> None:
         if self._descriptor:

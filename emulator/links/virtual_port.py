@@ -1,95 +1,92 @@
-"""A virtual serial port: a pseudo-terminal, linked at a path. Not on Windows."""
+"""A virtual serial port: a link at a path, which leads to a pseudo-terminal. Not on Windows.
 
-import fcntl
+A pseudo-terminal keeps its unread bytes and its TIOCEXCL when its client closes it, and the
+client may be back before anything can notice. So as soon as one has a client, the link moves on
+to a clean one. Each is served for as long as the port exists.
+"""
+
 import os
-import select
-import sys
-import termios
-import time
-import tty
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, suppress
 
+from emulator.links.address import Address
+from emulator.links.interface import GiveUp, Heard, Port
+from emulator.links.line import LinePort
+from emulator.links.options import SerialSettings
+from emulator.links.pseudo_terminal import PseudoTerminal
 from emulator.support.errors import InputError, RunError, reason
 
-# pyserial discards pending input as it opens a port, so a new reader is given this long.
-_SETTLE_S = 0.25
+_MOST_TERMINALS = 8
 
 
-class VirtualPort:
-    def __init__(self, path: str) -> None:
-        _make_room(path)
-        self._master, slave = os.openpty()
-        tty.setraw(slave)  # or it would echo, and eat or rewrite some bytes
-        self._path, self._device = path, os.ttyname(slave)
-        os.close(slave)  # so that the master sees a hang-up until a reader opens it
-        os.set_blocking(self._master, False)
-        self._attached_at: float | None = None
+class VirtualPort(Port):
+    def __init__(self, address: Address) -> None:
+        self._address, self._path = address, address.where
+        _make_room(self._path)
+        self._ports: dict[PseudoTerminal, LinePort] = {}
+        self._early: Heard = []
         try:
-            os.symlink(self._device, path)
+            self._linked = self._add()
+            self._target = self._linked.device
+            os.symlink(self._target, self._path)
         except OSError as error:
-            os.close(self._master)
+            for port in self._ports.values():
+                port.close(lambda: True)
             raise InputError(
-                f"{path}: cannot make a virtual port there: {reason(error)}"
+                f"{self._path}: cannot make a virtual port there: {reason(error)}"
             ) from error
 
-    def connect(self) -> bool:
-        if not self._poll(0) & select.POLLHUP:
-            self._attached_at = self._attached_at or time.perf_counter()
-        elif self._attached_at:
-            self._attached_at = None
-            with self._slave() as slave:  # the next reader gets no leftovers, and a raw port
-                tty.setraw(slave, termios.TCSANOW)
-                termios.tcflush(slave, termios.TCIFLUSH)
-        return self._attached_at is not None
+    def _add(self) -> PseudoTerminal:
+        terminal = PseudoTerminal(str(self._address), self._address.line or SerialSettings())
+        self._ports[terminal] = LinePort(terminal, self._address.line)
+        return terminal
 
-    def write(self, data: bytes) -> int | None:
-        if not self.connect() or self._attached_at is None:
-            return None
-        if time.perf_counter() < self._attached_at + _SETTLE_S:
-            time.sleep(0.01)
-            return 0
-        try:
-            return os.write(self._master, data)
-        except BlockingIOError:
-            self._poll(50)
-            time.sleep(0.001)  # a full pty may go on polling as writable
-            return 0
-        except OSError:
-            return None
+    @property
+    def attached(self) -> bool:
+        return any(each.attached for each in self._ports.values())
 
-    def read(self) -> bytes:
-        try:
-            return os.read(self._master, 4096)
-        except OSError:
-            return b""
+    @property
+    def discarded(self) -> int:
+        return sum(each.discarded for each in self._ports.values())
 
-    def is_drained(self) -> bool:
-        for _ in range(2):  # the kernel hands bytes on to the reader's queue a moment later
-            time.sleep(0.01)
-            with self._slave() as slave:
-                if int.from_bytes(fcntl.ioctl(slave, termios.FIONREAD, bytes(4)), sys.byteorder):
-                    return False
-        return True
+    def offer(self, frame: bytes, lossless: bool = False) -> bool:
+        readers = [each for each in self._ports.values() if each.attached]
+        if lossless and not all(each.has_room_for(frame) for each in readers):
+            return False
+        taken = [each.offer(frame) for each in readers]
+        return bool(taken) and all(taken)
 
-    def close(self) -> None:
+    def service(self) -> Heard:
+        self._move_link()
+        heard = self._early + [each for port in self._ports.values() for each in port.service()]
+        # A command waits until its sender has been noticed, or the answer would be lost.
+        unnoticed = [
+            port for each, port in self._ports.items() if heard and each.has_client > port.attached
+        ]
+        self._early = [each for each in heard if each[0] in unnoticed]
+        return [each for each in heard if each[0] not in unnoticed]
+
+    def _move_link(self) -> None:
+        with suppress(OSError):  # it then stays as it is, and still works
+            if self._ports[self._linked].attached:
+                free = (each for each, port in self._ports.items() if not port.attached)
+                clean = next((each for each in free if not each.has_client), None)
+                if clean or len(self._ports) < _MOST_TERMINALS:
+                    self._linked = clean or self._add()
+            if self._target != (device := self._linked.device) and self._is_ours():
+                os.symlink(device, draft := f"{self._path}.{os.getpid()}")
+                os.replace(draft, self._path)
+                self._target = device
+
+    def _is_ours(self) -> bool:
+        return os.readlink(self._path) == self._target
+
+    def close(self, give_up: GiveUp) -> None:
         with suppress(OSError):
-            if os.readlink(self._path) == self._device:
+            if self._is_ours():
                 os.unlink(self._path)
-        os.close(self._master)
-
-    def _poll(self, milliseconds: int) -> int:
-        poller = select.poll()
-        poller.register(self._master, select.POLLOUT)
-        return sum(events for _, events in poller.poll(milliseconds))
-
-    @contextmanager
-    def _slave(self) -> Iterator[int]:
-        slave = os.open(self._device, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
-        try:
-            yield slave
-        finally:
-            os.close(slave)
+        with ExitStack() as closing:
+            for port in self._ports.values():
+                closing.callback(port.close, give_up)
 
 
 def _make_room(path: str) -> None:

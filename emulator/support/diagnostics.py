@@ -12,13 +12,13 @@ log.addHandler(logging.NullHandler())
 class RetryLog:
     """Logs why something failed, but not again for each retry that fails in the same way."""
 
-    def __init__(self, what: object) -> None:
-        self._what, self._last = what, ""
+    def __init__(self, what: object, level: int = logging.DEBUG) -> None:
+        self._what, self._level, self.why = what, level, ""
 
     def failed(self, why: str) -> None:
-        if why != self._last:
-            log.debug(f"{self._what}: cannot open it yet: {why}")
-        self._last = why
+        if why != self.why:
+            log.log(self._level, f"{self._what}: cannot open it yet: {why}")
+        self.why = why
 
     def succeeded(self) -> None:
-        self._last = ""
+        self.why = ""

@@ -72,7 +72,7 @@ def test_damage_in_a_recording_is_counted(cli):
     [
         ("emulate paper-fig3 --to pty://p?baud=115200", 2, "?baud=230400"),
         ("emulate paper-fig3 --to pty://p?baud=fast", 2, "baud must be a whole number"),
-        ("emulate paper-fig3 --to pty://p?parity=E", 2, "unknown option 'parity'"),
+        ("emulate paper-fig3 --to pty://p?parrity=E", 2, "unknown option 'parrity'"),
         ("emulate paper-fig3 --to pty://taken", 2, "not a virtual port"),
         ("emulate paper-fig3 --to zqm://127.0.0.1:1", 2, "Did you mean zmq://"),
         ("emulate paper-fig3 --to zmq://127.0.0.1", 2, "needs a host and a port"),

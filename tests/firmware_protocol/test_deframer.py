@@ -22,6 +22,10 @@ def found(events):
     return [event.packet for event in events if isinstance(event, Found)]
 
 
+def ours(packets):
+    return [each for each in packets if each in SWEEPS]
+
+
 def test_frames_are_as_documented():
     assert FRAMES.wrap(SWEEPS[0]) == wire.frame(SWEEPS[0])
 
@@ -32,7 +36,11 @@ def test_joins_at_any_byte(framing):
     size = len(stream) // len(SWEEPS)
     for start in range(1, size):
         events, skipped = run(framing, [stream[start:]])
-        assert (found(events), skipped) == (SWEEPS[1:], size - start)
+        # The tail of a bare packet may pass for a packet of another instrument.
+        phantoms = found(events)[:-5]
+        assert found(events)[-5:] == SWEEPS[1:]
+        assert not phantoms or framing is BARE_PACKETS
+        assert skipped + sum(map(len, phantoms)) == size - start
 
 
 @BOTH
@@ -111,7 +119,8 @@ def test_any_chunking_gives_the_same_events_and_every_intact_frame(framing, data
     stream, intact = data.draw(streams(framing))
     cuts = sorted(data.draw(st.lists(st.integers(0, len(stream)), max_size=12)))
     whole = run(framing, [stream])
-    assert found(whole[0]) == intact
+    assert ours(found(whole[0])) == ours(intact)
+    assert found(whole[0]) == intact or framing is BARE_PACKETS
     assert whole == run(
         framing, [stream[a:b] for a, b in zip([0, *cuts], [*cuts, None], strict=True)]
     )

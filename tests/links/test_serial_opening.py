@@ -14,7 +14,7 @@ from emulator.support.errors import InputError, RunError
 
 
 def connects(link):
-    with closing(SerialDevice(parse_address(link))) as device:
+    with closing(SerialDevice(parse_address(link), sending=False)) as device:
         return device.connect()
 
 
@@ -29,7 +29,7 @@ def absent_server():
     "link", ["socket://{}?buad=9600", "rfc2217://{}?buad=9600", "rfc2217://{}?timeout=soon"]
 )
 def test_a_wrong_option_is_refused(absent_server, link):
-    with pytest.raises(InputError, match="an option is wrong"):
+    with pytest.raises(InputError, match=r"an option is wrong|unknown option"):
         connects(link.format(absent_server))
 
 

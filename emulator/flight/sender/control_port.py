@@ -42,9 +42,16 @@ class ThreadControlServer:
                 reply.set_result(answer(request))
 
 
+def checked(reply: dict[str, Any]) -> dict[str, Any]:
+    """Raises what a reply says went wrong."""
+    if "error" in reply:
+        raise (RunError if reply.get("at_run_time") else InputError)(reply["error"])
+    return reply
+
+
 def control_address(text: str) -> Address:
     address = parse_address(text) if "://" in text else None
-    if address is None or address.kind != "zmq":
+    if address is None or address.kind != "zmq" or "?" in text:
         raise InputError(f"{text}: the control port is written like zmq://127.0.0.1:5560")
     return address
 
@@ -64,7 +71,7 @@ class ZmqControlServer:
         self._context: zmq.Context[Socket] = zmq.Context()
         self._socket = open_socket(self._context, zmq.REP)
         try:
-            bind(self._socket, address, address.port)
+            bind(self._socket, address)
         except BaseException:
             self._context.destroy()
             raise
@@ -96,7 +103,7 @@ class ControlClient:
         opened = open_socket(self._context, zmq.REQ)
         opened.maxmsgsize = _MOST_REPLY_BYTES
         opened.req_relaxed = opened.req_correlate = 1
-        connect(opened, self._address, self._address.port)
+        connect(opened, self._address)
         return opened
 
     def ask(self, request: dict[str, Any]) -> dict[str, Any]:

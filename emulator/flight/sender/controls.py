@@ -8,7 +8,7 @@ from emulator.flight.sender.emulation import Emulation
 from emulator.flight.sender.run_log import RunLog
 from emulator.profile.faults import Fault
 from emulator.profile.requests import Feed, Verb, read_request
-from emulator.support.errors import InputError
+from emulator.support.errors import InputError, RunError
 from emulator.support.stopping import Stop
 
 Reply = dict[str, Any]
@@ -25,6 +25,8 @@ class Controls:
             return self._do(*read_request(request)) or self.status()
         except InputError as error:
             return {"error": str(error)}
+        except RunError as error:
+            return {"error": str(error), "at_run_time": True}
 
     def status(self) -> Reply:
         emulation, clock, state = self._emulation, self._emulation.clock, self._probe.state
@@ -49,7 +51,7 @@ class Controls:
         }
 
     def _do(self, verb: Verb, keys: Any) -> Reply | None:
-        emulation, clock = self._emulation, self._emulation.clock
+        emulation = self._emulation
         now_ns = emulation.now_ns()
         match verb:
             case "status":
@@ -60,9 +62,11 @@ class Controls:
             case "pause":
                 emulation.pause()
             case "step":
-                emulation.step_to(now_ns + round(keys.seconds * 1e9), self._stop)
+                if unread := emulation.step_to(now_ns + round(keys.seconds * 1e9), self._stop):
+                    warning = f"{' and '.join(unread)}: packets were dropped, for nothing read them"
+                    return self.status() | {"warning": warning}
             case "resume":
-                clock.resume()
+                emulation.resume()
             case "speed":
                 emulation.set_speed(math.inf if keys.speed == "max" else keys.speed)
             case "inject":

@@ -13,7 +13,6 @@ from emulator.links.address import Address
 from emulator.links.broadcast import Broadcast, check_line_rate
 from emulator.support.clock import Clock, Lateness, sleep_until
 from emulator.support.stopping import Stop
-from firmware_protocol.framing import BITS_PER_BYTE
 
 # The longest that the links, the control port and the stop flag go unattended.
 _TICK_S = 0.005
@@ -80,16 +79,24 @@ class Emulation:
         self.clock.pause(self.now_ns())
         self._flush()
 
-    def step_to(self, at_ns: int, stop: Stop) -> None:
-        """Do all that begins before a time, send all that has left by it, and pause there."""
+    def resume(self) -> None:
+        self.broadcast.leave_lockstep()
+        self.clock.resume()
+
+    def step_to(self, at_ns: int, stop: Stop) -> list[str]:
+        """Do all that begins before a time, send all that has left by it, and pause there.
+
+        Gives the links that dropped packets for want of a reader.
+        """
         at_ns = int(min(at_ns, self.downlink.end_ns))
         self.clock.pause(at_ns)
-        with self.broadcast.patient():
+        with self.broadcast.step() as unread:
             while self.downlink.next_ns < at_ns and not stop.requested:
                 self._send(self.downlink.step(at_ns - 1))
             self._send(self.downlink.release(at_ns))
         if at_ns == self.downlink.end_ns:
             self.clock.resume()
+        return unread
 
     def now_ns(self) -> int:
         """Bring the probe up to the clock, as far as that takes no work, and give its time."""
@@ -106,9 +113,9 @@ class Emulation:
 
     def _size_line(self) -> None:
         """Tell the probe what the slowest serial line carries in a simulated second."""
-        baud = min((each.baud for each in self._addresses if each.baud), default=math.inf)
+        rates = [each.line.bytes_per_s for each in self._addresses if each.line]
         pace = self.clock.speed if math.isfinite(self.clock.speed) else 1
-        self.downlink.probe.line_bytes_per_s = baud / BITS_PER_BYTE / pace
+        self.downlink.probe.line_bytes_per_s = min(rates, default=math.inf) / pace
 
     def settle(self) -> None:
         """Make a change to the faults take effect, even while paused."""

@@ -67,6 +67,8 @@ class Session:
         self._downlink = Downlink(probe, end_ns if math.isinf(end_ns) else round(end_ns))
         self.controls: Controls | None = None
         """From when the run begins."""
+        self.is_over = False
+        """The flight has ended, though a link may still be waiting for its reader."""
 
     def run(
         self,
@@ -100,6 +102,7 @@ class Session:
             if not paused:
                 clock.resume()
             emulation.run(stop, serve_requests)
+            self.is_over = True
 
     def _summarise(self, emulation: Emulation, broadcast: Broadcast) -> None:
         made = counted(emulation.sweeps, "sweep")

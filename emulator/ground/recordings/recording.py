@@ -46,14 +46,14 @@ class Recording:
     """A file, or `-` for standard input. Only `packets_between` can read it twice."""
 
     def __init__(self, name: str, wire: FrameFormat | None = None) -> None:
-        self._address = parse_address(name)
-        if self._address.is_live:
+        self.address = parse_address(name)
+        if self.address.is_live:
             raise InputError(
                 f"{name}: is a live link, not a recording. Record it first, with "
                 f"`ionoprobe receive {name} --record FILE`"
             )
-        self.name, self.path = name, self._address.path
-        self.wire, self._source = wire, open_source(self._address)
+        self.name, self.path = name, self.address.path
+        self.wire, self._source = wire, open_source(self.address)
         self._deframer, self._intake = self._new_deframer(), Intake()
         self.size = self.path.stat().st_size if self.path and self.path.is_file() else None
         self.statistics = self._intake.statistics
@@ -143,10 +143,10 @@ class Recording:
 
     def not_ours(self) -> InputError:
         """What to raise for a recording in which nothing decodes."""
-        return InputError(f"{self.name}: {nothing_decoded(self._intake, self.wire, live=False)}")
+        return InputError(f"{self.name}: {nothing_decoded(self._intake, self.wire, self.address)}")
 
     def _new_deframer(self) -> Deframer:
-        return Deframer(framing_for(self.wire) if self.wire else framing_of(self._address))
+        return Deframer(framing_for(self.wire) if self.wire else framing_of(self.address))
 
     def _translator(self) -> Callable[[list[Found | Rejected]], list[Found | Rejected]]:
         """From a user's frames to native packets, each at the last frame that it was made of."""

@@ -69,7 +69,8 @@ class Replay:
     def run(self, stop: Stop, wait: bool) -> None:
         lossless, surveyed = math.isinf(self._speed), self._source.recording.size is not None
         with ExitStack() as stack:
-            broadcast = Broadcast(self._addresses, lossless, stop, wire=self._source.recording.wire)
+            wire, apids = self._source.recording.wire, self._source.recording.address.apids
+            broadcast = Broadcast(self._addresses, lossless, stop, wire=wire, apids=apids)
             stack.callback(self._summarise, broadcast)
             stack.enter_context(broadcast)
             if surveyed:

@@ -4,19 +4,20 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from emulator.ground.receiver.intake import Intake, Stream
 from emulator.ground.receiver.translation import TranslatedStream
 from emulator.ground.station.arrival_jitter import ArrivalJitter
-from emulator.links.address import Address
+from emulator.links.address import Address, file_address
 from emulator.links.inbox import Arrival, Inbox
-from emulator.links.interface import POLL_S, QUIET_S, Closable, Signal, Source
+from emulator.links.interface import POLL_S, QUIET_S, VANISHED_S, Closable, Signal, Source
 from emulator.links.opening import framing_of, open_source
 from emulator.support.diagnostics import log
 from emulator.support.files import OutputFile
 from firmware_protocol import space_packet
+from firmware_protocol.apids import USUAL_APIDS
 from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.telemetry import Message
@@ -32,6 +33,8 @@ class Link:
     ended: bool = False
     heard_at_s: float | None = None
     """When bytes last came; None again once the silence since has been dealt with."""
+    spoke_at_s: float | None = None
+    """Likewise, until a long silence has been remarked on."""
     probes: dict[int, float] = field(default_factory=dict)
     """When each probe was last heard on it. Kept only where there are other links."""
 
@@ -73,7 +76,8 @@ class Listener(Closable):
                 opened.callback(self.links[-1].source.close)
             self._recording = OutputFile(record) if record else None
             opened.pop_all()
-        self._record_framing = framing_of(Address("", "file", str(record)))
+        apids = addresses[0].apids if addresses else USUAL_APIDS
+        self._record_framing = framing_of(replace(file_address(str(record)), apids=apids))
         # One stream is recorded as it came, damage and all. Anything else is framed afresh.
         self._record_raw = len(addresses) == 1 and (
             bool(wire)
@@ -118,6 +122,11 @@ class Listener(Closable):
                 link.heard_at_s = None
                 messages += self._accept(link.stream.pause())
                 self.intake.interrupt()
+            # A serial line and UDP have no connection to lose, and a peer may only have hung.
+            silent_s = time.monotonic() - (link.spoke_at_s or math.inf)
+            if not arrivals and link.connected and silent_s > VANISHED_S:
+                link.spoke_at_s = None
+                log.info(f"{link.address}: nothing has come for {VANISHED_S} s")
         return messages
 
     def flush(self) -> list[Message]:
@@ -135,15 +144,26 @@ class Listener(Closable):
             elif what is Signal.DISCONNECTED:
                 self.statistics.disconnects += 1
                 log.info(f"{link.address}: disconnected; waiting for it to come back")
+            link.spoke_at_s = None
             return link.stream.finish()
-        link.heard_at_s = arrival.at_s
+        link.heard_at_s = link.spoke_at_s = arrival.at_s
         self.statistics.received_bytes += sum(map(len, what))
         if link.address.is_datagrams and not self.wire:
-            return what
+            return [packet for each in what for packet in self._packets_in(each, link)]
         data = b"".join(what)
         if self._recording and self._record_raw:
             self._recording.write(data)
         return link.stream.feed(data)
+
+    def _packets_in(self, datagram: bytes, link: Link) -> list[bytes]:
+        """One packet or several. A datagram that holds none is one corrupt frame."""
+        if space_packet.is_whole(datagram):
+            return [link.address.apids.inward(datagram)]
+        corrupt = self.statistics.corrupt_frames
+        packets = link.stream.feed(datagram) + link.stream.finish()
+        if not packets:
+            self.statistics.corrupt_frames = corrupt + 1
+        return packets
 
     def _accept(self, packets: list[bytes]) -> list[Message]:
         if not packets:

@@ -57,5 +57,8 @@ class Pipeline(Closable):
 
     def nothing_heard(self) -> Exception:
         """What to raise if no packet of any probe has come."""
-        cause = nothing_decoded(self.listener.intake, self.listener.wire, self.is_live)
+        link = max(self.listener.links, key=lambda each: each.address.is_live)
+        cause = nothing_decoded(self.listener.intake, self.listener.wire, link.address)
+        if link.source.fault and not self.listener.statistics.received_bytes:
+            cause = f"{cause} It would not open: {link.source.fault}"
         return (RunError if self.is_live else InputError)(f"{self.name}: {cause}")

@@ -21,12 +21,18 @@ def render() -> str:
     for index, size in enumerate(growing):
         sizes.append(f"#define IONO_LARGEST_{index}_ IONO_MAX_({largest}, {size}(IONO_MAX_POINTS))")
         largest = f"IONO_LARGEST_{index}_"
+    starts = [*(f"IONO_TELEMETRY_ | {_name(t).upper()}_APID" for t in telemetry), "IONO_COMMAND_"]
+    state = "bool framed_;\n    uint32_t to_step_; /* bytes until bare packets are in step */"
     framings = _part(
         "framings.h.in",
         sizing_bytes=space_packet.SIZING_BYTES,
         telemetry_cases="\n".join(map(_telemetry_case, telemetry)),
         command_cases="\n".join(map(_command_case, uplink)),
-        search=_part("search.h.in", stem="iono", marked="d->framed_ || "),
+        # Here that search is one part of the judgement, and shared.h.in has the whole.
+        search=_part("search.h.in", stem="iono", marked="d->framed_ || ").replace(
+            "iono_judge_head_", "iono_search_head_"
+        ),
+        shared=_part("shared.h.in", kinds=len(starts), first_bits=",\n        ".join(starts)),
     )
     return fill(
         __name__,
@@ -35,7 +41,7 @@ def render() -> str:
         common=_common(),
         telemetry="\n\n".join(code for table in telemetry for code in _telemetry(table)),
         largest="\n".join([*sizes, f"#define IONO_MAX_PACKET_BYTES {largest}"]),
-        deframer=_part("deframer.h.in", stem="iono", state="bool framed_;", rules=framings),
+        deframer=_part("deframer.h.in", stem="iono", state=state, rules=framings),
     )
 
 

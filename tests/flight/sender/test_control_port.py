@@ -76,7 +76,8 @@ def test_full_speed_waits_for_a_reader_and_still_answers(ionoprobe_emulator, ion
 def test_a_step_with_no_reader_drops_and_says_so(ionoprobe_emulator):
     probe = ionoprobe_emulator(link="tcp")
     probe.set_speed("max")
-    assert probe.step(0.5)["dropped"] == 12  # with the boot's event and housekeeping
+    with pytest.warns(UserWarning, match="nothing read them"):
+        assert probe.step(0.5)["dropped"] == 12  # with the boot's event and housekeeping
 
 
 def test_a_run_in_standby_lasts_to_its_end(ionoprobe_emulator, ionoprobe_receiver):

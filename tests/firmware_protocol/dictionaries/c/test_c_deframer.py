@@ -15,6 +15,12 @@ ANY_FRAME = 65536 + 6 + 8
 SWEEPS = [wire.sweep(n, samples=random.Random(n).randbytes(64)) for n in range(3)]
 UNKNOWN = wire.packet(0x55, b"other")
 IDLE = b"\x07\xff\xc0\x00\x00\x03" + b"\x55" * 4
+# With no CRC: a segment, and packets that hold the start of a sweep, an idle header or a lone 09.
+FOREIGN = [
+    wire.foreign(0x33, b"segment", flags=1),
+    wire.foreign(0x34, SWEEPS[0][:40]),
+    wire.foreign(0x35, b"\x07\xff\xc0\x00\x01\x90\x09"),
+]
 
 
 def in_c(c, framing, steps, capacity=ANY_FRAME):
@@ -72,7 +78,8 @@ def test_releases_the_same_packets_at_the_same_bytes_as_python(c, framing):
     inner = framing.wrap(SWEEPS[0])
     awkward = [wire.sweep(samples=inner.ljust(124)), wire.packet(0x55, inner), UNKNOWN, IDLE]
     packets = [example(table) for table in NATIVE.values()] + SWEEPS + awkward * 2
-    for seed in range(200):
+    packets += FOREIGN * 2
+    for seed in range(300):
         steps = list(damaged_stream(random.Random(seed), framing, packets))
         assert in_c(c, framing, steps) == in_python(framing, steps), seed
 
@@ -83,7 +90,8 @@ def test_a_small_buffer_finds_the_same_packets_and_none_overflows(c, framing):
     for seed in range(100):
         steps = list(damaged_stream(random.Random(seed), framing, packets))
         roomy, small = (in_c(c, framing, steps, size)[0] for size in (ANY_FRAME, 300))
-        assert [packet for _, packet in small] == [packet for _, packet in roomy], seed
+        kept = packets if framing is FRAMES else set(packets) - {UNKNOWN}
+        assert [e for _, e in small if e in kept] == [e for _, e in roomy if e in kept], seed
         found, counters = in_c(c, framing, steps, seed % 50)
         framed = sum(len(framing.wrap(packet)) for _, packet in found)
         assert framed + counters[-1] == sum(len(s) for s in steps if isinstance(s, bytes))
