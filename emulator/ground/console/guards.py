@@ -21,16 +21,21 @@ def new_token() -> str:
     return secrets.token_hex(16)
 
 
-def guard(tokens: Sequence[str]) -> Middleware:
-    """A request's path must begin with one of the tokens."""
+def guard(tokens: Sequence[str], public_name: str) -> Middleware:
+    """A request's path must begin with one of the tokens.
+
+    It must be addressed to loopback, to `public_name`, or to the address at which it arrived.
+    """
+    names = dict.fromkeys([*_LOOPBACK, public_name.lower()])
 
     @web.middleware
     async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
         # Any port will do, since a tunnel may change it. Any other name may be a rebound one.
         host = request.headers.get("Host", "")
         name, _, port = host.partition(":")
-        if name not in _LOOPBACK or (port and not port.isdecimal()):
-            raise web.HTTPForbidden(text="The console answers only to 127.0.0.1 and localhost.")
+        reached_at, *_ = request.get_extra_info("sockname") or [None]
+        if name.lower() not in (*names, reached_at) or (port and not port.isdecimal()):
+            raise web.HTTPForbidden(text=f"The console answers only to {' and '.join(names)}.")
         if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
             raise web.HTTPForbidden(text="The console answers only to its own page.")
         given, slash, _ = request.path[1:].partition("/")

@@ -9,12 +9,11 @@ from typing import Any
 from emulator.ground.console.api import Api
 from emulator.ground.console.dictionary import dictionary
 from emulator.ground.console.extension import Addresses, Extension
-from emulator.ground.console.feed import open_feed
-from emulator.ground.console.guards import new_token
+from emulator.ground.console.feed import Feed, open_feed
 from emulator.ground.console.history import KEPT
-from emulator.ground.console.hosting import HOST, hosting
+from emulator.ground.console.hosting import HOST
 from emulator.ground.console.probes import SNAPSHOT_S
-from emulator.ground.console.server import application
+from emulator.ground.console.server import open_server, operator_routes, private_routes
 from emulator.ground.console.state import ConsoleState
 from emulator.ground.station.load_shedding import MOST_LAG_S, FitBudget
 from emulator.ground.station.setup import ReceiverSetup
@@ -28,6 +27,41 @@ def fit_budget(graded: bool = False) -> FitBudget:
     A grade must not depend on the machine, so if `graded` it fits all of up to 20 sweeps a second.
     """
     return FitBudget(MOST_LAG_S, 200, 0.7 * SNAPSHOT_S, 50_000 if graded else math.inf)
+
+
+class Console:
+    """One feed's console. One server can hold several, each under tokens of its own."""
+
+    def __init__(
+        self,
+        links: Sequence[str],
+        feed: Feed,
+        extension: Extension,
+        read_only: bool = False,
+        is_held: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._feed, self._extension, self._is_held = feed, extension, is_held
+        self._state = ConsoleState(feed)
+        setup = _page_setup(links, extension, feed.is_recording, read_only)
+        self.routes = operator_routes(Api(self._state, feed.buffer, setup), extension)
+        self.private_routes = private_routes(extension)
+
+    def receive(self, stop: Stop) -> None:
+        """Keep the routes' answers up to date, until `stop` is requested."""
+        for batch in self._feed.pipeline.batches(stop):
+            for action in self._state.take(batch, self._is_held()):
+                self._extension.acted(action)
+            self._extension.estimated(batch)
+
+    def serve(self, stop: Stop, port: int, browser: bool) -> None:
+        """Receive, with a server to itself."""
+        with open_server([self.routes, self.private_routes], port) as (port, tokens):
+            addresses = Addresses(*(f"http://{HOST}:{port}/{each}/" for each in tokens))
+            write_file(None, f"{addresses.operator}\n")
+            self._extension.started(addresses)
+            if browser:
+                open_browser(addresses.operator)
+            self.receive(stop)
 
 
 def run_console(
@@ -57,23 +91,15 @@ def run_console(
     - `POST acknowledge` takes `{"id": 3}`;
     - `POST command` takes `{"name": "set-mode", "arguments": ["track"], "probe": 255}`.
     """
-    extension = extension or Extension()
     links = [link] if isinstance(link, str) else link
-    tokens = new_token(), new_token()
     with open_feed(links, setup, fit_budget(graded), is_over) as feed:
-        console = ConsoleState(feed)
-        api = Api(console, feed.buffer, _page_setup(links, extension, feed.is_recording, read_only))
-        with hosting(application(api, extension, *tokens), port) as port:
-            addresses = Addresses(*(f"http://{HOST}:{port}/{each}/" for each in tokens))
-            write_file(None, f"{addresses.operator}\n")
-            extension.started(addresses)
-            if browser:  # some browsers do not return until they are closed
-                opener = threading.Thread(target=webbrowser.open, args=addresses[:1], daemon=True)
-                opener.start()
-            for batch in feed.pipeline.batches(stop):
-                for action in console.take(batch, is_held()):
-                    extension.acted(action)
-                extension.estimated(batch)
+        console = Console(links, feed, extension or Extension(), read_only, is_held)
+        console.serve(stop, port, browser)
+
+
+def open_browser(address: str) -> None:
+    """In a thread, since some browsers do not return until they are closed."""
+    threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
 
 def _page_setup(
