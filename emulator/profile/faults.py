@@ -62,6 +62,7 @@ INSTRUMENT_FAULTS: dict[InstrumentFault, dict[str, float]] = {
 KINDS: dict[str, dict[str, float]] = dict([*LINK_FAULTS.items(), *INSTRUMENT_FAULTS.items()])
 INSTANT = ("watchdog_reset", "clock_jump")
 MOST_FAULTS = 1000
+_OF_THE_WHOLE_LINK = ("silence", "disconnect", "reordered_frames")
 
 _SIZES = {key for defaults in KINDS.values() for key in defaults}
 
@@ -91,6 +92,9 @@ class Fault(Section):
     leg: Literal["up", "down"] = Field("up", description="Which way that altitude is passed")
     duration_s: float | None = Field(None, gt=0, le=1e9, description="To the end, if not given")
     until_km: float | None = Field(None, ge=0, description="Or until this altitude is passed")
+    only: Literal["replies"] | None = Field(
+        None, description="For a fault of the link to spare all but the answers to commands"
+    )
     rate: float = Field(0, ge=0, le=0.1, description="Of errors, for each bit")
     probability: float = Field(0, ge=0, le=1, description="For each frame")
     bytes: Whole = Field(1, ge=1, le=4096, description="Of a burst, or of garbage")
@@ -124,6 +128,8 @@ class Fault(Section):
         for key, other in (("altitude_km", "start_s"), ("until_km", "duration_s")):
             if {key, other} <= given:
                 raise ValueAt(key, f"does not go with {other}; remove one of them")
+        if self.only and (self.kind not in LINK_FAULTS or self.kind in _OF_THE_WHOLE_LINK):
+            raise ValueAt("only", f"does not apply to {self.kind}; remove it")
         if "leg" in given and self.altitude_km is None:
             raise ValueAt("leg", "needs altitude_km")
         for key in sorted(given & {"duration_s", "until_km"} if self.kind in INSTANT else ()):

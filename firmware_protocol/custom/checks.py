@@ -1,4 +1,4 @@
-"""The check that a frame carries: a catalogued CRC, a sum or an XOR."""
+"""The check that a frame carries: a catalogued CRC, a Fletcher check, a sum or an XOR."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,13 +27,15 @@ def crc_named(name: str) -> str | None:
 
 @dataclass(frozen=True)
 class Check:
-    kind: Literal["crc", "sum", "xor"]
+    kind: Literal["crc", "fletcher", "sum", "xor"]
     bits: int
     crc: str = ""
     word_bits: int = 8
     """A sum or XOR is taken of words this wide; a last short one is filled with zeros."""
     byte_order: ByteOrder = "big"
     complement: Literal["none", "ones", "twos"] = "none"
+    modulus: int = 255
+    """Of each of a Fletcher check's two sums. The second is the upper half of the check."""
 
     @cached_property
     def _crc(self) -> Any:
@@ -45,6 +47,9 @@ class Check:
         size = self.word_bits // 8
         dtype = f"{'>' if self.byte_order == 'big' else '<'}u{size}"
         words = np.frombuffer(data + bytes(-len(data) % size), dtype=dtype)
+        if self.kind == "fletcher":
+            firsts = np.cumsum(words, dtype=np.int64) % self.modulus
+            return int(firsts.sum() % self.modulus) << self.bits // 2 | int(firsts[-1:].sum())
         total = int(
             words.sum(dtype=np.uint64) if self.kind == "sum" else np.bitwise_xor.reduce(words)
         )
@@ -54,6 +59,8 @@ class Check:
     def __str__(self) -> str:
         if self.kind == "crc":
             return self.crc
+        if self.kind == "fletcher":
+            return f"Fletcher-{self.bits}, modulo {self.modulus}"
         words = "bytes" if self.word_bits == 8 else f"{self.word_bits}-bit words"
         complement = "" if self.complement == "none" else f", in {self.complement}' complement"
         return f"{self.bits}-bit {'sum' if self.kind == 'sum' else 'XOR'} of {words}{complement}"

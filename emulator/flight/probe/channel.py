@@ -26,6 +26,7 @@ class Channel:
 
     def put(self, item: Outgoing) -> None:
         active_faults = self._faults.on_link(item.leaves_ns) if item.packet else []
+        active_faults = [each for each in active_faults if not each.fault.only or item.is_answer]
         if (
             not active_faults
             and not self._held
@@ -107,7 +108,7 @@ class Channel:
 
 def with_bit_errors(item: Outgoing, rate: float, random: Generator) -> Outgoing | None:
     """None if no bit is hit."""
-    flips = random.binomial(8 * len(item.packet), rate) if rate else 0
+    flips = random.binomial(8 * item.size, rate) if rate else 0
     if not flips:
         return None
     return item._replace(damage=(*item.damage, partial(_flip, random.random(flips).tolist())))

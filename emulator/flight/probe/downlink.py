@@ -10,9 +10,10 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 
 from emulator.flight.probe.channel import Channel
-from emulator.flight.probe.emissions import Cut, Emission, Noted, Output, Play, TrueValues
+from emulator.flight.probe.emissions import Cut, Emission, Noted, Output, Play, Replied, TrueValues
 from emulator.flight.probe.outgoing import Outgoing, Truth
 from emulator.flight.probe.probe import Probe
+from firmware_protocol.custom.frame_layout import IDLE_PACKET
 from firmware_protocol.encoder import Encoder
 from firmware_protocol.telemetry import Track
 from firmware_protocol.times import seconds_of
@@ -72,7 +73,7 @@ class Downlink:
             if recorder := self.probe.recorder:
                 self._play(item.leaves_ns)
             for each in recorder.put(item) if recorder else (item,):
-                self._channel.put(each)
+                self._channel.put(self.probe.as_sent(each))
         self._play(limit_ns)
         return self._channel.take(limit_ns, last=math.isinf(begins_ns) and not self._waiting)
 
@@ -80,7 +81,7 @@ class Downlink:
         recorder, until_ns = self.probe.recorder, min(until_ns, self.end_ns)
         while recorder and self._recorder_ns <= until_ns < math.inf:
             for each in recorder.act():
-                self._channel.put(each)
+                self._channel.put(self.probe.as_sent(each))
 
     def queue(self, outputs: Iterable[Output]) -> None:
         for each in outputs:
@@ -92,6 +93,9 @@ class Downlink:
             elif isinstance(each, Play):
                 item = Outgoing(each.at_ns, each.at_ns, next(self._order))
                 heapq.heappush(self._waiting, item._replace(play_bytes_per_s=each.bytes_per_s))
+            elif isinstance(each, Replied):
+                item = Outgoing(each.at_ns, each.at_ns, next(self._order), IDLE_PACKET)
+                heapq.heappush(self._waiting, item._replace(reply=each.reply))
             else:
                 self._cut(each)
 
@@ -107,13 +111,12 @@ class Downlink:
         packets = self._encoder.encode(emission.message)
         truths = self._truths(emission.true_values) if emission.true_values else ()
         share, is_track = len(truths) // len(packets), isinstance(emission.message, Track)
+        reply = emission.reply
         for row, began_ns in enumerate(emission.began_ns.tolist()):
             its_truths = truths[row * share : (row + 1) * share]
             leaves_ns, order = began_ns + emission.takes_ns, next(self._order)
-            heapq.heappush(
-                self._waiting,
-                Outgoing(leaves_ns, began_ns, order, packets[row], its_truths, is_track),
-            )
+            item = Outgoing(leaves_ns, began_ns, order, packets[row], its_truths, is_track)
+            heapq.heappush(self._waiting, item._replace(reply=reply) if reply else item)
 
     def _truths(self, true_values: TrueValues) -> Sequence[Truth]:
         there = (getattr(true_values.there, name) for name in Truth._fields[2:])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from emulator.flight.environment.flight import Conditions
 from emulator.flight.probe.faults import FaultNote
+from emulator.flight.probe.outgoing import Reply
 from firmware_protocol.arrays import Ints
 from firmware_protocol.telemetry import Message
 
@@ -26,6 +27,8 @@ class Emission:
     began_ns: Ints
     takes_ns: int = 0
     true_values: TrueValues | None = None
+    reply: Reply | None = None
+    """Of a sweep that a user's own command asked for."""
 
 
 class Cut(NamedTuple):
@@ -47,4 +50,9 @@ class Play(NamedTuple):
     bytes_per_s: float
 
 
-Output = Emission | Cut | Noted | Play
+class Replied(NamedTuple):
+    at_ns: int
+    reply: Reply
+
+
+Output = Emission | Cut | Noted | Play | Replied

@@ -29,10 +29,11 @@ class FaultNote(NamedTuple):
 
     @classmethod
     def of_packet(cls, time: float, fault: str, packet: bytes, truths: Sequence[Any]) -> Self:
-        table = space_packet.table(packet)
-        return cls(
-            time, fault, table.name if table else "packet", truths[0].sweep if truths else None
-        )
+        table, theirs = space_packet.table(packet), getattr(packet, "originals", ())
+        if theirs and not truths:  # a message of the user's own has a name of its own
+            table = theirs[0].layout.table
+        name = table.name if table else "packet"
+        return cls(time, fault, name, truths[0].sweep if truths else None)
 
 
 @dataclass(eq=False)

@@ -1,9 +1,11 @@
 """What leaves the probe for its links."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from emulator.flight.probe.faults import FaultNote
+from firmware_protocol import packets, space_packet
+from firmware_protocol.custom.frame_layout import FrameLayout
 
 
 class Truth(NamedTuple):
@@ -24,6 +26,19 @@ class Truth(NamedTuple):
 Damage = Callable[[bytes], bytes]
 
 
+class Reply(NamedTuple):
+    """One message of a user's own format, and what the probe has to put in it."""
+
+    layout: FrameLayout | None
+    """None for an echo."""
+    time_ns: int
+    values: Mapping[str, float]
+    copied: Mapping[str, float]
+    """The counts of commands' fields, by name."""
+    command: bytes = b""
+    """What it answers; empty if it is sent unasked."""
+
+
 class Outgoing(NamedTuple):
     """They sort into the order in which they leave."""
 
@@ -39,3 +54,16 @@ class Outgoing(NamedTuple):
     """Done to the packet's frame, which differs from link to link."""
     play_bytes_per_s: float | None = None
     """Tells the recorder to play back, with the link used up to this rate; 0 stops it."""
+    reply: Reply | None = None
+    """What is sent in place of the packet."""
+
+    @property
+    def size(self) -> int:
+        """Of the packet, or of a user's that are sent for it."""
+        return sum(map(len, getattr(self.packet, "originals", (self.packet,))))
+
+    @property
+    def is_answer(self) -> bool:
+        if self.reply:
+            return bool(self.reply.command)
+        return bool(self.packet) and space_packet.table(self.packet) is packets.ACKNOWLEDGEMENT

@@ -19,6 +19,7 @@ from emulator.flight.probe.emissions import Cut, Emission, Noted, Output, Play
 from emulator.flight.probe.faults import FaultNote, Faults
 from emulator.flight.probe.hardware import LEAST_BUS_V, LOW_BUS_V, RESTART_C, SHUTDOWN_C, Hardware
 from emulator.flight.probe.housekeeping import Housekeeper
+from emulator.flight.probe.outgoing import Outgoing
 from emulator.flight.probe.recorder import Recorder
 from emulator.flight.probe.settings import Settings
 from emulator.flight.probe.state import State
@@ -43,6 +44,9 @@ _DEAFENING: tuple[FaultKind, ...] = ("ignored_commands", "silence", "disconnect"
 
 
 class Probe:
+    is_polled = False
+    """Whether it takes a user's own commands, whose senders wait for each reply."""
+
     def __init__(self, profile: Profile, flight: Flight) -> None:
         self._profile, self.epoch_ns = profile, posix_ns(flight.start_time)
         self.faults, self._contacts = Faults(profile, flight), flight.contacts
@@ -97,6 +101,16 @@ class Probe:
         if in_contact and not any(map(self.faults.current, _DEAFENING)):
             self._hear(packet)
         return self._taken()
+
+    def reset(self) -> list[Output]:
+        """Its reset line has been pulled."""
+        self._catch_up()
+        self._reboot("commanded")
+        return self._taken()
+
+    def as_sent(self, item: Outgoing) -> Outgoing:
+        """What goes to the link for an item. They are given in the order in which they leave."""
+        return item
 
     def settle(self) -> list[Output]:
         """Take the turns that fall due just now, such as an injected fault's."""
@@ -247,7 +261,9 @@ class Probe:
                 self._announce("damaged_command", state.commands["damaged"])
             return
         command = received.command
-        result = command if isinstance(command, str) else self._judge(command)
+        result = (
+            command if isinstance(command, str) else self._judge(command, self.line_bytes_per_s)
+        )
         state.commands["done" if result == "done" else "refused"] += 1
         values = {"command_count": received.sequence_count, "opcode": received.opcode}
         values["result"] = code_of(RESULTS, result)
@@ -258,7 +274,7 @@ class Probe:
     def _asked_for(self, command: Command) -> Settings | None:
         return self.state.settings.after(command, self._profile.sweep.dwell_us)
 
-    def _judge(self, command: Command) -> str:
+    def _judge(self, command: Command, line_bytes_per_s: float) -> str:
         state, name = self.state, command.name
         if name == "deploy" and state.hardware.deploy_s <= self.now_ns / 1e9:
             return "not_applicable"
@@ -273,7 +289,7 @@ class Probe:
         # The new plan or rate must fit the line even if another mode is in use just now.
         mode = {"set-sweep": "sweep", "set-averaging": "sweep", "set-track": "track"}.get(name)
         load = self.line_load(replace(settings, mode=mode or settings.mode))
-        if load is None or load > self.line_bytes_per_s:
+        if load is None or load > line_bytes_per_s:
             return "not_applicable" if load is None else "too_fast_for_link"
         if name == "set-mode" and not state.is_measuring and self._temperature_c > RESTART_C:
             return "too_hot"
