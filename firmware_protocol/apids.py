@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Self
 
 from firmware_protocol import packets, space_packet
-from firmware_protocol.commands import COMMAND_APID
+from firmware_protocol.commands import COMMAND_APID, COMMANDS
 from firmware_protocol.fields import Table
 
 USUAL = {table.name: apid for apid, table in packets.TELEMETRY.items()} | {"command": COMMAND_APID}
@@ -57,8 +57,16 @@ class Apids:
     def on_the_wire(self, apid: int) -> int:
         return self._outward.get(apid, apid)
 
-    def table(self, table: Table) -> Table:
-        """A packet's or a command's table, as it is on the wire."""
+    @property
+    def telemetry(self) -> list[Table]:
+        """The tables as they are on the wire."""
+        return list(map(self._moved, packets.TELEMETRY.values()))
+
+    @property
+    def commands(self) -> list[Table]:
+        return list(map(self._moved, COMMANDS.values()))
+
+    def _moved(self, table: Table) -> Table:
         apid = replace(table["apid"], constant=self.on_the_wire(packets.apid_of(table)))
         return replace(table, fields=tuple(apid if f.name == "apid" else f for f in table.fields))
 

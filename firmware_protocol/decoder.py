@@ -78,16 +78,21 @@ def _identifier() -> Callable[[bytes], _Run | Skipped]:
     return identify
 
 
+def foreign(packet: bytes) -> Skipped:
+    """Of a packet that is not our telemetry."""
+    apid = space_packet.apid(packet)
+    if apid == packets.IDLE_APID:
+        return Skipped("idle", "idle packet")
+    return Skipped("unknown", f"APID 0x{apid:03X} is not this probe's telemetry")
+
+
 def _identify(packet: bytes) -> _Run | Skipped:
     size = len(packet)
     if size <= packets.PRIMARY_HEADER_BYTES or size != space_packet.length(packet):
         return Skipped("corrupt", f"the packet's length field does not match its {size} bytes")
     table = space_packet.table(packet)
     if table is None:
-        apid = space_packet.apid(packet)
-        if apid == packets.IDLE_APID:
-            return Skipped("idle", "idle packet")
-        return Skipped("unknown", f"APID 0x{apid:03X} is not this probe's telemetry")
+        return foreign(packet)
     if space_packet.crc16(packet) != 0:
         return Skipped("corrupt", "wrong CRC-16")
     version = space_packet.format_version(packet) or 0

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     )
     from emulator.physics.resonances import reactance_zeros_hz
     from emulator.support.errors import InputError, RunError
+    from ionoprobe._dataset import read
     from ionoprobe._emulator import Control, Emulator
     from ionoprobe._receiver import Receiver
 
@@ -32,6 +33,7 @@ __all__ = [
     "impedance",
     "plasma_frequency_hz",
     "reactance_zeros_hz",
+    "read",
     "upper_hybrid_frequency_hz",
 ]
 
@@ -45,6 +47,7 @@ _HOMES = {
         "upper_hybrid_frequency_hz",
     ),
     "emulator.physics.resonances": ("reactance_zeros_hz",),
+    "ionoprobe._dataset": ("read",),
     "ionoprobe._emulator": ("Control", "Emulator"),
     "ionoprobe._receiver": ("Receiver",),
 }

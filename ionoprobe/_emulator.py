@@ -8,11 +8,11 @@ import threading
 import time
 import warnings
 from abc import abstractmethod
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from emulator.flight.sender.control_port import (
     ControlClient,
@@ -22,18 +22,21 @@ from emulator.flight.sender.control_port import (
 )
 from emulator.flight.sender.options import EmulatorOptions
 from emulator.flight.sender.session import Session
-from emulator.links.address import parse_address
 from emulator.links.interface import Closable
-from emulator.links.sockets import free_port
 from emulator.profile.loading import load_profile
 from emulator.profile.requests import read_request
 from emulator.support.errors import InputError, RunError
 from emulator.support.files import OutputExists
 from emulator.support.stopping import Stop
+from ionoprobe._links import Link, listed, other_end, other_end_in_full, sender_address
+
+if TYPE_CHECKING:
+    from ionoprobe._receiver import Receiver
 
 Status = dict[str, Any]
 
 _AFTERWARDS = ("truth", "faults", "status")
+_ATTACH_S = 10
 
 
 class _Controls(Closable):
@@ -91,8 +94,11 @@ class _Controls(Closable):
 
     def wait_for_receiver(self, timeout_s: float = 10) -> None:
         """Until something is reading the link. What is sent before that is dropped."""
+        self._wait_until(lambda status: status["attached"], timeout_s)
+
+    def _wait_until(self, is_attached: Callable[[Status], bool], timeout_s: float) -> None:
         deadline = time.monotonic() + timeout_s
-        while not self.status()["attached"]:
+        while not is_attached(self.status()):
             if time.monotonic() > deadline:
                 raise RunError(f"no receiver attached in {timeout_s:g} s")
             time.sleep(0.005)
@@ -115,19 +121,21 @@ class Control(_Controls):
 class Emulator(_Controls):
     """A probe in a thread of this process. It starts paused, at time 0.
 
-    `link` is a link as on the command line, or just `pty`, `zmq`, `tcp` or `udp` for a fresh
-    one on this machine (`pty?baud=N` too). `settings` override the profile, as `--set` does,
-    and `wire` is as `--wire`.
+    `link` is a link as on the command line, or just `pty`, `ipc`, `zmq`, `tcp` or `udp` for a
+    fresh one on this machine (`pty?baud=N` too), or a list of links. `settings` override the
+    profile, as `--set` does, and `wire` is as `--wire`.
     """
 
     link: str
     """What a receiver opens: a virtual port's path, or an address."""
+    links: list[str]
+    """The same for each of several links. `link` is the first."""
 
     def __init__(
         self,
         profile: str | PathLike[str] = "paper-fig3",
         *,
-        link: str = "zmq" if sys.platform == "win32" else "pty",
+        link: Link | Sequence[Link] = "zmq" if sys.platform == "win32" else "pty",
         settings: Mapping[str, Any] | None = None,
         duration_s: float | None = None,
         uplink: bool = True,
@@ -138,28 +146,30 @@ class Emulator(_Controls):
         words = [f"{key}={json.dumps(each, default=str)}" for key, each in (settings or {}).items()]
         loaded = load_profile(Path(profile), words)
         self._folder = tempfile.TemporaryDirectory(prefix="ionoprobe-")
-        if link.partition("?")[0] == "pty":
-            fresh = parse_address(f"pty://{self._folder.name}/probe{link.removeprefix('pty')}")
-            address = replace(fresh, text=link)  # advice must be what the user can write here
-        else:
-            is_fresh = link in ("zmq", "tcp", "udp")
-            address = parse_address(f"{link}://127.0.0.1:{free_port()}" if is_fresh else link)
-        self.link = address.where if address.kind == "pty" else address.text
-        options = EmulatorOptions(
-            fspath(profile),
-            [link],
-            duration_s=duration_s,
-            paused=True,
-            uplink=uplink,
-            wire=fspath(wire) if wire else None,
-        )
+        self._wire, self._apids = wire, loaded.apids.model_dump(exclude_none=True)
         try:
-            self._session = Session(loaded, [address], options)
+            self._addresses = [
+                sender_address(each, f"{self._folder.name}/probe{index or ''}")
+                for index, each in enumerate(listed(link))
+            ]
+            self.links = list(map(other_end, self._addresses))
+            if len(set(self.links)) < len(self.links):
+                raise InputError("link names the same link twice; name each once")
+            options = EmulatorOptions(
+                fspath(profile),
+                self.links,
+                duration_s=duration_s,
+                paused=True,
+                uplink=uplink,
+                wire=fspath(wire) if wire else None,
+            )
+            self._session = Session(loaded, self._addresses, options)
         except InputError as error:
             self._folder.cleanup()
             if isinstance(error, OutputExists):
                 raise OutputExists(error.path, "delete it") from None
             raise
+        self.link = self.links[0]
         for warning in self._session.warnings:
             warnings.warn(warning, stacklevel=2)
         self._port, self._stop = ThreadControlServer(), Stop()
@@ -189,6 +199,26 @@ class Emulator(_Controls):
         if self._session.controls is None or read_request(request)[0] not in _AFTERWARDS:
             raise RunError("the run is over; only its truth, faults and status can be asked for")
         return self._session.controls.answer(request)
+
+    def receiver(self, link: Link | None = None, **options: Any) -> "Receiver":
+        """A `Receiver` with these options and this probe's `wire` and APIDs, once it is attached.
+
+        `link` is one of `links`, by default the first.
+        """
+        from ionoprobe._receiver import Receiver
+
+        if (name := fspath(link or self.link)) not in self.links:
+            raise InputError(f"link is {name!r}; this emulator has {' and '.join(self.links)}")
+        address = self._addresses[self.links.index(name)]
+        inherited: dict[str, Any] = {"wire": self._wire, "apids": self._apids}
+        with ExitStack() as opened:
+            receiver = Receiver(other_end_in_full(address), **(inherited | options))
+            opened.enter_context(receiver)
+            if address.is_live:
+                sender = address.where if address.kind == "pty" else address.text
+                self._wait_until(lambda status: sender not in status["unattached"], _ATTACH_S)
+            opened.pop_all()
+        return receiver
 
     def wait_for_end(self, timeout_s: float = 10) -> Status:
         """Until the run has come to its end, and the link is closed."""

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from typing import Any
 
 import pytest
 
 import ionoprobe
 
 
-@pytest.fixture
-def ionoprobe_emulator() -> Iterator[Callable[..., "ionoprobe.Emulator"]]:
+def _emulators() -> Iterator[Callable[..., "ionoprobe.Emulator"]]:
     """Makes emulators, with the arguments of `ionoprobe.Emulator`, and closes them afterwards."""
     with ExitStack() as opened:
         yield lambda *arguments, **options: opened.enter_context(
@@ -18,14 +16,15 @@ def ionoprobe_emulator() -> Iterator[Callable[..., "ionoprobe.Emulator"]]:
         )
 
 
-@pytest.fixture
-def ionoprobe_receiver() -> Iterator[Callable[..., "ionoprobe.Receiver"]]:
+def _receivers() -> Iterator[Callable[..., "ionoprobe.Receiver"]]:
     """Attaches an `ionoprobe.Receiver` to an emulator, and closes it afterwards."""
     with ExitStack() as opened:
+        yield lambda emulator, **options: opened.enter_context(emulator.receiver(**options))
 
-        def attach(emulator: "ionoprobe.Emulator", **options: Any) -> "ionoprobe.Receiver":
-            receiver = opened.enter_context(ionoprobe.Receiver(emulator.link, **options))
-            emulator.wait_for_receiver()
-            return receiver
 
-        yield attach
+ionoprobe_emulator = pytest.fixture(_emulators, name="ionoprobe_emulator")
+ionoprobe_receiver = pytest.fixture(_receivers, name="ionoprobe_receiver")
+module_emulator = pytest.fixture(_emulators, scope="module", name="ionoprobe_module_emulator")
+module_receiver = pytest.fixture(_receivers, scope="module", name="ionoprobe_module_receiver")
+session_emulator = pytest.fixture(_emulators, scope="session", name="ionoprobe_session_emulator")
+session_receiver = pytest.fixture(_receivers, scope="session", name="ionoprobe_session_receiver")

@@ -1,75 +1,109 @@
 """A receiver to drive from Python."""
 
-import time
-from collections import defaultdict, deque
+import operator
+import os
+import warnings
+import weakref
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from os import PathLike, fspath
-from typing import Any
+from typing import Any, Literal
 
 from emulator.ground.station.commanding import check_two_way, command_from
 from emulator.ground.station.load_shedding import FitBudget
 from emulator.ground.station.pipeline import Pipeline
-from emulator.ground.station.records import record_of
 from emulator.ground.station.setup import ReceiverSetup
 from emulator.links.interface import Closable
 from emulator.links.opening import source_address
+from emulator.profile.apids import GivenApids
 from emulator.support.errors import InputError, RunError
-from firmware_protocol import packets
 from firmware_protocol.commands import ANY_PROBE
-from firmware_protocol.custom.samples import capacitance_pf
-from firmware_protocol.telemetry import Message, Report, Sweeps
+from ionoprobe._links import Link, listed
+from ionoprobe._reading import LiveReading, Reading, RecordedReading
+from ionoprobe._results import Result
 
-_KEPT_RECORDS, _KEPT_POINTS, _KEPT_REPORTS = 100_000, 2**21, 10_000
+_KINDS = {"records": "record", "sweeps": "sweep", "housekeeping": "housekeeping", "events": "event"}
 
 
 class Receiver(Closable):
-    """Decodes a link or a recording, and sends commands. It works only while it is being asked.
+    """Decodes live links in the background, or a recording as it is asked, and sends commands.
 
     Each kind of result has its own queue, oldest first, so waiting for one loses none of the
-    others. A full queue drops its oldest. The keyword arguments are as for `receive`.
+    others. Anything lost is warned of. The keyword arguments are as for `receive`.
     """
 
     def __init__(
         self,
-        link: str | PathLike[str],
+        link: Link | Sequence[Link],
         *,
         method: str | None = None,
         instrument: str | PathLike[str] | None = None,
         wire: str | PathLike[str] | None = None,
         calibration: str | PathLike[str] | None = None,
+        apids: GivenApids | None = None,
     ) -> None:
         setup = ReceiverSetup.load(
-            method=method, instrument=instrument, calibration=calibration, wire=wire
+            method=method, instrument=instrument, calibration=calibration, wire=wire, apids=apids
         )
-        self._address = source_address(fspath(link))
-        self._pipeline = Pipeline([self._address], setup, FitBudget())
-        self._listener = self._pipeline.listener
-        self._queues: defaultdict[str, deque[Any]] = defaultdict(
-            lambda: deque(maxlen=_KEPT_REPORTS)
-        )
-        self._queues["record"] = deque(maxlen=_KEPT_RECORDS)
-        self._queues["sweep"] = deque()
+        addresses = [source_address(fspath(each)) for each in listed(link)]
+        # A file is opened again later, perhaps from another folder.
+        addresses = [replace(e, where=os.path.abspath(e.where)) if e.path else e for e in addresses]
+
+        def new_pipeline() -> Pipeline:
+            return Pipeline(addresses, setup, FitBudget())
+
+        self._reading: Reading
+        if any(each.is_live for each in addresses):
+            self._reading = LiveReading(new_pipeline())
+        else:
+            is_file = all(each.path and each.path.is_file() for each in addresses)
+            self._reading = RecordedReading(new_pipeline, is_file=is_file)
+        self._pipeline = self._reading.pipeline
+        self._links = self._pipeline.listener.links
+        self._close = weakref.finalize(self, self._reading.close)
 
     def close(self) -> None:
-        self._listener.close()
+        self._close()
 
-    def records(self, count: int, *, timeout_s: float = 10) -> list[dict[str, Any]]:
-        """The next records, as `receive` prints them. A recording's last may be fewer."""
-        return [record_of(each) for each in self._take("record", count, timeout_s)]
+    def records(self, count: int | None = None, *, timeout_s: float = 10) -> list[Result]:
+        """The next records, as `receive` prints them. A recording's last may be fewer.
 
-    def sweeps(self, count: int, *, timeout_s: float = 10) -> list[dict[str, Any]]:
+        With no count, they are all that have arrived, or the rest of a recording.
+        """
+        return self._take("record", count, timeout_s)
+
+    def sweeps(self, count: int | None = None, *, timeout_s: float = 10) -> list[Result]:
         """The next sweeps: `time`, `probe`, `sweep`, `frequency_hz` and `impedance_ohm`.
 
         Where the probe measures no phase, `impedance_ohm` is None and `capacitance_pf` is added.
         """
         return self._take("sweep", count, timeout_s)
 
-    def housekeeping(self, count: int, *, timeout_s: float = 10) -> list[dict[str, Any]]:
+    def housekeeping(self, count: int | None = None, *, timeout_s: float = 10) -> list[Result]:
         """The next housekeeping: `time`, `probe`, and each field in its unit or by its label."""
         return self._take("housekeeping", count, timeout_s)
 
-    def events(self, count: int, *, timeout_s: float = 10) -> list[dict[str, Any]]:
+    def events(self, count: int | None = None, *, timeout_s: float = 10) -> list[Result]:
         """The next events, likewise."""
         return self._take("event", count, timeout_s)
+
+    def __iter__(self) -> Iterator[Result]:
+        return self.iterate()
+
+    def iterate(
+        self,
+        kind: Literal["records", "sweeps", "housekeeping", "events"] = "records",
+        *,
+        timeout_s: float = 10,
+    ) -> Iterator[Result]:
+        """One at a time, until a recording ends or the sender has been gone for `timeout_s`.
+
+        RunError if a sender that is still there gives none for that long.
+        """
+        if kind not in _KINDS:
+            raise InputError(f"kind is {kind!r}; use {' or '.join(_KINDS)}")
+        while taken := self._take(_KINDS[kind], 1, timeout_s, until_gone=True):
+            yield taken[0]
 
     def command(
         self, name: str, *arguments: float | str, probe: int = ANY_PROBE, timeout_s: float = 5
@@ -78,64 +112,47 @@ class Receiver(Closable):
 
         A user's own frame format carries no answers, so there it returns `sent`.
         """
-        check_two_way(self._address)
+        reading = self._live()
         if not 0 <= probe <= ANY_PROBE:
             raise InputError(f"probe is {probe}; it must be from 0 to {ANY_PROBE}")
         command = command_from(name, [str(each) for each in arguments])
-        return self._pipeline.commander.execute(
-            command, probe, timeout_s, self._receive, wait=self._listener.wire is None
-        )
+        with reading.overhearing() as receive:
+            return self._pipeline.commander.execute(
+                command, probe, timeout_s, receive, wait=self._pipeline.listener.wire is None
+            )
+
+    def set_lines(self, *, dtr: bool | None = None, rts: bool | None = None) -> None:
+        """Turn a serial port's DTR or RTS on or off."""
+        self._live()
+        done = [link.source.set_lines(dtr, rts) for link in self._links]
+        if not any(done):
+            raise RunError(f"{self._pipeline.name}: is not an open port that has DTR and RTS")
 
     def statistics(self) -> dict[str, Any]:
         """As `receive --stats` writes them, of all that has been read so far."""
-        return self._pipeline.statistics()
+        return self._reading.statistics()
 
-    def _take(self, kind: str, count: int, timeout_s: float) -> list[Any]:
-        most = self._queues[kind].maxlen or _KEPT_POINTS // packets.MOST_POINTS
-        if not 0 <= count <= most:
-            raise InputError(f"count is {count}; ask for at most {most} at a time")
-        queue, deadline = self._queues[kind], time.monotonic() + timeout_s
-        while len(queue) < count and not self._listener.finished:
-            if time.monotonic() > deadline:
-                raise RunError(
-                    f"{self._address}: only {len(queue)} of {count} came in {timeout_s:g} s"
-                )
-            self._receive()
-        return [queue.popleft() for _ in range(min(count, len(queue)))]
+    def _live(self) -> LiveReading:
+        if not isinstance(self._reading, LiveReading):
+            check_two_way(self._links[0].address)
+        if self._reading.is_closed or not isinstance(self._reading, LiveReading):
+            raise RunError(f"{self._pipeline.name}: the receiver is closed")
+        return self._reading
 
-    def _receive(self) -> list[Message]:
-        arrived = [each for batch in self._pipeline.poll() for each in batch]
-        for message, estimates in arrived:
-            self._queues["record"] += estimates
-            if isinstance(message, Sweeps):
-                self._keep(message)
-            elif isinstance(message, Report):
-                self._queues[message.name].append(_labelled(message))
-        return [message for message, _ in arrived]
-
-    def _keep(self, sweeps: Sweeps) -> None:
-        queue, shared = (
-            self._queues["sweep"],
-            {"probe": sweeps.probe, "frequency_hz": sweeps.frequency_hz},
-        )
-        rows = sweeps.time_s.tolist(), sweeps.counter.tolist(), _readings(sweeps)
-        for time_s, counter, reading in zip(*rows, strict=True):
-            queue.append({"time": time_s, "sweep": counter} | shared | reading)
-        while len(queue) * sweeps.plan.points > _KEPT_POINTS:
-            queue.popleft()
-
-
-def _readings(sweeps: Sweeps) -> list[dict[str, Any]]:
-    if sweeps.lacks_phase:
-        rows = capacitance_pf(sweeps.frequency_hz, sweeps.magnitude_db)
-        return [{"impedance_ohm": None, "capacitance_pf": each} for each in rows]
-    return [{"impedance_ohm": each} for each in sweeps.impedance_ohm]
-
-
-def _labelled(report: Report) -> dict[str, Any]:
-    values: dict[str, Any] = {"time": report.time_ns / 1e9, "probe": report.probe}
-    for name, value in report.values.items():
-        field = packets.BY_NAME[report.name][name]
-        whole = field.kind != "f" and field.scale == 1
-        values[name] = field.labels.get(int(value), int(value)) if whole else value
-    return values
+    def _take(
+        self, kind: str, count: int | None, timeout_s: float, *, until_gone: bool = False
+    ) -> list[Result]:
+        if count is not None and (not hasattr(count, "__index__") or operator.index(count) < 0):
+            raise InputError(f"count is {count!r}; it must be a whole number, 0 or more")
+        taken, name = self._reading.take(kind, count, timeout_s), self._pipeline.name
+        for loss in self._reading.losses(kind):
+            warnings.warn(f"{name}: {loss}", stacklevel=3)
+        if isinstance(taken, list):
+            return taken
+        statistics = self.statistics()
+        if until_gone and statistics["disconnects"] and not any(e.connected for e in self._links):
+            return []
+        late = f"{name}: only {taken} of {count} came in {timeout_s:g} s"
+        if statistics["probes"]:
+            raise RunError(late)
+        raise RunError(f"{late}: {str(self._pipeline.nothing_heard()).removeprefix(f'{name}: ')}")

@@ -6,7 +6,7 @@ import typer
 
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import InstrumentOption, within
-from emulator.cli.frame_formats import WireOption
+from emulator.cli.frame_formats import ApidsOption, WireOption
 from emulator.support.errors import InputError
 
 
@@ -37,6 +37,7 @@ def calibrate(
         typer.Option(metavar="C", help="A capacitance in series with the antenna, even in vacuum."),
     ] = None,
     wire: WireOption = None,
+    apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
     """Measure the gain, phase, delay and shunt capacitance, for use with --calibration."""
@@ -49,7 +50,7 @@ def calibrate(
     from emulator.support.text import counted
     from firmware_protocol.telemetry import Sweeps
 
-    stated = ReceiverSetup.load(instrument=instrument, wire=wire)
+    stated = ReceiverSetup.load(instrument=instrument, wire=wire, apids=apids)
     setup = CalibrationSetup(
         probe,
         stated.instrument,
@@ -57,7 +58,7 @@ def calibrate(
         within("--series-pf", series_pf, 0.01, 1e9),
         None if vacuum is None else _window(vacuum),
     )
-    source, calibrator = Recording(recording, stated.wire), Calibrator(setup)
+    source, calibrator = Recording(recording, stated.wire, stated.apids), Calibrator(setup)
     check_outputs([output], force, [source.path])
     try:
         with progress_bar("calibrating", source.size or 0) as show:

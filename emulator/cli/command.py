@@ -1,8 +1,10 @@
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from emulator.cli.common import seconds
+from emulator.cli.frame_formats import ApidsOption
 from emulator.support.errors import RunError
 
 
@@ -19,6 +21,7 @@ def command(
     wait: Annotated[
         bool, typer.Option(help="For the acknowledgement. A probe with --wire sends none.")
     ] = True,
+    apids: ApidsOption = None,
 ) -> None:
     """Send one telecommand, and wait for its acknowledgement. Exits 1 unless it was done.
 
@@ -39,13 +42,14 @@ def command(
         command_from,
     )
     from emulator.ground.station.listener import Listener
+    from emulator.ground.station.setup import read_apids
     from emulator.links.opening import source_address
     from emulator.support.files import write_file
 
     order, address = command_from(name, arguments or []), source_address(link)
     check_two_way(address)
     seconds("--timeout", timeout)
-    with Listener([address]) as listener:
+    with Listener([replace(address, apids=read_apids(apids))]) as listener:
         result = Commander(listener).execute(order, probe, timeout, listener.poll, wait=wait)
     if result not in ("done", "sent"):
         why = EXPLANATIONS.get(result, "no reason is known")

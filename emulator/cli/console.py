@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.estimating import CalibrationOption, InstrumentOption
-from emulator.cli.frame_formats import WireOption
+from emulator.cli.frame_formats import ApidsOption, WireOption
 
 Port = Annotated[
     int,
@@ -31,12 +31,15 @@ def console(
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
     wire: WireOption = None,
+    apids: ApidsOption = None,
 ) -> None:
     """Serve the operator's console to a browser, and print its address. Ctrl-C ends it."""
     from emulator.ground.console.serving import run_console
     from emulator.ground.station.setup import ReceiverSetup
     from emulator.support.stopping import stop_on_signals
 
-    setup = ReceiverSetup.load(instrument=instrument, calibration=calibration, wire=wire)
+    setup = ReceiverSetup.load(
+        instrument=instrument, calibration=calibration, wire=wire, apids=apids
+    )
     with stop_on_signals() as stop:
         run_console(links, setup, stop, port=port, browser=not no_browser, read_only=read_only)

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Force, say
-from emulator.cli.frame_formats import WireOption, read_wire
+from emulator.cli.frame_formats import ApidsOption, WireOption, read_wire
 from emulator.support.errors import InputError
 from emulator.support.files import check_outputs, write_file
 from firmware_protocol.dictionaries import FORMATS, WIRE_FORMATS, render
@@ -24,9 +24,12 @@ def dictionary(
         typer.Option("--output", "-o", metavar="FILE", help="[default: standard output]"),
     ] = None,
     wire: WireOption = None,
+    apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
     """Write the definition of every packet and command, for flight or ground software."""
+    from emulator.ground.station.setup import read_apids
+
     if form.lower() not in FORMATS:
         raise InputError(f"--format is {form[:40]!r}; it must be one of {', '.join(FORMATS)}")
     if wire is not None and form.lower() not in WIRE_FORMATS:
@@ -36,6 +39,6 @@ def dictionary(
         )
     path = None if output == Path("-") else output
     check_outputs([path], force)
-    write_file(path, render(form.lower(), read_wire(wire)))
+    write_file(path, render(form.lower(), read_wire(wire), read_apids(apids)))
     if path:
         say(f"wrote {path}")

@@ -5,7 +5,7 @@ import typer
 
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
-from emulator.cli.frame_formats import WireOption
+from emulator.cli.frame_formats import ApidsOption, WireOption
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
 from emulator.support.errors import InputError, import_extra
 
@@ -39,6 +39,7 @@ def export(
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
     wire: WireOption = None,
+    apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
     """Turn a recording into CSV, CDF, Touchstone or bare packets, in time order."""
@@ -66,9 +67,9 @@ def export(
         raise InputError("--attribute applies only to a .cdf file")
     about, selection = dict(map(_attribute, attributes or ())), Selection(probe, start, end, sweep)
     setup = ReceiverSetup.load(
-        method=method, instrument=instrument, calibration=calibration, wire=wire
+        method=method, instrument=instrument, calibration=calibration, wire=wire, apids=apids
     )
-    source = Recording(recording, setup.wire)
+    source = Recording(recording, setup.wire, setup.apids)
     check_outputs([path], force, [source.path, calibration])
     wrote = target.write(source, selection, setup.estimator(), about)
     if content != "packets":

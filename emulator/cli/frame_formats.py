@@ -1,4 +1,4 @@
-"""The option that selects a user's own frame format, and `check` for such a format."""
+"""The options that say how a user's packets differ, and `check` for a frame format."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 WireOption = Annotated[
     str | None,
     typer.Option(metavar="FILE|NAME", help="Your own frame format, in place of the native one."),
+]
+ApidsOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="BASE|NAME=N,...|PROFILE",
+        help="Where the probe's APIDs have been moved to, as 0x200.  [default: 0x100]",
+    ),
 ]
 
 

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Format, say
-from emulator.cli.frame_formats import WireOption, read_wire
+from emulator.cli.frame_formats import ApidsOption, WireOption, read_wire
 from emulator.cli.recorded import RecordingArgument
 from emulator.support.errors import InputError
 
@@ -28,6 +28,7 @@ def inspect(
         int | None, typer.Option(metavar="N", min=1, help="Stop after listing this many.")
     ] = None,
     wire: WireOption = None,
+    apids: ApidsOption = None,
 ) -> None:
     """List a recording packet by packet, with offsets and the reason for each rejection."""
     import sys
@@ -35,6 +36,7 @@ def inspect(
 
     from emulator.ground.recordings import listing
     from emulator.ground.recordings.recording import Recording
+    from emulator.ground.station.setup import read_apids
     from emulator.support.files import OutputFile
     from emulator.support.progress import progress_bar
 
@@ -43,7 +45,11 @@ def inspect(
     if full and style is Format.csv:
         raise InputError("--full does not fit in CSV's columns; use --format jsonl")
     wanted = {*(kinds or ()), *(listing.FAULTS if rejected else ())} or set(listing.KINDS)
-    source, left, ours = Recording(recording, read_wire(wire)), count or sys.maxsize, False
+    source, left, ours = (
+        Recording(recording, read_wire(wire), read_apids(apids)),
+        count or sys.maxsize,
+        False,
+    )
     seen: Counter[str] = Counter()
     with (
         OutputFile(None) as output,

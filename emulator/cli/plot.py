@@ -5,7 +5,7 @@ import typer
 
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
-from emulator.cli.frame_formats import WireOption
+from emulator.cli.frame_formats import ApidsOption, WireOption
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
 from emulator.support.errors import InputError
 
@@ -24,6 +24,7 @@ def plot(
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
     wire: WireOption = None,
+    apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
     """Draw a quick-look sheet: spectrogram, density profile, one sweep and link health."""
@@ -38,9 +39,9 @@ def plot(
     from emulator.support.progress import progress_bar
 
     setup = ReceiverSetup.load(
-        method=method, instrument=instrument, calibration=calibration, wire=wire
+        method=method, instrument=instrument, calibration=calibration, wire=wire, apids=apids
     )
-    selection, source = Selection(probe, start, end), Recording(recording, setup.wire)
+    selection, source = Selection(probe, start, end), Recording(recording, setup.wire, setup.apids)
     check_outputs([output], force, [source.path, calibration])
     figure = sheet.blank_sheet(output)
     digest = Digest(selection, setup.estimator(), sweep)

@@ -6,7 +6,7 @@ import typer
 
 from emulator.cli.common import Force, Format, seconds
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
-from emulator.cli.frame_formats import WireOption
+from emulator.cli.frame_formats import ApidsOption, WireOption
 
 
 def receive(
@@ -40,6 +40,7 @@ def receive(
         Path | None, typer.Option(metavar="FILE.json", help="Write the link's statistics.")
     ] = None,
     wire: WireOption = None,
+    apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
     """Decode a stream of sweeps, track the resonances, and give a record for each sweep."""
@@ -48,7 +49,7 @@ def receive(
     from emulator.support.stopping import stop_on_signals
 
     setup = ReceiverSetup.load(
-        method=method, instrument=instrument, calibration=calibration, wire=wire
+        method=method, instrument=instrument, calibration=calibration, wire=wire, apids=apids
     )
     with stop_on_signals() as stop:
         print_estimates(

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import Force, Speed, parse_speed, seconds
-from emulator.cli.frame_formats import WireOption, read_wire
+from emulator.cli.frame_formats import ApidsOption, WireOption, read_wire
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
 from emulator.support.errors import InputError
 
@@ -34,6 +34,7 @@ def replay(
         bool, typer.Option("--wait", help="Start the clock once every link has a receiver.")
     ] = False,
     wire: WireOption = None,
+    apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
     """Send a recording to one link or several, with its original timing."""
@@ -41,6 +42,7 @@ def replay(
     from emulator.ground.recordings.replay import Replay
     from emulator.ground.recordings.replay_source import ReplaySource
     from emulator.ground.recordings.selection import Selection
+    from emulator.ground.station.setup import read_apids
     from emulator.support.stopping import stop_on_signals
 
     pace, selection = parse_speed(speed), Selection(probe, start, end)
@@ -48,7 +50,10 @@ def replay(
     if max_gap < 1:
         raise InputError(f"--max-gap is {max_gap:g}; it must be at least 1. To hurry, use --speed")
     source = ReplaySource(
-        Recording(recording, read_wire(wire)), selection, start is None, round(max_gap * 1e9)
+        Recording(recording, read_wire(wire), read_apids(apids)),
+        selection,
+        start is None,
+        round(max_gap * 1e9),
     )
     passes = passes or (None if loop else 1)
     run = Replay(source, to, speed=pace, passes=passes, restamp=restamp, force=force)

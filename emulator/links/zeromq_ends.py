@@ -110,7 +110,7 @@ class ZmqSource(Source):
         self._commands = open_socket(self._context, zmq.PUSH)
         self._commands.immediate = 1  # no command is kept for a probe that is not there
         self._probes = Peers(self._commands) if self._listens else None
-        self._may_command = self._listens
+        self._may_command, self._sending = self._listens, threading.Lock()
         try:
             self._subscribe()
             if self._listens:
@@ -161,6 +161,10 @@ class ZmqSource(Source):
         return Signal.DISCONNECTED if before == 1 else []
 
     def send(self, frame: bytes) -> bool:
+        with self._sending:  # a ZeroMQ socket is for one thread at a time
+            return self._send(frame)
+
+    def _send(self, frame: bytes) -> bool:
         if not self._may_command:
             connect(self._commands, self._address, commands=True)
             self._may_command = True

@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from emulator.profile.apids import ApidSection
 from emulator.profile.faults import MOST_FAULTS, Fault
 from emulator.profile.instrument import (
     AntennaSection,
@@ -25,6 +26,7 @@ from emulator.profile.vehicle import Attitude, Hold, Sensors, Site, Trajectory
 class InstrumentProfile(Section):
     """The part of a profile that a receiver may know."""
 
+    apids: ApidSection = Field(default_factory=ApidSection)
     antenna: AntennaSection = Field(default_factory=AntennaSection)
     noise: Noise = Field(default_factory=Noise)
     frontend: Frontend = Field(default_factory=Frontend)
@@ -39,6 +41,7 @@ class Profile(Section):
         description="UTC if no zone, or `now`; by default a TLE's epoch or a track's first stamp",
     )
     probe_id: Whole = Field(0, ge=0, le=254, description="Carried in every packet")
+    apids: ApidSection = Field(default_factory=ApidSection)
     antenna: AntennaSection = Field(default_factory=AntennaSection)
     sweep: Sweep = Field(default_factory=Sweep)
     noise: Noise = Field(default_factory=Noise)

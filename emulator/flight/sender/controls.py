@@ -31,12 +31,14 @@ class Controls:
     def status(self) -> Reply:
         emulation, clock, state = self._emulation, self._emulation.clock, self._probe.state
         now_ns, end_ns = emulation.now_ns(), emulation.downlink.end_ns
+        unattached = [each.address for each in emulation.broadcast.outlets if not each.attached]
         return {
             "time_s": now_ns / 1e9,
             "duration_s": end_ns / 1e9 if math.isfinite(end_ns) else None,
             "speed": clock.speed if math.isfinite(clock.speed) else "max",
             "paused": clock.paused,
-            "attached": all(each.attached for each in emulation.broadcast.outlets),
+            "attached": not unattached,
+            "unattached": [e.where if e.kind == "pty" else e.text for e in unattached],
             "mode": "booting" if state.booting else state.settings.mode,
             "boot_count": state.boot_count,
             "dropped": sum(each.dropped for each in emulation.broadcast.outlets),

@@ -38,6 +38,7 @@ class Session:
         self, profile: Profile, addresses: Sequence[Address], options: EmulatorOptions
     ) -> None:
         self._addresses, self._options, speed = addresses, options, options.speed
+        self._apids = profile.apids.build()
         self._truth = truth = Path(options.truth) if options.truth else None
         check_outputs(
             [*(each.path for each in self._addresses), truth, fault_log_beside(truth)],
@@ -81,7 +82,12 @@ class Session:
         lossless, paused = math.isinf(options.speed), options.paused
         with ExitStack() as stack:
             broadcast = Broadcast(
-                self._addresses, lossless, stop, uplink=options.uplink, wire=self._wire
+                self._addresses,
+                lossless,
+                stop,
+                uplink=options.uplink,
+                wire=self._wire,
+                apids=self._apids,
             )
             run_log = RunLog(self._truth, remember=control_server is not None)
             clock = Clock(options.speed)

@@ -20,7 +20,8 @@ from emulator.links.sockets import free_port
 from emulator.support.diagnostics import log
 from emulator.support.errors import InputError
 from emulator.support.stopping import Stop
-from firmware_protocol.framing import FRAMES
+from firmware_protocol.apids import USUAL_APIDS, Apids
+from firmware_protocol.framing import native_framing
 
 _KEPT_BYTES, _CHUNK_BYTES = 2**25, 2**16
 _LONGEST_GAP_NS = 10 * 10**9
@@ -29,7 +30,8 @@ _LONGEST_GAP_NS = 10 * 10**9
 class PacketBuffer:
     """The latest packets, framed as in a recording."""
 
-    def __init__(self) -> None:
+    def __init__(self, apids: Apids = USUAL_APIDS) -> None:
+        self._framing = native_framing(False, apids)
         self._full: deque[bytes] = deque(maxlen=_KEPT_BYTES // _CHUNK_BYTES)
         self._filling = bytearray()
         self._lock = threading.Lock()
@@ -37,7 +39,7 @@ class PacketBuffer:
     def write(self, packets: Sequence[bytes]) -> None:
         with self._lock:
             for packet in packets:
-                self._filling += FRAMES.wrap(packet)
+                self._filling += self._framing.wrap(packet)
                 if len(self._filling) >= _CHUNK_BYTES:
                     self._full.append(bytes(self._filling))
                     self._filling.clear()
@@ -60,7 +62,7 @@ class Feed:
 def open_feed(
     links: Sequence[str], setup: ReceiverSetup, budget: FitBudget, is_over: Callable[[], bool]
 ) -> Iterator[Feed]:
-    addresses, buffer = [source_address(each) for each in links], PacketBuffer()
+    addresses, buffer = [source_address(each) for each in links], PacketBuffer(setup.apids)
     if all(each.is_live for each in addresses):
         with Pipeline(addresses, setup, budget, tap=buffer.write) as pipeline:
             yield Feed(pipeline, buffer, False, is_over)
@@ -68,7 +70,7 @@ def open_feed(
     if len(links) > 1:
         raise InputError("a recording plays alone; give one recording, or only live links")
     relay, stop = f"tcp://127.0.0.1:{free_port()}", Stop()
-    recording = Recording(links[0], setup.wire)
+    recording = Recording(links[0], setup.wire, setup.apids)
     source = ReplaySource(recording, Selection(None, None, None), True, _LONGEST_GAP_NS)
     replay = Replay(source, [relay], speed=1, passes=1, restamp=False, force=False)
 

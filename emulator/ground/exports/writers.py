@@ -146,7 +146,7 @@ def bare_packets(job: Job) -> str:
                 latest, seen = time, set()
             if packet not in seen:
                 seen.add(packet)
-                file.write(packet)
+                file.write(job.recording.address.apids.outward(packet))
                 written += 1
     log.info(f"left out {sorter.count - written} repeated and {others} that cannot be decoded")
     return counted(written, "packet")

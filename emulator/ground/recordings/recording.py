@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
@@ -14,10 +15,11 @@ from emulator.links.interface import POLL_S, Signal
 from emulator.links.opening import framing_of, open_source
 from emulator.support.errors import InputError, RunError, reason
 from firmware_protocol import space_packet
+from firmware_protocol.apids import USUAL_APIDS, Apids
 from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.reader import Impossible, Reader
-from firmware_protocol.decoder import Skipped, decode
+from firmware_protocol.decoder import Skipped, decode, foreign
 from firmware_protocol.deframer import Deframer, Found, Rejected
 from firmware_protocol.fields import Table
 from firmware_protocol.telemetry import Message
@@ -45,8 +47,10 @@ class Piece(NamedTuple):
 class Recording:
     """A file, or `-` for standard input. Only `packets_between` can read it twice."""
 
-    def __init__(self, name: str, wire: FrameFormat | None = None) -> None:
-        self.address = parse_address(name)
+    def __init__(
+        self, name: str, wire: FrameFormat | None = None, apids: Apids = USUAL_APIDS
+    ) -> None:
+        self.address = replace(parse_address(name), apids=apids)
         if self.address.is_live:
             raise InputError(
                 f"{name}: is a live link, not a recording. Record it first, with "
@@ -91,7 +95,13 @@ class Recording:
                     continue
                 size, verdict = event.size, next(verdicts)
                 if isinstance(verdict, Skipped):
-                    piece = Piece(event.offset, size, verdict.kind, verdict.reason, event.packet)
+                    packet = event.packet if self.wire else self.address.apids.outward(event.packet)
+                    why = (
+                        foreign(packet).reason
+                        if verdict.kind == "unknown" and not self.wire
+                        else verdict.reason
+                    )
+                    piece = Piece(event.offset, size, verdict.kind, why, packet)
                 else:
                     kind = "sweep" if self.wire else verdict.name
                     piece = Piece(event.offset, size, kind, "", event.packet, verdict)
@@ -115,7 +125,7 @@ class Recording:
 
     def _translated_between(self, first: int, last: int) -> Iterator[list[Found]]:
         """From the top, since a sweep's counter and time depend on all that came before."""
-        for found in Recording(self.name, self.wire).packets(lambda _: None):
+        for found in Recording(self.name, self.wire, self.address.apids).packets(lambda _: None):
             wanted = (each for each in found if first <= each.offset <= last)
             yield [each._replace(offset=each.offset - first) for each in wanted]
             if found and found[-1].offset >= last:

@@ -1,6 +1,7 @@
 """From links to estimates. The command line, the Python API and the console all receive by this."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ class Pipeline(Closable):
         self.is_live = any(each.is_live for each in addresses)
         self.estimator = setup.estimator()
         self._shedder = LoadShedder(self.estimator, budget)
+        addresses = [replace(each, apids=setup.apids) for each in addresses]
         self.listener = Listener(
             addresses, most_sweeps=most_sweeps, record=record, wire=setup.wire, tap=tap
         )

@@ -7,14 +7,18 @@ import math
 from dataclasses import dataclass, replace
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.receiver.instrument import Calibration, Instrument
 from emulator.ground.receiver.methods import Method
 from emulator.support.errors import InputError
+from firmware_protocol.apids import USUAL_APIDS, Apids
 from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.custom.samples import current_limits_siemens
+
+if TYPE_CHECKING:
+    from emulator.profile.apids import GivenApids
 
 Name = str | PathLike[str] | None
 
@@ -25,6 +29,7 @@ class ReceiverSetup:
     instrument: Instrument | None = None
     calibration: Calibration | None = None
     wire: FrameFormat | None = None
+    apids: Apids = USUAL_APIDS
 
     @classmethod
     def load(
@@ -34,7 +39,9 @@ class ReceiverSetup:
         instrument: Name = None,
         calibration: Name = None,
         wire: Name = None,
+        apids: "GivenApids | None" = None,
     ) -> Self:
+        """With no `apids`, they are those of the instrument's profile."""
         if method not in (None, *Method):
             raise InputError(f"method is {method!r}; use {' or '.join(Method)}")
         frames = corrections = None
@@ -47,7 +54,7 @@ class ReceiverSetup:
             from emulator.ground.station.calibration_file import read_calibration
 
             corrections = read_calibration(Path(calibration))
-        return cls(method, stated, corrections, frames)
+        return cls(method, stated, corrections, frames, read_apids(apids, instrument))
 
     def estimator(self) -> Estimator:
         stated = self.instrument
@@ -56,6 +63,14 @@ class ReceiverSetup:
             floor = math.hypot(stated.floor_siemens, rounding)
             stated = replace(stated, floor_siemens=floor, full_scale_siemens=full_scale)
         return Estimator(self.method, stated, self.calibration)
+
+
+def read_apids(given: "GivenApids | None", instrument: Name = None) -> Apids:
+    if given is None and not instrument:
+        return USUAL_APIDS
+    from emulator.profile.apids import load_apids
+
+    return load_apids(Path(instrument or "") if given is None else given)
 
 
 def _read_instrument(name: str) -> Instrument:

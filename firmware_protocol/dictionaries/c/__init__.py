@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from firmware_protocol import commands, framing, packets, space_packet
+from firmware_protocol.apids import Apids
 from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.dictionaries.c import custom
 from firmware_protocol.dictionaries.c.table import member, table_code
@@ -13,8 +14,8 @@ from firmware_protocol.fields import Field, Table
 _COMPUTED = ("packet_length", "crc")
 
 
-def render() -> str:
-    telemetry, uplink = packets.TELEMETRY.values(), commands.COMMANDS.values()
+def render(apids: Apids) -> str:
+    telemetry, uplink = apids.telemetry, apids.commands
     growing = [f"{_name(table).upper()}_BYTES" for table in telemetry if table.bits_per_point]
     largest = f"{max(t.size() for t in (*telemetry, *uplink))}u"
     sizes = []
@@ -38,29 +39,29 @@ def render() -> str:
         __name__,
         "header.h.in",
         version=packets.FORMAT_VERSION,
-        common=_common(),
+        common=_common(apids),
         telemetry="\n\n".join(code for table in telemetry for code in _telemetry(table)),
         largest="\n".join([*sizes, f"#define IONO_MAX_PACKET_BYTES {largest}"]),
         deframer=_part("deframer.h.in", stem="iono", state=state, rules=framings),
     )
 
 
-def render_custom(wire: FrameFormat) -> str:
-    return custom.header(wire, _common())
+def render_custom(wire: FrameFormat, apids: Apids) -> str:
+    return custom.header(wire, _common(apids))
 
 
 def _part(name: str, **gaps: object) -> str:
     return fill(__name__, name, **gaps).rstrip()
 
 
-def _common() -> str:
-    uplink = commands.COMMANDS.values()
+def _common(apids: Apids) -> str:
+    uplink = apids.commands
     return _part(
         "common.h.in",
         version=packets.FORMAT_VERSION,
         most_points=packets.MOST_POINTS,
         any_probe=commands.ANY_PROBE,
-        command_apid=f"0x{commands.COMMAND_APID:03X}",
+        command_apid=f"0x{apids.on_the_wire(commands.COMMAND_APID):03X}",
         idle_apid=f"0x{packets.IDLE_APID:03X}",
         sync=f"0x{framing.SYNC.hex().upper()}",
         version_at=_byte_of(packets.SWEEP, "format_version"),
@@ -70,7 +71,7 @@ def _common() -> str:
 
 
 def _name(table: Table) -> str:
-    return identifier("iono cmd" if table in commands.COMMANDS.values() else "iono", table.name)
+    return identifier("iono cmd" if table["packet_type"].constant else "iono", table.name)
 
 
 def _byte_of(table: Table, name: str) -> int:

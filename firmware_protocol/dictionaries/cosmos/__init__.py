@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from firmware_protocol import commands, packets
+from firmware_protocol.apids import Apids
 from firmware_protocol.dictionaries.flags import with_flags_apart
 from firmware_protocol.dictionaries.templates import fill
 from firmware_protocol.fields import Field, Table
@@ -14,14 +15,14 @@ _COLOURS = {"info": " GREEN", "warning": " YELLOW", "critical": " RED"}
 _IDENTITY = ("packet_type", "apid", "format_version", "opcode")
 
 
-def render() -> str:
+def render(apids: Apids) -> str:
     return fill(
         __name__,
         "definitions.txt.in",
         version=packets.FORMAT_VERSION,
         target=_TARGET,
-        telemetry="\n\n".join("\n".join(_packet(each)) for each in packets.TELEMETRY.values()),
-        commands="\n\n".join("\n".join(_command(each)) for each in commands.COMMANDS.values()),
+        telemetry="\n\n".join("\n".join(_packet(each)) for each in apids.telemetry),
+        commands="\n\n".join("\n".join(_command(each)) for each in apids.commands),
     )
 
 

@@ -4,17 +4,23 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from firmware_protocol import commands, framing, packets
-from firmware_protocol.dictionaries.markdown.custom import render_custom
+from firmware_protocol.apids import Apids
+from firmware_protocol.custom.frame_format import FrameFormat
+from firmware_protocol.dictionaries.markdown import custom
 from firmware_protocol.dictionaries.markdown.table import code, describe, grid, size, text
 from firmware_protocol.dictionaries.templates import fill
 from firmware_protocol.fields import Table
 from firmware_protocol.telecommand import parse_command
 
-__all__ = ["render", "render_custom"]
+
+def render_custom(wire: FrameFormat, apids: Apids) -> str:
+    """That page names no APID of ours."""
+    return custom.render_custom(wire)
 
 
-def render() -> str:
-    telemetry, uplink = packets.TELEMETRY.items(), commands.COMMANDS.items()
+def render(apids: Apids) -> str:
+    telemetry = [(packets.apid_of(table), table) for table in apids.telemetry]
+    uplink = commands.COMMANDS.items()
     example = parse_command("set-mode", ["sweep"])
     primary = len(packets.primary_header(0, command=False))
     sweep, noop = packets.SWEEP, commands.BY_NAME["noop"]
@@ -24,9 +30,9 @@ def render() -> str:
         version=packets.FORMAT_VERSION,
         sync=framing.SYNC.hex(" ").upper(),
         idle_apid=f"0x{packets.IDLE_APID:03X}",
-        command_apid=f"0x{commands.COMMAND_APID:03X}",
+        command_apid=f"0x{apids.on_the_wire(commands.COMMAND_APID):03X}",
         example=example,
-        example_frame=framing.FRAMES.wrap(example.packet(0)).hex(" ").upper(),
+        example_frame=framing.native_framing(False, apids).wrap(example.packet(0)).hex(" ").upper(),
         primary_header=_shared(sweep, slice(primary), "packet_type", "apid"),
         telemetry_header=_shared(sweep, slice(primary, -1 - len(packets.body(sweep)))),
         command_header=_shared(noop, slice(primary, -1), "opcode"),
@@ -60,7 +66,7 @@ def _packet(table: Table) -> Iterator[str]:
     yield f"### {_title(table)}"
     yield f"APID 0x{packets.apid_of(table):03X}, {size(table)} bytes. {text(table.doc)}"
     yield from describe(table, (*packets.body(table), packets.CRC))
-    if table is packets.EVENT:
+    if table.name == packets.EVENT.name:
         yield grid(
             ("Code", "Event", "Severity", "Its value"),
             (

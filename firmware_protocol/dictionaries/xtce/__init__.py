@@ -2,7 +2,8 @@
 
 from xml.etree.ElementTree import indent, tostring
 
-from firmware_protocol import commands, packets
+from firmware_protocol import packets
+from firmware_protocol.apids import Apids
 from firmware_protocol.dictionaries.xtce.commanding import commanding
 from firmware_protocol.dictionaries.xtce.element import tag
 from firmware_protocol.dictionaries.xtce.telemetry import arrays, telemetry
@@ -10,13 +11,13 @@ from firmware_protocol.dictionaries.xtce.telemetry import arrays, telemetry
 _NAMESPACE = "http://www.omg.org/spec/XTCE/20180204"
 
 
-def render() -> str:
-    tables = packets.TELEMETRY.values()
+def render(apids: Apids) -> str:
+    tables = apids.telemetry
     system = tag(
         "SpaceSystem",
         tag("Header", version=packets.FORMAT_VERSION, validationStatus="Released"),
         telemetry(tables),
-        commanding(commands.COMMANDS.values()),
+        commanding(apids.commands),
         tag("SpaceSystem", arrays(tables), name="arrays", shortDescription="Calibrated arrays"),
         xmlns=_NAMESPACE,
         name="ionoprobe",
