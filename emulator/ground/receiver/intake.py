@@ -111,12 +111,12 @@ class Intake:
             probe.counts.lost_other_packets = lost  # the recorder's status will say what they held
             return self._unwrap(message, probe)
         if name == "recorder" and isinstance(message, Report):
-            probe.storage.status(message.values)
+            probe.storage.status(message.values, missed=probe.counts.lost_other_packets > lost)
         else:
             probe.storage.others.gap(probe.counts.lost_other_packets - lost, settles=False)
         if isinstance(message, Report):
             self.notices += probe.health.take(message)
-            if name == "housekeeping":
+            if name == "housekeeping" and not probe.storage.sweeps_queued:
                 self._expect_sweeps(message, probe)
         return message
 

@@ -1,8 +1,9 @@
 """Squares one probe's losses with what its recorder says it has kept.
 
-A gap in a counter is first counted as loss. The recorder's status says how many packets it
-has stored, and that much of the gap is then taken off again. What it overwrote is lost, and so
-is what it played back that never arrived.
+The recorder's status says how many packets it has stored, ahead of the gap that they leave in a
+counter. That much of the gap is then not loss. If a status is lost itself, the gap is counted as
+loss until the next one comes. What the recorder overwrote is lost, and so is what it played back
+that never arrived.
 """
 
 from collections.abc import Mapping
@@ -30,19 +31,22 @@ class _Account:
         self._expected = 0 if settles else self._expected - explained
         self._unexplained = max(self._unexplained + missing - explained, 0)
 
-    def status(self, values: Mapping[str, float]) -> int:
+    def status(self, values: Mapping[str, float], missed: bool) -> int:
         """Returns how many have been overwritten since the last."""
         fates = "stored", "played", "overwritten"
         now = {each: int(values[f"{self._kind}_{each}"]) for each in fates}
-        before, self._before = self._before, now
+        first = self._before is None
+        # What was played before the first status may have gone to another receiver.
+        before, self._before = self._before or {"played": now["played"]}, now
         arrived, self.played = self.played, 0
         unexplained, self._unexplained = self._unexplained, 0
-        steps = [(now[each] - (before or now)[each]) % _MODULUS for each in fates]
-        if before is None or max(steps) >= _MODULUS // 2:  # the first, or it has started again
+        steps = [(now[each] - before.get(each, 0)) % _MODULUS for each in fates]
+        if max(steps) >= _MODULUS // 2:  # it has started again
             return 0
         stored, played, overwritten = steps
-        explained = min(stored, unexplained)
-        self._expected += stored - explained
+        explained = min(stored, unexplained) if missed or first else 0
+        if self._kind == "sweeps" or not first:  # only sweeps settle a gap that never comes
+            self._expected += stored - explained
         self._add_loss(overwritten + max(played - arrived, 0) - explained)
         return overwritten
 
@@ -52,9 +56,13 @@ class Storage:
         self._counts = counts
         self.sweeps = _Account(counts, "sweeps", "lost_sweeps")
         self.others = _Account(counts, "others", "lost_other_packets")
+        self.sweeps_queued = False
+        """Sweeps are waiting for a slow line, so housekeeping's count is ahead of them."""
 
-    def status(self, values: Mapping[str, float]) -> None:
-        self._counts.overwritten_sweeps += self.sweeps.status(values)
-        self.others.status(values)
+    def status(self, values: Mapping[str, float], *, missed: bool) -> None:
+        """`missed` if the status before it did not arrive."""
+        self.sweeps_queued = bool(values.get("queued_sweeps"))
+        self._counts.overwritten_sweeps += self.sweeps.status(values, missed)
+        self.others.status(values, missed)
         gone = values["sweeps_played"] + values["sweeps_overwritten"]
         self._counts.stored_sweeps = int(values["sweeps_stored"] - gone) % _MODULUS
