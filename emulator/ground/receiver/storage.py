@@ -1,9 +1,9 @@
 """Squares one probe's losses with what its recorder says it has kept.
 
 The recorder's status says how many packets it has stored, ahead of the gap that they leave in a
-counter. That much of the gap is then not loss. If a status is lost itself, the gap is counted as
-loss until the next one comes. What the recorder overwrote is lost, and so is what it played back
-that never arrived.
+counter. That much of the gap is then not loss. If the status is lost, or comes later as it does
+in a file sorted by time, the gap is counted as loss until one comes. What the recorder overwrote
+is lost, and so is what it played back that never arrived.
 """
 
 from collections.abc import Mapping
@@ -20,6 +20,8 @@ class _Account:
         self._counts, self._kind, self._lost = counts, kind, lost
         self._before: dict[str, int] | None = None
         self._unexplained = self._expected = self.played = 0
+        self._excess = 0
+        """Of gaps that a status foretold. It is real loss, unless another status was missed."""
 
     def _add_loss(self, count: int) -> None:
         setattr(self._counts, self._lost, getattr(self._counts, self._lost) + count)
@@ -29,7 +31,10 @@ class _Account:
         explained = min(max(missing, 0), self._expected)
         self._add_loss(-explained)
         self._expected = 0 if settles else self._expected - explained
-        self._unexplained = max(self._unexplained + missing - explained, 0)
+        if explained:
+            self._excess += missing - explained
+        else:
+            self._unexplained = max(self._unexplained + missing, 0)
 
     def status(self, values: Mapping[str, float], missed: bool) -> int:
         """Returns how many have been overwritten since the last."""
@@ -39,12 +44,13 @@ class _Account:
         # What was played before the first status may have gone to another receiver.
         before, self._before = self._before or {"played": now["played"]}, now
         arrived, self.played = self.played, 0
-        unexplained, self._unexplained = self._unexplained, 0
+        unexplained = self._unexplained + missed * self._excess
+        self._unexplained = self._excess = 0
         steps = [(now[each] - before.get(each, 0)) % _MODULUS for each in fates]
         if max(steps) >= _MODULUS // 2:  # it has started again
             return 0
         stored, played, overwritten = steps
-        explained = min(stored, unexplained) if missed or first else 0
+        explained = min(stored, unexplained)
         if self._kind == "sweeps" or not first:  # only sweeps settle a gap that never comes
             self._expected += stored - explained
         self._add_loss(overwritten + max(played - arrived, 0) - explained)
