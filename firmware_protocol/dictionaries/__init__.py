@@ -3,9 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from firmware_protocol.apids import USUAL_APIDS, Apids
-
 if TYPE_CHECKING:
+    from firmware_protocol.apids import Apids
     from firmware_protocol.custom.frame_format import FrameFormat
 
 # Each module has `render(apids) -> str`, and is imported only when it is asked for.
@@ -19,7 +18,10 @@ FORMATS = {
 WIRE_FORMATS = ("c", "markdown")
 
 
-def render(name: str, wire: "FrameFormat | None" = None, apids: Apids = USUAL_APIDS) -> str:
+def render(name: str, wire: "FrameFormat | None" = None, apids: "Apids | None" = None) -> str:
+    from firmware_protocol.apids import USUAL_APIDS
+
+    apids = apids or USUAL_APIDS
     module = import_module(f"{__name__}.{name}")
     text: str = module.render_custom(wire, apids) if wire else module.render(apids)
     return text
