@@ -1,5 +1,8 @@
 """Sweeps made straight from impedance curves, for testing the receiver without a probe."""
 
+import csv
+from pathlib import Path
+
 import numpy as np
 
 from firmware_protocol.telemetry import Plan, Sweeps
@@ -8,6 +11,18 @@ LOG_PLAN = Plan(100_000, 20_000_000, 256, "log", 1000)
 FREQUENCY_HZ = LOG_PLAN.frequency_hz
 FIELD_NT = 51442.3
 FIG3 = (1.00049e11, FIELD_NT, 314159.0)
+
+COMPUTED_FOLDER = Path(__file__).with_name("data") / "sweeps"
+COMPUTED = {
+    row.pop("file").removesuffix(".csv"): {key: float(value or 0) for key, value in row.items()}
+    for row in csv.DictReader((COMPUTED_FOLDER / "truth.csv").read_text().splitlines())
+}
+"""The truth behind each curve from the Vlasov integral or the method of moments."""
+
+
+def computed_curve(name):
+    frequency_hz, r, x = np.loadtxt(COMPUTED_FOLDER / f"{name}.csv", delimiter=",", skiprows=1).T
+    return frequency_hz, r + 1j * x
 
 
 def sweeps_of(z, repeat=1, *, noise=(0.1, 0.5), seed=0, plan=LOG_PLAN, **ancillary):

@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from emulator.cli import app
-from emulator.profile.json_schema import plain_schema
+from emulator.profile.json_schema import kinds_of, plain_schema
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 Schema = dict[str, Any]
@@ -83,8 +83,8 @@ def _keys(section: Schema, known: Schema, prefix: str) -> Iterator[tuple[str, li
         held = (_resolved(each.get("items", each), known) for each in forms)
         inner = next((each for each in held if "properties" in each), {})
         meaning = _line(key.get("description") or inner.get("description", ""))
-        if inner.get("maxProperties") == 1:
-            choices = ", ".join(f"`{each}`" for each in inner["properties"])
+        if kinds := kinds_of(inner):
+            choices = ", ".join(f"`{each}`" for each in kinds)
             meaning = f"{meaning and meaning.rstrip('.') + '. '}Give exactly one of {choices}."
         kind = " or ".join(_type(each, known) for each in forms)
         default = "required" if name in section.get("required", ()) else _value(key.get("default"))

@@ -11,7 +11,7 @@ from emulator.support.errors import InputError
 def demo(
     profile: Annotated[
         str, typer.Argument(metavar="[PROFILE]", help="A YAML file, or a bundled profile's name.")
-    ] = "sounding-rocket",
+    ] = "warm-rocket",
     duration: Duration = None,
     speed: Speed = "1",
     settings: Settings = None,

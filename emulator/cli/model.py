@@ -7,7 +7,7 @@ import typer
 from emulator.cli.common import Force, say
 from emulator.support.errors import InputError
 
-Model = StrEnum("Model", ["staras", "balmain"])
+Model = StrEnum("Model", ["staras", "balmain", "kinetic"])
 Feed = StrEnum("Feed", ["monopole", "dipole"])
 Spacing = StrEnum("Spacing", ["log", "linear"])
 Style = StrEnum("Style", ["table", "csv"])
@@ -21,7 +21,9 @@ def model(
     half_length_m: Annotated[float, typer.Option(help="Length of one arm.")] = 0.5,
     radius_m: Annotated[float, typer.Option(help="Radius of the antenna.")] = 0.01,
     feed: Annotated[Feed, typer.Option(help="A dipole has twice the impedance.")] = Feed.monopole,
-    model: Annotated[Model, typer.Option(help="Exponential or triangular current.")] = Model.staras,
+    model: Annotated[Model, typer.Option(help="Cold, as in the paper, or warm.")] = Model.staras,
+    electron_temperature_k: Annotated[float, typer.Option(help="For kinetic, or a sheath.")] = 1000,
+    sheath_debye_lengths: Annotated[float, typer.Option(help="The sheath's thickness.")] = 0,
     start_hz: Annotated[float, typer.Option(help="First frequency.")] = 100e3,
     stop_hz: Annotated[float, typer.Option(help="Last frequency.")] = 20e6,
     points: Annotated[int, typer.Option(min=2, max=10**6, help="Frequencies.")] = 256,
@@ -51,6 +53,8 @@ def model(
         field_nt=field_nt,
         collision_rate_per_s=collision_rate_per_s,
         angle_deg=angle_deg,
+        electron_temperature_k=electron_temperature_k,
+        sheath_debye_lengths=sheath_debye_lengths,
         antenna=Antenna(half_length_m, radius_m, feed.value, model.value),  # type: ignore[arg-type]
     )
     space = np.geomspace if spacing == "log" else np.linspace
@@ -61,6 +65,8 @@ def model(
             f"{model}: n = {density_m3:.4g} m⁻³, B = {field_nt:.0f} nT, "
             f"ν = {collision_rate_per_s:.4g} s⁻¹, θ = {angle_deg:g}°"
         )
+        if model == "kinetic" or sheath_debye_lengths:
+            title += f"\nTe = {electron_temperature_k:g} K, sheath of {sheath_debye_lengths:g} λD"
         curves.plot_curve(plot, frequency_hz, z, zeros_hz, title)
         say(f"wrote {plot}")
     else:

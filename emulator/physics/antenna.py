@@ -1,19 +1,20 @@
-"""The impedance of a short antenna in a cold magnetised plasma."""
+"""The impedance of a short antenna in a magnetised plasma."""
 
 import math
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, assert_never, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emulator.physics import models
-from emulator.physics.medium import EPSILON_0_F_PER_M, permittivity
+from emulator.physics import circuit, models
+from emulator.physics.kinetic import kinetic
+from emulator.physics.medium import EPSILON_0_F_PER_M, debye_length_m, permittivity
 from emulator.support.errors import InputError
 from firmware_protocol.arrays import Complexes, Floats
 
 Feed = Literal["monopole", "dipole"]
-Model = Literal["staras", "balmain"]
+Model = Literal["staras", "balmain", "kinetic"]
 
 # Balmain's ln(l/a) − 1 turns negative at l/a = e, and neither model describes such a stub.
 LEAST_SLENDERNESS = 3.0
@@ -23,7 +24,8 @@ _BLOCK = 8192
 
 @dataclass(frozen=True)
 class Antenna:
-    """A cylindrical antenna, and the current distribution assumed on it.
+    """A cylindrical antenna, and the model of it: `staras` and `balmain` assume a current in a
+    cold plasma, and `kinetic` is a metal rod in a warm one.
 
     `half_length_m` is the length of one arm. A monopole over a ground plane has the
     impedance of the paper's equations as printed; a centre-fed dipole has twice that.
@@ -61,12 +63,17 @@ def impedance(
     collision_rate_per_s: ArrayLike = 0.0,
     angle_deg: ArrayLike = 0.0,
     antenna: Antenna = Antenna(),
+    *,
+    electron_temperature_k: ArrayLike = 1000.0,
+    sheath_debye_lengths: ArrayLike = 0.0,
 ) -> Complexes:
     """The antenna's impedance R + jX in ohms.
 
-    The five numeric arguments broadcast against each other: frequencies of shape (points,)
+    The numeric arguments broadcast against each other: frequencies of shape (points,)
     and densities of shape (sweeps, 1) give (sweeps, points). `angle_deg` is the angle between
-    the antenna and the field. Raises InputError for a value that is not physical.
+    the antenna and the field. The sheath displaces plasma in the `kinetic` model. In the other
+    two it is a capacitor in series, and the temperature only sets its thickness.
+    Raises InputError for a value that is not physical.
     """
     arguments = (
         _checked("frequency_hz", frequency_hz, 1.0, 1e12),
@@ -74,22 +81,43 @@ def impedance(
         _checked("field_nt", field_nt, 0.0, 1e10),
         _checked("collision_rate_per_s", collision_rate_per_s, 0.0, 1e15),
         np.sin(np.radians(_checked("angle_deg", angle_deg, -1e9, 1e9) % 180)) ** 2,
+        _checked("electron_temperature_k", electron_temperature_k, 0.0, 1e6),
+        _checked("sheath_debye_lengths", sheath_debye_lengths, 0.0, 100.0),
     )
     shape = np.broadcast_shapes(*(each.shape for each in arguments))
     z = np.empty(shape or (1,), dtype=np.complex128)
     rows = max(_BLOCK * len(z) // max(z.size, 1), 1)
     for first in range(0, len(z), rows):
         block = slice(first, first + rows)
-        f, density, field, rate, sin2 = (
+        parts = (
             each[block] if each.ndim == z.ndim and len(each) > 1 else each for each in arguments
         )
-        factor = shape_factor(*permittivity(f, density, field, rate), sin2, antenna)
-        np.multiply(factor, antenna.scale_ohm(f), out=z[block])
+        z[block] = _impedance(antenna, *parts)
     return z if shape else z[0]
 
 
+def _impedance(antenna: Antenna, *arguments: Floats) -> Complexes:
+    f, density, field, rate, sin2, kelvin, lengths = arguments
+    size_m = antenna.half_length_m, antenna.radius_m
+    match antenna.model:
+        case "kinetic":
+            shape = kinetic(f, density, field, rate, sin2, kelvin, lengths, size_m)
+            return shape * antenna.scale_ohm(f)
+        case "staras" | "balmain":
+            z = shape_factor(*permittivity(f, density, field, rate), sin2, antenna)
+            z = z * antenna.scale_ohm(f)
+            if not lengths.any():
+                return z
+            per_pf = circuit.coaxial_sheath_per_pf(
+                *size_m, lengths * debye_length_m(density, kelvin)
+            )
+            return circuit.with_sheath(z, f, antenna.arms * per_pf)
+        case _:
+            assert_never(antenna.model)
+
+
 def shape_factor(eps1: Complexes, eps3: Complexes, sin2: Floats, antenna: Antenna) -> Complexes:
-    """The antenna's model, on arrays of any shapes that broadcast."""
+    """One of the two cold models, on arrays of any shapes that broadcast."""
     model = models.staras if antenna.model == "staras" else models.balmain
     arrays = np.broadcast_arrays(eps1, eps3, sin2)
     across, along, tilt = (each.ravel() for each in arrays)

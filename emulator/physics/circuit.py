@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from emulator.physics.antenna import Antenna
-from emulator.physics.medium import BOLTZMANN_J_PER_K, ELEMENTARY_CHARGE_C, EPSILON_0_F_PER_M
+from emulator.physics.medium import EPSILON_0_F_PER_M
 from firmware_protocol.arrays import Complexes, Floats
 
 
@@ -19,22 +18,20 @@ def with_shunt(z: Complexes, frequency_hz: Floats, capacitance_pf: Floats | floa
     return np.asarray(z / (1 + z * (1e-12j * math.tau * capacitance_pf * frequency_hz)))
 
 
+def with_leakage(z: Complexes, conductance_us: float) -> Complexes:
+    """1/(1/Z + G)."""
+    return np.asarray(z / (1 + z * (1e-6 * conductance_us)))
+
+
 def capacitor_ohm(frequency_hz: Floats, capacitance_pf: float) -> Complexes:
     return np.asarray(-1e12j / (math.tau * capacitance_pf * frequency_hz), dtype=np.complex128)
 
 
-def debye_sheath_per_pf(
-    antenna: Antenna, lengths: float, density_m3: Floats, temperature_k: Floats
-) -> Floats:
-    """1/C of a coaxial sheath, C = 2π ε0 l / ln(1 + k λ_D/a), for each arm.
+def coaxial_sheath_per_pf(length_m: float, radius_m: float, thickness_m: Floats) -> Floats:
+    """1/C of one arm's sheath, C = 2π ε0 l / ln(1 + s/a).
 
     A sheath as thick as the antenna is long is just the vacuum that the models already
     include, so there it is faded out.
     """
-    debye2 = EPSILON_0_F_PER_M * BOLTZMANN_J_PER_K * temperature_k / ELEMENTARY_CHARGE_C**2
-    thickness_m = lengths * np.sqrt(debye2 / np.maximum(density_m3, 1e-6))
-    per_farad = np.log1p(thickness_m / antenna.radius_m) / (
-        math.tau * EPSILON_0_F_PER_M * antenna.half_length_m
-    )
-    fade = 1 + (thickness_m / antenna.half_length_m) ** 4
-    return np.asarray(1e-12 * antenna.arms * per_farad / fade)
+    per_farad = np.log1p(thickness_m / radius_m) / (math.tau * EPSILON_0_F_PER_M * length_m)
+    return np.asarray(1e-12 * per_farad / (1 + (thickness_m / length_m) ** 4))

@@ -42,6 +42,12 @@ def upper_hybrid_frequency_hz(density_m3: ArrayLike, field_nt: ArrayLike) -> Flo
     return np.hypot(plasma_frequency_hz(density_m3), cyclotron_frequency_hz(field_nt))
 
 
+def debye_length_m(density_m3: Floats, temperature_k: Floats) -> Floats:
+    """λ_D = √(ε0 k T/(n e²)), the distance over which the plasma shields a charge."""
+    debye2 = EPSILON_0_F_PER_M * BOLTZMANN_J_PER_K * temperature_k / ELEMENTARY_CHARGE_C**2
+    return np.sqrt(debye2 / np.maximum(density_m3, 1e-6))
+
+
 def permittivity(
     frequency_hz: Floats, density_m3: Floats, field_nt: Floats, collision_rate_per_s: Floats
 ) -> tuple[Complexes, Complexes]:

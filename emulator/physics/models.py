@@ -33,7 +33,7 @@ def staras(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Complexe
     if not oblique.any():
         shape = _staras_aligned(eps1, eps3, r)
     elif oblique.all():
-        shape = _staras_oblique(eps1, eps3, sin2, r)
+        shape = staras_oblique(eps1, eps3, sin2, r)
     else:
         shape = np.empty_like(eps1)
         for part in (oblique, ~oblique):
@@ -86,7 +86,7 @@ class Oblique(NamedTuple):
 
 
 def oblique_terms(
-    eps1: Complexes, eps3: Complexes, sin2: Floats, r: float, accuracy: Accuracy = EXACT
+    eps1: Complexes, eps3: Complexes, sin2: Floats, r: Floats | float, accuracy: Accuracy = EXACT
 ) -> Oblique:
     """The arguments are flat, and may be at any angle."""
     along, excess = 1j * eps3, 1j * (eps1 - eps3)
@@ -109,7 +109,7 @@ def oblique_terms(
     return Oblique(m1, m2, m3, per_gap, (m1 - c) * per_gap, j1, j3)
 
 
-def _staras_oblique(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Complexes:
-    """Eq. 9 in Carlson's R_D."""
+def staras_oblique(eps1: Complexes, eps3: Complexes, sin2: Floats, r: Floats | float) -> Complexes:
+    """Eq. 9 in Carlson's R_D. It holds at θ = 0 too, but is slower there."""
     *_, w3, j1, j3 = oblique_terms(eps1, eps3, sin2, r)
     return (1j * r * r) * (j1 + w3 * (j3 - j1))

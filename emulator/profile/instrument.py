@@ -21,7 +21,7 @@ class AntennaSection(Section):
     half_length_m: float = Field(0.5, gt=0, le=1000, description="Length of one arm")
     radius_m: float = Field(0.01, ge=1e-5, description="At most a third of the length")
     feed: Feed = Field("monopole", description="A dipole has twice a monopole's impedance")
-    model: Model = Field("staras", description="Exponential or triangular current")
+    model: Model = Field("staras", description="The paper's two cold ones, or a rod in warm plasma")
     deploy: Deploy | None = None
 
     @model_validator(mode="after")
@@ -115,6 +115,7 @@ class Frontend(Section):
     )
     shunt_capacitance_pf: float = Field(0, ge=0, le=1e6, description="In parallel, as designed")
     shunt_error_pf: float = Field(0, le=1e6, description="More of it, that housekeeping omits")
+    conductance_us: float = Field(0, ge=0, le=1e6, description="Leakage across the terminals")
     drive_mv: float = Field(100, ge=1, le=5000, description="Amplitude on the antenna")
     gain_error_db: float = Field(0, ge=-40, le=40, description="Added to each magnitude")
     phase_error_deg: float = Field(0, ge=-180, le=180, description="Added to each phase")

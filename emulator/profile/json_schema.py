@@ -18,12 +18,17 @@ def plain_schema() -> dict[str, Any]:
     return schema
 
 
+def kinds_of(section: dict[str, Any]) -> list[str]:
+    """The keys of which a section holds exactly one, if it is such a choice."""
+    return [each["required"][0] for each in section.get("oneOf", ())]
+
+
 def json_schema() -> str:
     schema = plain_schema()
     sections = schema["$defs"]
     for name, section in sections.items():
-        if section.get("maxProperties") == 1:  # a choice, which may be written as a bare name
-            sections[name] = {"anyOf": [section, {"enum": list(section["properties"])}]}
+        if kinds := kinds_of(section):  # a choice, which may be written as a bare name
+            sections[name] = {"anyOf": [section, {"enum": kinds}]}
         elif "present" in section["properties"]:
             sections[name] = {"anyOf": [section, {"const": "absent"}]}
     sections["Chapman"] = {

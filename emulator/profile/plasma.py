@@ -52,7 +52,12 @@ class Iri(Medium):
 
 
 class Plasma(Choice):
+    common = ("electron_temperature_k",)
+
     constant: Constant | None = None
     chapman: Chapman | None = None
     table: PlasmaTable | None = None
     iri: Iri | None = None
+    electron_temperature_k: float | None = Field(
+        None, ge=1, le=1e6, description="For any kind; in place of the table's or the built-in one"
+    )

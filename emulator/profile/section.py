@@ -3,7 +3,7 @@
 import math
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     AfterValidator,
@@ -30,10 +30,20 @@ class Section(BaseModel):
         return {} if data is None else data
 
 
-class Choice(Section):
-    """A section that holds exactly one of its keys. `name` alone is short for `name: {}`."""
+def _require_one(schema: dict[str, Any], section: type["Choice"]) -> None:
+    schema["oneOf"] = [{"required": [name]} for name in section.kinds()]
 
-    model_config = ConfigDict(json_schema_extra={"minProperties": 1, "maxProperties": 1})
+
+class Choice(Section):
+    """A section that holds exactly one of its kinds. `name` alone is short for `name: {}`."""
+
+    model_config = ConfigDict(json_schema_extra=_require_one)
+    common: ClassVar[tuple[str, ...]] = ()
+    """The keys that are no kinds, and go with any."""
+
+    @classmethod
+    def kinds(cls) -> list[str]:
+        return [name for name in cls.model_fields if name not in cls.common]
 
     @model_validator(mode="before")
     @classmethod
@@ -41,15 +51,15 @@ class Choice(Section):
         if isinstance(data, str):
             return {data: {}}
         if isinstance(data, dict):
-            return {key: {} if value is None else value for key, value in data.items()}
+            return {k: {} if v is None and k not in cls.common else v for k, v in data.items()}
         return data
 
     @model_validator(mode="after")
     def _exactly_one(self) -> Self:
-        given = [name for name, value in self if value is not None]
+        given = [name for name in self.kinds() if getattr(self, name) is not None]
         if len(given) != 1:
             but = f", not {' and '.join(given)}" if given else ""
-            raise ValueError(f"give exactly one of {', '.join(type(self).model_fields)}{but}")
+            raise ValueError(f"give exactly one of {', '.join(self.kinds())}{but}")
         return self
 
 

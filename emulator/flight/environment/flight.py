@@ -34,14 +34,15 @@ class Conditions:
 
 @dataclass(frozen=True)
 class Medium:
-    """The ionosphere, as functions of place. A field strength or collision rate that is
-    given stands in for the one that the vector or the air would imply."""
+    """The ionosphere, as functions of place. A field strength, collision rate or temperature
+    that is given stands in for the one that the vector or the air would imply."""
 
     density_m3: Scalar
     field_vector_nt: Callable[[Place], Vector]
     air: Callable[[Place], Air]
     field_nt: Scalar | None = None
     collision_rate_per_s: Scalar | None = None
+    electron_temperature_k: Scalar | None = None
 
 
 @dataclass(frozen=True)
@@ -84,5 +85,7 @@ class Flight:
             rate = air.neutral_rate_per_s + ion_rate_per_s(density, air.electron_temperature_k)
         zero = np.zeros(time_s.shape)
         strength, rate = fed.get("field_nt", strength), fed.get("collision_rate_per_s", rate)
-        values = (place.altitude_km, density, strength, rate, angle, air.electron_temperature_k)
+        given = medium.electron_temperature_k
+        kelvin = given(place) if given else air.electron_temperature_k
+        values = (place.altitude_km, density, strength, rate, angle, kelvin)
         return Conditions(*(each + zero for each in values))

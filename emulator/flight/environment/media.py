@@ -11,7 +11,8 @@ from emulator.flight.environment.flight import Medium, Scalar
 from emulator.flight.environment.ionosphere import DensityCurve, LogCurve, chapman_m3
 from emulator.flight.environment.iri import Progress, iri_medium
 from emulator.flight.environment.routes import Route
-from emulator.profile.plasma import Plasma, PlasmaTable
+from emulator.profile.plasma import PlasmaTable
+from emulator.profile.schema import Profile
 from emulator.tables.ionosphere import read_ionosphere
 from firmware_protocol.arrays import Floats
 
@@ -25,8 +26,9 @@ def _fixed(value: float) -> Scalar:
 
 
 def plan_medium(
-    plasma: Plasma, route: Route, progress: Progress, notes: list[str], warnings: list[str]
+    profile: Profile, route: Route, progress: Progress, notes: list[str], warnings: list[str]
 ) -> Medium:
+    plasma = profile.plasma
     kind = plasma.constant or plasma.chapman or plasma.table or plasma.iri
     assert kind
     medium = Medium(_fixed(0), builtin.dipole_field_nt, builtin.standard_air)
@@ -44,6 +46,15 @@ def plan_medium(
         medium = replace(medium, field_nt=_fixed(kind.field_nt))
     if kind.collision_rate_per_s is not None:
         medium = replace(medium, collision_rate_per_s=_fixed(kind.collision_rate_per_s))
+    if plasma.electron_temperature_k:
+        medium = replace(medium, electron_temperature_k=_fixed(plasma.electron_temperature_k))
+    elif profile.antenna.model == "kinetic":
+        if not medium.electron_temperature_k:
+            notes.append("electron temperature from the built-in model")
+    elif profile.frontend.sheath_debye_lengths and medium.electron_temperature_k:
+        # Release 0.1.0 did not read that column, and its profiles must give the same sweeps.
+        medium = replace(medium, electron_temperature_k=None)
+        notes.append("a cold model's sheath takes the built-in temperature, and not the table's")
     if not medium.field_nt:
         notes.append("field from IGRF" if plasma.iri else "field from the built-in dipole")
     if not medium.collision_rate_per_s:
@@ -76,4 +87,6 @@ def _tabulated(
         field_nt=table.field_nt and _by_altitude(LogCurve(*table.field_nt)),
         collision_rate_per_s=table.collision_rate_per_s
         and _by_altitude(LogCurve(*table.collision_rate_per_s)),
+        electron_temperature_k=table.electron_temperature_k
+        and _by_altitude(LogCurve(*table.electron_temperature_k)),
     )

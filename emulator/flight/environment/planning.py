@@ -16,7 +16,7 @@ def plan_flight(
     notes: list[str] = []
     warnings: list[str] = []
     route = plan_route(profile, duration_s, notes, warnings)
-    medium = plan_medium(profile.plasma, route, progress, notes, warnings)
+    medium = plan_medium(profile, route, progress, notes, warnings)
     rough = profile.structures.irregularities
     if profile.structures.wake and not route.moving_s:
         warnings.append("structures.wake has no effect: the vehicle is at rest")

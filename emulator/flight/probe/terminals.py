@@ -1,4 +1,4 @@
-"""The impedance at the instrument's terminals: antenna, plasma, sheath and shunt."""
+"""The impedance at the instrument's terminals: antenna, plasma, sheath, leakage and shunt."""
 
 import numpy as np
 
@@ -30,14 +30,11 @@ def terminal_impedance(
         there.collision_rate_per_s,
         there.angle_deg,
         antenna,
+        electron_temperature_k=there.electron_temperature_k,
+        sheath_debye_lengths=frontend.sheath_debye_lengths or 0,
     )
     if frontend.sheath_capacitance_pf:
         z = circuit.with_sheath(z, frequency_hz, 1 / frontend.sheath_capacitance_pf)
-    elif frontend.sheath_debye_lengths:
-        sheath = circuit.debye_sheath_per_pf(
-            antenna, frontend.sheath_debye_lengths, there.density_m3, there.electron_temperature_k
-        )
-        z = circuit.with_sheath(z, frequency_hz, sheath)
     if deploy := profile.antenna.deploy:
         out = deployed_share(profile, hardware, time_s)
         stowed = circuit.capacitor_ohm(frequency_hz, deploy.stowed_capacitance_pf)
@@ -46,5 +43,7 @@ def terminal_impedance(
         z[...] = _SHORT_OHM
     elif hardware.broken:
         z[...] = circuit.capacitor_ohm(frequency_hz, _STUMP_PF)
+    if frontend.conductance_us:
+        z = circuit.with_leakage(z, frontend.conductance_us)
     shunt_pf = frontend.shunt_capacitance_pf + frontend.shunt_error_pf
     return circuit.with_shunt(z, frequency_hz, shunt_pf) if shunt_pf else z
