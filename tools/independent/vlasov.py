@@ -39,7 +39,7 @@ def vlasov_impedance(
     cosines = np.append(np.geomspace(1e-3, 0.11, 16), np.cos(np.linspace(1.42, 0, 30)))
     weights = _cell_weights(wavenumbers, cosines, length, radius, np.radians(angle_deg))
     omega = 2 * np.pi * frequency_hz
-    damped = omega + 1j * collision_rate_per_s
+    damped = np.asarray(omega + 1j * collision_rate_per_s, dtype=np.complex128)
     rows = []
     for k in wavenumbers:
         g = _gordeyev(damped, k * speed, cosines, cyclotron)

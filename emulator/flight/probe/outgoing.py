@@ -21,6 +21,7 @@ class Truth(NamedTuple):
     field_nt: float
     collision_rate_per_s: float
     angle_deg: float
+    electron_temperature_k: float
 
 
 Damage = Callable[[bytes], bytes]
