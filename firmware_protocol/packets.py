@@ -19,6 +19,7 @@ SAMPLINGS = {0: "stepped", 1: "instant"}
 MODES = {0: "standby", 1: "sweep", 2: "track", 3: "calibrate"}
 LOOP_STATES = {0: "searching", 1: "locked"}
 ANTENNA_STATES = {0: "deployed", 1: "stowed", 2: "deploying"}
+POSITIONS = {0: "unknown", 1: "known"}
 RESET_CAUSES = {0: "power_on", 1: "commanded", 2: "watchdog"}
 RESULTS = {
     0: "done",
@@ -178,6 +179,10 @@ HOUSEKEEPING = _telemetry(
     Field("field_error_nt", "u16", "The magnetometer's rms error", "nT"),
     Field("angle_error_deg", "u16", "The attitude sensor's rms error", "deg", 0.01),
     Field("sampling", "u8", "Whether each point sees the plasma of its own time", labels=SAMPLINGS),
+    Field("position", "u8", "Whether the vehicle gives the next two", labels=POSITIONS),
+    Field("latitude_deg", "i16", "North of the equator", "deg", 0.01),
+    Field("longitude_deg", "i16", "East of Greenwich, from -180 to 180", "deg", 0.01),
+    Field("release_in_s", "u16", "Until a timer releases the antenna; 0 if none is running", "s"),
     first_bytes=108,
 )
 
@@ -256,6 +261,9 @@ RECORDER = _telemetry(
     *_tallies("stored"),
     *_tallies("played"),
     *_tallies("overwritten"),
+    Field("contact_age_s", "u32", "Since this contact began", "s", 0.01),
+    Field("contact_left_s", "u32", "Until it ends; 0 if no end is planned", "s", 0.01),
+    Field("next_contact_s", "u32", "Until the next one begins; 0 if none is planned", "s", 0.01),
     first_bytes=53,
 )
 

@@ -17,6 +17,8 @@ _STATION_ERROR_RATE = 2e-5
 _DECADE_DEG = 10.0
 _MOST_SAMPLES = 300_000
 _LISTED = 6
+# Any less would be sent as 0, which means never.
+_LEAST_S = 0.01
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,16 @@ class Contacts:
         index = bisect_right(self.edges_ns, after_ns)
         index += index % 2
         return self.edges_ns[index] if index < len(self.edges_ns) else math.inf
+
+    def schedule(self, at_ns: float) -> dict[str, float]:
+        """During a contact, by the names of the recorder's packet. What never comes is left out."""
+        index = bisect_right(self.edges_ns, at_ns)
+        names = "contact_age_s", "contact_left_s", "next_contact_s"
+        return {
+            name: max(abs(edge_ns - at_ns) / 1e9, _LEAST_S)
+            for name, edge_ns in zip(names, self.edges_ns[index - 1 : index + 2], strict=False)
+            if edge_ns < math.inf
+        }
 
     def bit_error_rate(self, at_ns: float) -> float:
         """During a contact."""

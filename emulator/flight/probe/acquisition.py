@@ -17,7 +17,7 @@ from firmware_protocol.telemetry import Report, Sweeps, Track
 
 class Acquisition:
     def __init__(self, profile: Profile, flight: Flight, state: State) -> None:
-        self._profile, self._flight, self._state = profile, flight, state
+        self._profile, self.flight, self._state = profile, flight, state
         self.meter, self.sensors = Meter(profile, flight), Sensors(profile)
         self._loop = Loop(profile, self.meter)
         self._locked = self._locked_before = False
@@ -109,7 +109,7 @@ class Acquisition:
         at_ns = began_ns + settings.sample_period_ns * index
         counter = (self._samples + index) % 2**32
         self._samples += len(index)
-        there = self._flight.at(at_ns / 1e9)
+        there = self.flight.at(at_ns / 1e9)
         frequency_hz, locked = self._loop.run(at_ns / 1e9, there, settings, state.hardware)
         first = Conditions(*(each[:1] for each in vars(there).values()))
         altitude_km, field_nt, _ = (float(each[0]) for each in self.sensors.read(first))

@@ -1,5 +1,7 @@
 """The housekeeping packet's values."""
 
+import math
+
 import numpy as np
 
 from emulator.flight.environment.randomness import stream
@@ -30,6 +32,7 @@ class Housekeeper:
 
     def report(self, at_ns: int) -> Report:
         values = self._status(at_ns) | self._monitors(at_ns / 1e9) | self._description()
+        values |= self._position(at_ns / 1e9)
         return self._state.report("housekeeping", at_ns, values)
 
     def _status(self, at_ns: int) -> dict[str, float]:
@@ -45,6 +48,7 @@ class Housekeeper:
             "last_reset": code_of(packets.RESET_CAUSES, state.last_reset),
             "mode": code_of(packets.MODES, settings.mode),
             "antenna": code_of(packets.ANTENNA_STATES, antenna),
+            "release_in_s": math.ceil(-out_for_s) if -math.inf < out_for_s < -1e-9 else 0,
             "sweeps_begun": self._acquisition.sweeps_begun(at_ns),
             **{f"commands_{each}": state.commands[each] for each in ("done", "refused", "damaged")},
             "drive_mv": settings.drive_mv,
@@ -55,6 +59,17 @@ class Housekeeper:
             "sweep_period_us": settings.sweep_period_ns / 1000,
             "track_rate_hz": settings.track_rate_hz,
             "track_bandwidth_hz": settings.track_bandwidth_hz,
+        }
+
+    def _position(self, now_s: float) -> dict[str, float]:
+        if not self._profile.sensors.navigation.present:
+            return {}
+        flight = self._acquisition.flight
+        place = vars(flight.trajectory.at(np.array(now_s))) | flight.fed
+        return {
+            "position": code_of(packets.POSITIONS, "known"),
+            "latitude_deg": float(place["latitude_deg"]),
+            "longitude_deg": (float(place["longitude_deg"]) + 180) % 360 - 180,
         }
 
     def _monitors(self, now_s: float) -> dict[str, float]:

@@ -102,6 +102,7 @@ class Recorder:
             "waiting_packets": len(self._stored),
             "waiting_bytes": self._bytes,
             "fill_percent": 100 * self._bytes / self._capacity,
+            **self._contacts.schedule(at_ns),
         }
         report = Report("recorder", self._probe, self._epoch_ns + at_ns, values | self._counts)
         return self._own(report, at_ns)
