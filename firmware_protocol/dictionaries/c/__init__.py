@@ -121,6 +121,14 @@ def _telemetry(table: Table) -> Iterator[str]:
             refuse("points > IONO_MAX_POINTS", "IONO_TOO_MANY_POINTS"),
             f"{name}_read(m, packet, points);",
         ]
+    elif table.least_bytes < table.size():
+        reading = [
+            refuse(f"size < {table.least_bytes}u", "IONO_WRONG_LENGTH"),
+            "/* An earlier release's packet is shorter. The fields that it lacks read as 0. */",
+            f"uint8_t whole[{macro}_BYTES] = {{0}};",
+            "iono_copy(whole, packet, (size < sizeof whole ? size : sizeof whole) - 2u);",
+            f"{name}_read(m, whole);",
+        ]
     else:  # it may have gained fields
         reading = [
             refuse(f"size < {macro}_BYTES", "IONO_WRONG_LENGTH"),

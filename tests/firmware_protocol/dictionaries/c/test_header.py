@@ -178,12 +178,13 @@ def test_no_damaged_or_other_packet_is_read(c, name):
 
 
 @pytest.mark.parametrize("name", NATIVE)
-def test_only_telemetry_of_fixed_size_may_grow_and_nothing_may_shrink(c, name):
+def test_only_telemetry_of_fixed_size_may_grow_and_none_is_shorter_than_at_first(c, name):
     packet = example(NATIVE[name])
     may_grow = name in TELEMETRY and not NATIVE[name].bits_per_point
     assert status(c, name, resized(packet, 4)) == (OK if may_grow else WRONG_LENGTH)
+    gained = NATIVE[name].size() - NATIVE[name].least_bytes
     for cut in range(1, len(packet) - 8):
-        assert status(c, name, resized(packet, -cut)) == WRONG_LENGTH
+        assert status(c, name, resized(packet, -cut)) == (OK if cut <= gained else WRONG_LENGTH)
 
 
 def test_other_versions_and_impossible_numbers_of_points(c):
