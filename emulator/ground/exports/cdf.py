@@ -1,6 +1,6 @@
 """One probe's estimates, or its raw sweeps, as an ISTP-style CDF.
 
-A CDF's layout is fixed before its values are written, so a `Group` first sees every row go by.
+A CDF's layout is fixed before its values are written, so a `Group` first counts its records.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -28,27 +28,21 @@ class Group:
         self.index, self._plan = index, plan
         self._suffix = f"_{index + 1}" if index else ""
         self._types = {name: istp.cdf_type(annotation) for name, annotation in fields.items()}
-        self._widths = {i: 1 for i, each in enumerate(self._types.values()) if each == "CHAR"}
-        self._records = 0
-
-    def count(self, values: Sequence[Any]) -> None:
-        self._records += 1
-        for column, width in self._widths.items():
-            self._widths[column] = max(width, len(str(values[column] or "")))
+        self.records = 0
 
     def variables(self) -> Iterator[Variable]:
-        epoch, records = "Epoch" + self._suffix, self._records
+        epoch, records = "Epoch" + self._suffix, self.records
         yield istp.epoch_variable(epoch, records)
-        for column, (name, type) in enumerate(self._types.items()):
+        for name, type in self._types.items():
             if name == "time":
                 continue
-            width, data = self._widths.get(column, 1), type == "REAL8"
+            width = istp.TEXT_CHARACTERS if type == "CHAR" else 1
+            # pySPEDAS loads only what is data, unless it is asked for more.
+            data = type == "REAL8" or name == "quality_flag"
             about = istp.attributes(name, type, "data" if data else "support_data", width)
             about |= {"FIELDNAM": name + self._suffix, "DEPEND_0": epoch}
             if data:
                 about["DISPLAY_TYPE"] = "time_series"
-            if name == "density_m3":
-                about |= dict.fromkeys(("DELTA_PLUS_VAR", "DELTA_MINUS_VAR"), "density_sigma_m3")
             yield Variable(name + self._suffix, type, records, about, characters=width)
         if self._plan:
             axis, shape = "frequency_hz" + self._suffix, (self._plan.points,)

@@ -1,15 +1,14 @@
 """Describes our values as the ISTP guidelines ask, so that CDF tools can label and plot them."""
 
-import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
-from importlib.metadata import version
 from typing import Any, get_args
 
 import numpy as np
 
 from emulator.ground.exports.cdf_file import Variable
+from emulator.ground.receiver.density_quality import DensityQuality
 from emulator.support.errors import import_extra
 from firmware_protocol.arrays import Ints
 
@@ -21,7 +20,9 @@ FILL: dict[str, Any] = {
     "TIME_TT2000": -(2**63),
     "CHAR": " ",
 }
-_TYPES = {float: "REAL8", int: "INT8", bool: "INT1"}
+TEXT_CHARACTERS = 24
+"""The same in every file, since an archive reads a data set's files by one layout."""
+_TYPES = {float: "REAL8", int: "INT8", bool: "INT1", DensityQuality: "INT1"}
 _FORMATS = {"REAL4": "F10.4", "REAL8": "E14.7", "INT1": "I4", "INT8": "I11"}
 _RANGES = {"INT1": (0, 1), "INT8": (0, 2**32 - 1)}
 # By a name's suffix: the unit, and the range outside which a value cannot be meant.
@@ -41,10 +42,12 @@ _MEANINGS = {
     "boot_count": "Resets since power was applied",
     "altitude_km": "Altitude from the vehicle's navigation",
     "status": "What the receiver made of the sweep; ok means that the density is good",
+    "quality_flag": "Quality of the density: 0 good, 1 doubtful, 2 no density",
     "method": "How the density was found",
     "lower_hz": "Measured zero crossing of the reactance at the series resonance",
     "upper_hz": "Measured zero crossing of the reactance at the parallel resonance",
-    "density_m3": "Electron number density",
+    "density_m3": "Electron number density, doubtful values included; see quality_flag",
+    "good_density_m3": "Electron number density, only where quality_flag is 0",
     "density_sigma_m3": "One-sigma uncertainty of the electron number density",
     "field_nt": "Magnetic field strength",
     "collision_rate_per_s": "Electron collision rate",
@@ -60,6 +63,7 @@ _MEANINGS = {
     "lower_track": "State of the tracker of the lower crossing",
     "upper_track": "State of the tracker of the upper crossing",
     "clipped": "1 if a point of the sweep was clipped",
+    "played_back": "1 if the sweep came from the onboard recorder",
     "calibration_load": "1 if the sweep is of the calibration load",
     "frequency_hz": "Frequency of each point of the sweep",
     "magnitude_db": "Magnitude of the impedance as measured, 20 log10(|Z| / 1 ohm)",
@@ -76,6 +80,21 @@ _SHORT_LABELS = {
     "lower track": "lower trk",
     "upper track": "upper trk",
     "calibration load": "on load",
+    "played back": "playback",
+    "quality flag": "quality",
+    "good density": "density",
+}
+_SIGMA = dict.fromkeys(("DELTA_PLUS_VAR", "DELTA_MINUS_VAR"), "density_sigma_m3")
+_FURTHER: dict[str, dict[str, Any]] = {
+    "density_m3": _SIGMA,
+    "good_density_m3": _SIGMA,
+    "quality_flag": {
+        "VALIDMAX": [max(DensityQuality).value, "CDF_INT1"],
+        "FLAG_VALUES": [[each.value for each in DensityQuality], "CDF_INT1"],
+        "FLAG_MEANINGS": " ".join(each.name for each in DensityQuality),
+        "VAR_NOTES": "0: the status is ok. 1: there is a density, but the status says why it "
+        "may be wrong. 2: there is no density.",
+    },
 }
 
 
@@ -101,7 +120,7 @@ def attributes(name: str, type: str, role: str, characters: int = 1) -> dict[str
     else:
         found |= {"VALIDMIN": [least, f"CDF_{type}"], "VALIDMAX": [most, f"CDF_{type}"]}
         found["SCALETYP"] = "log" if suffix in ("_m3", "_hz", "_per_s") else "linear"
-    return found
+    return found | _FURTHER.get(name, {})
 
 
 def epoch_variable(name: str, records: int) -> Variable:
@@ -113,6 +132,7 @@ def epoch_variable(name: str, records: int) -> Variable:
         "VAR_TYPE": "support_data",
         "LABLAXIS": "Epoch",
         "UNITS": "ns",
+        "BIN_LOCATION": [0.0, "CDF_REAL8"],  # without it, a reader takes the time for the middle
         "MONOTON": "INCREASE",
         "TIME_BASE": "J2000",
         "TIME_SCALE": "Terrestrial Time",
@@ -137,26 +157,3 @@ def _midnight(day: int) -> int:
     date = datetime.fromtimestamp(86400 * day, UTC)
     parts = [date.year, date.month, date.day, 0, 0, 0, 0, 0, 0]
     return int(import_extra("cdflib", "cdf").cdfepoch.compute_tt2000(parts))
-
-
-def global_attributes(stem: str, recording: str, raw: bool) -> dict[str, str]:
-    level, contents = ("l1", "impedance sweeps") if raw else ("l2", "electron density")
-    # An archive wants these two to agree with a file that is named in its way.
-    named = re.fullmatch(r"(\w+)_\d{8}\w*_v(\d[\d.]*)", stem, re.ASCII)
-    return {
-        "Project": "ionoprobe>Impedance probe emulator and receiver",
-        "Mission_group": "ionoprobe",
-        "Source_name": "ionoprobe>Impedance probe emulator and receiver",
-        "Discipline": "Space Physics>Ionospheric Science",
-        "Descriptor": "ip>Impedance probe",
-        "Instrument_type": "Plasma and Solar Wind",
-        "Data_type": f"{level}>{contents.capitalize()}",
-        "Data_version": named[2] if named else "01",
-        "Logical_source": named[1] if named else f"ionoprobe_{level}_ip",
-        "Logical_source_description": f"Impedance probe, {contents}",
-        "Logical_file_id": stem,
-        "PI_name": "Not given",
-        "PI_affiliation": "Not given",
-        "TEXT": f"{contents.capitalize()} from the recording {recording}",
-        "Generated_by": f"ionoprobe {version('ionoprobe')}",
-    }

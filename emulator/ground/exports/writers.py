@@ -13,7 +13,13 @@ from operator import attrgetter
 from pathlib import Path
 from typing import IO, Any, TypeVar, get_type_hints
 
-from emulator.ground.exports import cdf, istp, spectra
+from emulator.ground.exports import cdf, spectra
+from emulator.ground.exports.istp_globals import global_attributes
+from emulator.ground.receiver.density_quality import (
+    DensityQuality,
+    density_quality,
+    good_density_m3,
+)
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.recordings import listing
@@ -92,11 +98,14 @@ def zipped_touchstone(job: Job) -> str:
 def estimates_cdf(job: Job) -> str:
     sorter: Sorter[cdf.Row] = Sorter(job.spool)
     types = get_type_hints(Estimate)
-    group, probes = cdf.Group(0, {key: types[key] for key in ESTIMATE_KEYS}), set[int]()
+    fields = {key: types[key] for key in ESTIMATE_KEYS}
+    group = cdf.Group(0, fields | {"quality_flag": DensityQuality, "good_density_m3": float})
+    probes: set[int] = set()
     for each in _estimates(job):
         _one_probe(job, probes, each.probe)
-        group.count(values := _VALUES(each))
+        values = *_VALUES(each), density_quality(each).value, good_density_m3(each)
         sorter.add(each.time, (0, values, b""))
+    group.records = sorter.count
     _write_cdf(job, [group], sorter, raw=False)
     return counted(sorter.count, "estimate")
 
@@ -115,8 +124,8 @@ def sweeps_cdf(job: Job) -> str:
                 )
             groups[key] = cdf.Group(len(groups), get_type_hints(spectra.Header), sweeps.plan)
         group = groups[key]
+        group.records += len(sweeps)
         for header, _, samples in spectra.spectra(sweeps):
-            group.count(header)
             sorter.add(header.time, (group.index, header, samples), 1000 + len(samples))
     _write_cdf(job, list(groups.values()), sorter, raw=True)
     return f"{counted(sorter.count, 'sweep')} on {counted(len(groups), 'frequency plan')}"
@@ -205,7 +214,8 @@ def _write_cdf(job: Job, groups: list[cdf.Group], sorter: Sorter[cdf.Row], raw: 
             repeats, latest = repeats + (time == latest), time
             yield row
 
-    about = istp.global_attributes(job.path.stem, Path(job.recording.name).name, raw)
+    first_time, _ = next(iter(sorter))
+    about = global_attributes(job.path.stem, Path(job.recording.name).name, raw, first_time)
     # A CDF's attributes are ASCII.
     about = {
         name: value.encode("ascii", "backslashreplace").decode()

@@ -52,7 +52,8 @@ def test_a_cdf_reads_back_with_every_value_and_fills_for_the_rest(cli, flown):
     records, cdf = cli("receive run.bin --method crossings").records, cdflib.CDF(name)
     assert {each["density_m3"] is None for each in records} == {True, False}
     assert cdflib.cdfepoch.encode(cdf["Epoch"][1]) == "2020-06-21T17:00:00.250000000"
-    assert set(cdf.cdf_info().zVariables) == set(records[0]) - {"time"} | {"Epoch"}
+    added = {"Epoch", "quality_flag", "good_density_m3"}
+    assert set(cdf.cdf_info().zVariables) == set(records[0]) - {"time"} | added
     for key in set(records[0]) - {"time"}:
         about = cdf.varattsget(key)
         assert about["DEPEND_0"] == "Epoch"
