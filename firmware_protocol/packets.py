@@ -264,6 +264,7 @@ RECORDER = _telemetry(
     Field("contact_age_s", "u32", "Since this contact began", "s", 0.01),
     Field("contact_left_s", "u32", "Until it ends; 0 if no end is planned", "s", 0.01),
     Field("next_contact_s", "u32", "Until the next one begins; 0 if none is planned", "s", 0.01),
+    Field("queued_sweeps", "u8", "Sweeps that are not stored, and wait for a busy line"),
     first_bytes=53,
 )
 

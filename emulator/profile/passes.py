@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from emulator.profile.section import Section, Whole, Window
 
+RECORDER_MB = 32
+
 
 class Station(Section):
     latitude_deg: float = Field(ge=-90, le=90, description="Geodetic, north positive")
@@ -22,7 +24,9 @@ class Passes(Section):
     horizon_bit_error_rate: float | None = Field(
         None, ge=0, le=0.1, description="As a contact opens: 2e-5 for a station, 0 for windows"
     )
-    recorder_mb: float = Field(32, ge=0.001, le=100, description="When full, the oldest data go")
+    recorder_mb: float = Field(
+        RECORDER_MB, ge=0.001, le=100, description="When full, the oldest data go"
+    )
     baud: Whole = Field(
         921_600, ge=300, le=10**9, description="The link's rate, shared by live data and playback"
     )

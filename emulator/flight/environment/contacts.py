@@ -38,6 +38,11 @@ class Contacts:
         index += index % 2
         return self.edges_ns[index] if index < len(self.edges_ns) else math.inf
 
+    def closes_ns(self, at_ns: float) -> float:
+        """The end of the contact at that time. Out of contact, it is the time itself."""
+        index = bisect_right(self.edges_ns, at_ns)
+        return self.edges_ns[index] if index % 2 else at_ns
+
     def schedule(self, at_ns: float) -> dict[str, float]:
         """During a contact, by the names of the recorder's packet. What never comes is left out."""
         index = bisect_right(self.edges_ns, at_ns)
@@ -60,6 +65,9 @@ class Contacts:
             share = (at_ns - start_ns) / (end_ns - start_ns) if end_ns < math.inf else 0.5
             height_deg = 90 * math.sin(math.pi * share)
         return self.horizon_error_rate * math.pow(10, -max(height_deg, 0) / _DECADE_DEG)
+
+
+ALWAYS = Contacts((0, math.inf), 0, None)
 
 
 def plan_contacts(passes: Passes, route: Route, notes: list[str], warnings: list[str]) -> Contacts:

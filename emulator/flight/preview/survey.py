@@ -4,7 +4,8 @@ import math
 
 from emulator.flight.environment.flight import Flight
 from emulator.flight.environment.sampling import survey_times_s
-from emulator.flight.probe.throughput import stream_bytes_per_s, sweep_frame_bytes
+from emulator.flight.preview.budget_report import BudgetReport
+from emulator.flight.probe.throughput import stream_bytes_per_s, sweep_packet_bytes
 from emulator.physics.medium import (
     LIGHT_SPEED_M_PER_S,
     cyclotron_frequency_hz,
@@ -13,7 +14,7 @@ from emulator.physics.medium import (
 from emulator.profile.schema import Profile
 from emulator.support.text import duration
 from firmware_protocol.arrays import Bools, Floats
-from firmware_protocol.framing import BITS_PER_BYTE
+from firmware_protocol.framing import BITS_PER_BYTE, OVERHEAD_BYTES
 
 # An arm longer than this many wavelengths is no longer electrically short.
 _SHORT_WAVELENGTHS = 0.1
@@ -26,6 +27,7 @@ class Survey:
         self.truth = flight.at(self.time_s)
         self.cyclotron_hz = cyclotron_frequency_hz(self.truth.field_nt)
         self.upper_hybrid_hz = upper_hybrid_frequency_hz(self.truth.density_m3, self.truth.field_nt)
+        self._budget = BudgetReport(profile, flight) if profile.passes else None
 
     def summary(self) -> str:
         plan, truth, antenna = self.plan, self.truth, self.profile.antenna
@@ -33,7 +35,8 @@ class Survey:
         sweeps = (
             "" if math.isinf(duration_s) else f", {math.ceil(duration_s * rate_hz - 1e-6)} sweeps"
         )
-        baud = math.ceil(BITS_PER_BYTE * stream_bytes_per_s(plan, rate_hz))
+        size = sweep_packet_bytes(plan)
+        baud = math.ceil(BITS_PER_BYTE * stream_bytes_per_s(size, rate_hz))
         rows = [
             ("start", f"{self.flight.start_time:%Y-%m-%d %H:%M:%S} UTC"),
             ("duration", duration(duration_s) + sweeps),
@@ -50,14 +53,15 @@ class Survey:
                 f"{_span(plan.frequency_hz / 1e6, 'g', 'MHz')}, {plan.points} points "
                 f"({plan.spacing}), {rate_hz:g} a second",
             ),
-            ("line", f"{sweep_frame_bytes(plan)} bytes a frame; needs {baud} baud"),
+            ("line", f"{size + OVERHEAD_BYTES} bytes a frame; needs {baud} baud"),
             *(("note", note) for note in self.flight.notes),
         ]
-        return "".join(f"  {name:11}{value}\n" for name, value in rows)
+        listed = "".join(f"  {name:11}{value}\n" for name, value in rows)
+        return listed + (self._budget.table() if self._budget else "")
 
     def warnings(self) -> list[str]:
         low, high = self.plan.frequency_hz.min(), self.plan.frequency_hz.max()
-        found = list(self.flight.warnings)
+        found = [*self.flight.warnings, *(self._budget.warnings() if self._budget else ())]
         plasma = self.truth.density_m3 > 0
         for name, hz in (("lower", self.cyclotron_hz), ("upper", self.upper_hybrid_hz)):
             for outside, side, edge, key in (

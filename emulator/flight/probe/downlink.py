@@ -72,16 +72,21 @@ class Downlink:
             item = heapq.heappop(self._waiting)
             if recorder := self.probe.recorder:
                 self._play(item.leaves_ns)
-            for each in recorder.put(item) if recorder else (item,):
-                self._channel.put(self.probe.as_sent(each))
+            self._pass_on(recorder.put(item) if recorder else (item,))
         self._play(limit_ns)
-        return self._channel.take(limit_ns, last=math.isinf(begins_ns) and not self._waiting)
+        last = math.isinf(begins_ns) and not self._waiting
+        if last and self.probe.recorder and math.isinf(self._recorder_ns):
+            self._pass_on(self.probe.recorder.finish())
+        return self._channel.take(limit_ns, last=last)
+
+    def _pass_on(self, items: Iterable[Outgoing]) -> None:
+        for each in items:
+            self._channel.put(self.probe.as_sent(each))
 
     def _play(self, until_ns: float) -> None:
         recorder, until_ns = self.probe.recorder, min(until_ns, self.end_ns)
         while recorder and self._recorder_ns <= until_ns < math.inf:
-            for each in recorder.act():
-                self._channel.put(self.probe.as_sent(each))
+            self._pass_on(recorder.act())
 
     def queue(self, outputs: Iterable[Output]) -> None:
         for each in outputs:

@@ -28,6 +28,7 @@ from emulator.flight.probe.timekeeping import Timekeeper, posix_ns
 from emulator.profile.faults import Fault, FaultKind, is_link_fault
 from emulator.profile.schema import Profile
 from firmware_protocol.commands import ANY_PROBE
+from firmware_protocol.framing import BITS_PER_BYTE
 from firmware_protocol.packets import MODES, RESET_CAUSES, RESULTS, code_of
 from firmware_protocol.telecommand import Command, read_command
 from firmware_protocol.telemetry import Report
@@ -50,11 +51,9 @@ class Probe:
     def __init__(self, profile: Profile, flight: Flight) -> None:
         self._profile, self.epoch_ns = profile, posix_ns(flight.start_time)
         self.faults, self._contacts = Faults(profile, flight), flight.contacts
-        self.recorder = None
-        if profile.passes and flight.contacts:
-            self.recorder = Recorder(
-                profile.passes, flight.contacts, profile.seed, profile.probe_id, self.epoch_ns
-            )
+        self.recorder = (
+            Recorder(profile, flight.contacts, self.epoch_ns) if profile.passes else None
+        )
         self.state = state = State(
             probe=profile.probe_id,
             settings=Settings.at_boot(profile),
@@ -78,8 +77,13 @@ class Probe:
         """All that begins before this has been done."""
         self.line_bytes_per_s = math.inf
         """A command that would need more is refused."""
-        self.line_load: Callable[[Settings], float | None] = lambda each: each.bytes_per_s
+        self.line_load: Callable[[Settings], float | None] = self._native_load
         """What some settings need; None if the frame format cannot carry them."""
+
+    def _native_load(self, settings: Settings) -> float:
+        """The recorder takes whatever is over the rate of the passes."""
+        passes = self._profile.passes
+        return min(settings.bytes_per_s, passes.baud / BITS_PER_BYTE if passes else math.inf)
 
     @property
     def next_ns(self) -> float:

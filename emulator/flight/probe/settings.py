@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, assert_never
 
-from emulator.flight.probe.throughput import stream_bytes_per_s, track_bytes_per_s
+from emulator.flight.probe.throughput import stream_bytes_per_s, sweep_packet_bytes
 from emulator.profile.instrument import filling_dwell_ns
 from emulator.profile.schema import Profile
 from firmware_protocol.fields import MOST_U32
-from firmware_protocol.packets import MODES, SPACINGS
+from firmware_protocol.packets import MODES, SPACINGS, TRACK
 from firmware_protocol.telecommand import Command
 from firmware_protocol.telemetry import Plan
 
@@ -67,11 +67,15 @@ class Settings:
         return int(self.period_ns) if self.mode == "track" else self.plan.duration_ns
 
     @property
+    def packet_bytes(self) -> int:
+        """Of one packet of measurements."""
+        tracking = self.mode == "track"
+        return TRACK.size(self.packet_samples) if tracking else sweep_packet_bytes(self.plan)
+
+    @property
     def bytes_per_s(self) -> float:
         """On a serial line. A probe in standby is worked out as if it were sweeping."""
-        if self.mode == "track":
-            return track_bytes_per_s(self.packet_samples, 1e9 / self.period_ns)
-        return stream_bytes_per_s(self.plan, 1e9 / self.sweep_period_ns)
+        return stream_bytes_per_s(self.packet_bytes, 1e9 / self.period_ns)
 
     @property
     def is_possible(self) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from emulator.flight.environment.planning import plan_flight
+from emulator.flight.preview.budget_report import BudgetReport
 from emulator.flight.probe.downlink import Downlink
 from emulator.flight.probe.probe import Probe
 from emulator.flight.sender.controls import Controls
@@ -58,6 +59,8 @@ class Session:
             raise InputError(
                 "this flight has no end, so --speed max would fill the disk. Add --duration"
             )
+        if profile.passes and options.wire is None:
+            self.warnings += BudgetReport(profile, flight).warnings()
         self.warnings += (*flight.warnings, *probe.faults.warnings)
         for note in flight.notes:
             log.info(note)
@@ -115,6 +118,8 @@ class Session:
         if emulation.samples:
             made += f" and {counted(emulation.samples, 'track sample')}"
         log.info(f"made {made} in {emulation.simulated_ns / 1e9:.2f} s")
+        if (recorder := emulation.downlink.probe.recorder) and recorder.store.counts:
+            log.info(recorder.store.summary())
         broadcast.summarise()
         if emulation.unheard_commands:
             log.info(f"{counted(emulation.unheard_commands, 'command')} came too fast to be heard")
