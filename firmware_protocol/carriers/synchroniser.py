@@ -1,7 +1,7 @@
 """Finds frames of a fixed length in a stream of bits, at any alignment and in either polarity.
 
-In *lock*, a frame is expected where the last one ended, and a tenth of its sync pattern may be
-wrong. Otherwise it *searches*, from the second bit of the last frame, so that a frame which
+In *lock*, a frame is expected where the last one ended, and a long sync pattern may have a wrong
+bit or two. Otherwise it *searches*, from the second bit of the last frame, so that a frame which
 slipped or was cut short does not cost the next one too. A pattern that the search finds must be
 exact, and its frame must be trusted by itself or confirmed by the frame after it.
 
@@ -69,7 +69,7 @@ class Synchroniser:
         count = min((len(self._bits) - start) // size, most)
         rows = np.frombuffer(self._bits, np.uint8, count * size, start).reshape(count, size)
         errors = (rows[:, :length] != self._pattern).sum(axis=1)
-        good = np.minimum(errors, length - errors) <= length // 10
+        good = np.minimum(errors, length - errors) <= max(length - 16, 0) // 8
         if not (count := count if good.all() else int(good.argmin())):
             return None
         inverted = errors[:count] > length // 2

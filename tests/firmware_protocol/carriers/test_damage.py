@@ -6,8 +6,8 @@ import tracemalloc
 import pytest
 
 from firmware_protocol.apids import USUAL_APIDS
+from firmware_protocol.carriers.bit_joiner import BitJoiner
 from firmware_protocol.carriers.demultiplexer import CarrierCounts, Demultiplexer
-from firmware_protocol.carriers.pcm import BitJoiner
 from firmware_protocol.carriers.recognition import likely_carrier
 from tests import wire
 from tests.firmware_protocol.carriers.streams import (
@@ -57,7 +57,7 @@ def sound(found):
 @pytest.mark.parametrize("text", EVERY)
 def test_lost_frames_cost_exactly_the_packets_that_they_touched(text):
     carrier, bits, carried = frames_of(text)
-    lost = set(random.Random(2).sample(range(9, len(bits) - 9), len(bits) // 25))
+    lost = set(random.Random(2).sample(range(9, len(bits) - 9), len(bits) // 12))
     data = bytes_of("".join(each for n, each in enumerate(bits) if n not in lost))
     found, counts = read(carrier, data)
     assert found == spared(carried, lost) != PACKETS
@@ -124,8 +124,7 @@ def test_another_instruments_word_that_looks_like_the_sync_pattern_does_not_hold
 
 
 def test_a_slip_takes_out_or_doubles_one_bit():
-    layout = carrier_of("pcm: {sync: EB90, word_bits: 9, words: 2}").layout
-    frame, joiner = "1110101110010000" + "101100111" * 2, BitJoiner(layout)
+    frame, joiner = "1110101110010000" + "101100111" * 2, BitJoiner(34)
     data = b"".join(joiner.join(bytes_of(frame), each) for each in (None, 0.5, -0.5))
     assert data + joiner.rest() == bytes_of(
         frame + frame[:17] + frame[18:] + frame[:18] + frame[17:]
