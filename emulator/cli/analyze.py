@@ -58,6 +58,10 @@ def analyze(
     decimal: Annotated[
         Decimal | None, typer.Option(help="A table's decimal mark, if it leaves that in doubt.")
     ] = None,
+    select: Annotated[
+        str | None,
+        typer.Option(metavar="WHICH", help="One of several sweeps in a file, by number or name."),
+    ] = None,
 ) -> None:
     """Find the crossings and the density in sweeps from a network or impedance analyser."""
     from emulator.ground.receiver.fitting.shapes import LEAST_POINTS
@@ -71,7 +75,7 @@ def analyze(
 
     if method is Method.fit and not instrument:
         raise InputError("--method fit needs the antenna's size. Add --instrument PROFILE")
-    table = parse_hints(columns, units, decimal.value if decimal else None)
+    table = parse_hints(columns, units, decimal.value if decimal else None, select)
     hints = SweepHints(table, within("--z0-ohm", z0_ohm, 1e-3, 1e6), port)
     setup = ReceiverSetup.load(method=method, instrument=instrument, calibration=calibration)
     laboratory = Laboratory(

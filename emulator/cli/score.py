@@ -14,6 +14,12 @@ Key = StrEnum("Key", ["time", "sweep"])
 Style = StrEnum("Style", ["table", "json"])
 
 
+class Order(StrEnum):
+    dmy = "dmy"
+    mdy = "mdy"
+    ymd = "ymd"
+
+
 def _limit(text: str) -> Any:
     return typer.Option(metavar="PERCENT", help=f"Pass limit: {text}.")
 
@@ -53,6 +59,9 @@ def score(
         typer.Option("--unit", metavar="KEY=UNIT", help="Give its unit, as in density=cm-3."),
     ] = None,
     decimal: Annotated[Decimal | None, typer.Option(help="The estimates' decimal mark.")] = None,
+    dates: Annotated[
+        Order | None, typer.Option(help="The order of day, month and year in their dates.")
+    ] = None,
     style: Annotated[Style, typer.Option("--format", help="For standard output.")] = Style.table,
 ) -> None:
     """Hold estimates against the truth. Exits with 1 if a pass limit is not met."""
@@ -61,9 +70,9 @@ def score(
     from emulator.rehearsal.scoring import scores
     from emulator.rehearsal.scoring.pairing import Pairing
     from emulator.support.files import write_file
-    from emulator.tables.columns import Hints
     from emulator.tables.result_columns import QUANTITIES
     from emulator.tables.results import Results
+    from emulator.tables.table import Hints
 
     given = (max_bias, max_rms, min_coverage, max_coverage, min_availability)
     limits = {key: n for key, n in zip(scores.LIMITS, given, strict=True) if n is not None}
@@ -77,6 +86,7 @@ def score(
         _by_key("--column", columns, QUANTITIES),
         _by_key("--unit", units, [key for key, each in QUANTITIES.items() if each.units]),
         decimal.value if decimal else None,
+        dates.value if dates else None,
     )
     ours, theirs = Results(truth, Hints()), Results(estimates, hints)
     key = match or ("time" if "time" in ours.columns and "time" in theirs.columns else "sweep")

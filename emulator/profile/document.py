@@ -4,6 +4,7 @@ Scalars stay text until the schema says what they are, so YAML 1.1's guesses nev
 `1e11` is a number, `0100` is a hundred, and `17:00` and `no` are what they look like.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -37,7 +38,15 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
-    return parse_document(read_text(path, MOST_BYTES), str(path))
+    return parse_document(_as_meant(read_text(path, MOST_BYTES)), str(path))
+
+
+def _as_meant(text: str) -> str:
+    """Without the code fence that it was copied in, and with spaces if only tabs indent it."""
+    text = re.sub(r"^(?:```|~~~)\w* *$", "", text, flags=re.MULTILINE)
+    if not re.search(r"^\t* +[^\s#]", text, re.MULTILINE):
+        text = re.sub(r"^\t+", lambda tabs: "    " * len(tabs[0]), text, flags=re.MULTILINE)
+    return text
 
 
 def parse_document(text: str, name: str) -> Document:

@@ -1,14 +1,17 @@
 """The sections of a profile that say where the probe is and which way it points."""
 
+from dataclasses import replace
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from emulator.profile.section import Choice, Section, ValueAt
+from emulator.profile.section import Choice, ExistingFile, Section, ValueAt
 from emulator.profile.table_file import ColumnName, TableFile
 from emulator.profile.tle import TwoLines
+from emulator.tables.table import Frame, Hints
+from emulator.tables.times import DateOrder
 
-_Column = Literal["time", "altitude", "latitude", "longitude"]
+_Column = Literal["time", "altitude", "latitude", "longitude", "x", "y", "z"]
 
 
 class Site(Section):
@@ -39,10 +42,29 @@ class TrajectoryTable(TableFile):
     start_s: float | None = Field(
         None, description="The table's time at which the run starts; its first row if not given"
     )
+    dates: DateOrder | None = Field(
+        None, description="The order of day, month and year in 04/03/21"
+    )
+    frame: Frame | None = Field(None, description="That of x, y and z, if the file does not say")
+
+    def hints(self) -> Hints:
+        return replace(super().hints(), dates=self.dates, frame=self.frame)
 
 
 class Orbit(Section):
-    tle: TwoLines = Field(description="The two lines of an element set")
+    tle: TwoLines | None = Field(None, description="The two lines of an element set")
+    file: ExistingFile | None = Field(None, description="Or a file of element sets: TLE or OMM")
+    select: ColumnName | None = Field(
+        None, description="One of several in the file: its name or number, or a time"
+    )
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if bool(self.tle) == bool(self.file):
+            raise ValueError("give exactly one of tle and file")
+        if self.select and not self.file:
+            raise ValueAt("select", "chooses from a `file`; remove it")
+        return self
 
 
 class Trajectory(Choice):

@@ -1,6 +1,7 @@
 """Reads the sweep that a network or impedance analyser saved, as Touchstone or as a table."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +9,12 @@ import numpy as np
 from emulator.support.errors import InputError
 from emulator.tables.analyser_columns import PAIRS, PAIRS_IN_WORDS, choose_columns
 from emulator.tables.analyser_labels import FREQUENCY_UNITS, OHM_UNITS, meaning_of, unit_in
-from emulator.tables.columns import Columns, Hints, take_columns
-from emulator.tables.grid import read_grid
+from emulator.tables.choosing import Choice
+from emulator.tables.columns import Columns, take_columns
+from emulator.tables.formats.recognition import MOST_BYTES, read_tables
 from emulator.tables.numbers import DecimalMark
 from emulator.tables.quantities import ANGLE_UNITS, Quantity, Unit
+from emulator.tables.questions import Questions
 from emulator.tables.sweep import (
     USUAL_Z0_OHM,
     MeasuredSweep,
@@ -19,11 +22,10 @@ from emulator.tables.sweep import (
     checked_sweep,
     from_reflection,
 )
-from emulator.tables.text import read_text
+from emulator.tables.table import Hints
+from emulator.tables.text import decode, read_bytes
 from emulator.tables.touchstone import is_touchstone, read_touchstone
 from firmware_protocol.arrays import Floats
-
-MOST_BYTES = 32 * 2**20
 
 _UNITS = {
     "frequency": FREQUENCY_UNITS,
@@ -39,24 +41,20 @@ _SURELY_HZ = 2e6
 
 
 def read_sweep(path: Path, hints: SweepHints) -> MeasuredSweep:
-    text = read_text(path, MOST_BYTES)
-    if is_touchstone(path, text):
+    data = read_bytes(path, MOST_BYTES["sweep"])
+    if not data.startswith(b"PK\3\4") and is_touchstone(path, text := decode(path, data)):
         return read_touchstone(path, text, hints)
-    grid = read_grid(path)
-    choice = choose_columns(grid, hints.table.columns, hints.port)
-    chosen = {_QUANTITIES[key]: index for key, index in choice.columns.items()}
-    try:
-        told = Hints(decimal=hints.table.decimal)
-        table = take_columns(grid, choice.first, choice.labels, chosen, told)
-    except InputError as error:
-        # Its advice is for tables that a profile names, and here there is no profile.
-        advice = "Add --decimal point or --decimal comma"
-        raise InputError(re.sub(r"Add `decimal:.*", advice, str(error))) from error
-    frequency, first, second = (
-        _take(table, key, choice.labels[index], hints.table.units.get(key))
-        for key, index in choice.columns.items()
-    )
-    _, size, angle = choice.columns
+    tables = read_tables(path, "sweep", hints.table, data)
+    with Questions(path, hints.table, None) as asker:
+        source, labels, columns = choose_columns(tables, hints.table, hints.port, asker)
+        claims = {_QUANTITIES[key]: each for key, each in columns.items()}
+        # An analyser's labels have a grammar of their own, so their units are read here.
+        choice = Choice(source, labels, [unit_in(each) for each in labels], claims)
+        table = take_columns(choice, replace(hints.table, units={}), asker)
+        frequency, first, second = (
+            _take(table, key, hints.table.units.get(key)) for key in columns
+        )
+    _, size, angle = columns
     if not second.any():
         raise InputError(
             f"{path}: {table.found[_QUANTITIES[angle]].title} is zero throughout, as when a "
@@ -83,7 +81,9 @@ def read_sweep(path: Path, hints: SweepHints) -> MeasuredSweep:
     return checked_sweep(path, table.lines, frequency, values, table.notes)
 
 
-def parse_hints(columns: str | None, units: str | None, decimal: DecimalMark | None) -> Hints:
+def parse_hints(
+    columns: str | None, units: str | None, decimal: DecimalMark | None, select: str | None = None
+) -> Hints:
     """From the text of --columns and --units."""
     named, stated = _settings("--columns", columns), _settings("--units", units)
     keys = next((each for each in PAIRS if {"frequency", *each} == set(named)), None)
@@ -94,7 +94,12 @@ def parse_hints(columns: str | None, units: str | None, decimal: DecimalMark | N
         if unit.lower() not in known:
             raise InputError(f"--units: {key} is in {' or '.join(_UNITS[key])}, not {unit!r}")
         stated[key] = known[unit.lower()]
-    return Hints({key: named[key] for key in ("frequency", *keys)} if keys else {}, stated, decimal)
+    return Hints(
+        {key: named[key] for key in ("frequency", *keys)} if keys else {},
+        stated,
+        decimal,
+        select=select,
+    )
 
 
 def _settings(option: str, text: str | None) -> dict[str, str]:
@@ -110,13 +115,14 @@ def _settings(option: str, text: str | None) -> dict[str, str]:
     return settings
 
 
-def _take(table: Columns, key: str, label: str, given: str | None) -> Floats:
+def _take(table: Columns, key: str, given: str | None) -> Floats:
     quantity = _QUANTITIES[key]
     column, units = table.found[quantity], quantity.units
-    name, how = given or unit_in(label), ""
+    label = table.choice.labels[column.index]
+    name, how = given or unit_in(label) or (column.unit and column.unit.name), ""
     if name and name not in units:
         raise InputError(
-            f"{table.path}: {column.title} is in {name}, so it cannot be the {key}. "
+            f"{table.choice.table.path}: {column.title} is in {name}, so it cannot be the {key}. "
             "Correct --columns"
         )
     if not name:
@@ -124,10 +130,13 @@ def _take(table: Columns, key: str, label: str, given: str | None) -> Floats:
         peak = np.abs(np.nan_to_num(column.raw)).max()
         if key in ("frequency", "phase"):
             how = " (not stated; judged by the size of the values)"
-        strange = re.search(r"[(\[]", label) and not meaning_of(label).part and len(units) > 1
-        if strange or peak < {"frequency": _SURELY_HZ, "phase": 7}.get(key, 0):
-            raise InputError(
-                f"{table.path}: {column.title} states no known unit, and its values do not settle "
-                f"it. Add --units {key}={name} (or {', '.join(list(units)[1:])})"
-            )
+        strange = re.search(r"[(\[][^()]*[)\]]$", label) and not meaning_of(label).part
+        strange = strange and not label.startswith(("re(", "im("))
+        if (strange and len(units) > 1) or peak < {"frequency": _SURELY_HZ, "phase": 7}.get(key, 0):
+            likeliest = {
+                "frequency": "MHz" if peak < 1000 else "kHz" if peak < 1e5 else "Hz",
+                "phase": "rad",
+            }
+            first = likeliest.get(key, name) if not strange else name
+            table.ask_unit(quantity, list(dict.fromkeys([first, *units])))
     return table.convert(quantity, Unit(name, units[name]), how)

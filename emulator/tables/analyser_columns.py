@@ -1,12 +1,17 @@
 """Chooses the three columns of an analyser's table that make a sweep."""
 
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+import re
+from collections.abc import Mapping
+
+import numpy as np
 
 from emulator.support.errors import InputError
 from emulator.tables.analyser_labels import meaning_of
-from emulator.tables.grid import Grid
-from emulator.tables.headers import labelings
+from emulator.tables.analyser_traces import named, side_by_side
+from emulator.tables.choosing import heading, note_unused
+from emulator.tables.frames import sample
+from emulator.tables.questions import Questions
+from emulator.tables.table import Hints, Table, select
 
 # The best first: an impedance needs no reference, and two parts need no unit of angle.
 PAIRS = (
@@ -19,58 +24,85 @@ PAIRS = (
 )
 PAIRS_IN_WORDS = ", ".join(" and ".join(pair) for pair in PAIRS)
 
-_HEADER_LINES, _MOST_STARTS, _MOST_COLUMNS = 2000, 60, 200
+_MOST_COLUMNS = 200
+_NO_IMPEDANCE = re.compile(r"\W*(\|y\||[lc][sp]|[rx]p|admittance|conductance|s21|s12)\b", re.I)
+
+Found = tuple[Table, list[str], dict[str, list[int]]]
+"""A table, its labels, and the columns that may be its frequency and then the two of a pair."""
 
 
-class Choice(NamedTuple):
-    first: int
-    labels: list[str]
-    columns: dict[str, int]
-    """The frequency, then the two of a pair."""
+def choose_columns(tables: list[Table], hints: Hints, port: int, asker: Questions) -> Found:
+    """The columns that are given by label or number, or else those that a header names."""
+    tables = [each for each in named(tables) if each.width <= _MOST_COLUMNS] or tables[:1]
+    longest = max(tables, key=lambda each: len(each.rows))
+    long = [each for each in tables if len(each.rows) > 2 or each is longest]
+    sweeps = [found for each in long if (found := _in_table(each, hints.columns, port))]
+    merged = side_by_side(long)
+    # The columns that the user numbers are those that the question listed.
+    if merged and (not sweeps or (hints.columns and not hints.select)):
+        longest = merged[0]
+        if found := _in_table(longest, hints.columns, port):
+            note_unused(
+                [each for each in tables if all(each is not it for it in merged[1])], [longest]
+            )
+            return found
+    if sweeps:
+        note_unused(tables, [each[0] for each in sweeps])
+        return sweeps[select([each[0] for each in sweeps], hints.select, "sweep", "--select")]
+    return _guess(longest, hints, asker)
 
 
-def choose_columns(grid: Grid, given: Mapping[str, str], port: int) -> Choice:
-    """The columns that are `given` by label or number, or else those that the header names."""
-    headers = list(_headers(grid))
-    for first, labels in headers:
-        columns = _given(labels, given) if given else _named(grid, labels, port)
-        if columns:
-            return Choice(first, labels, columns)
-    if not headers:
+def _in_table(table: Table, given: Mapping[str, str], port: int) -> Found | None:
+    for labels in [*table.headers, [""] * table.width]:
+        if columns := _given(labels, given) if given else _named(labels, port):
+            return table, labels, columns
+    return None
+
+
+def _guess(table: Table, hints: Hints, asker: Questions) -> Found:
+    labels = table.headers[0] if table.headers else [""] * table.width
+    listed = heading(table, labels)
+    if hints.columns:
         raise InputError(
-            f"{grid.path}: found no rows of three numbers or more. A sweep needs a frequency "
-            "and both parts of the impedance or reflection; a magnitude alone is not enough"
+            f"{table.path}: --columns does not name three different columns. Give labels, or "
+            f"numbers from 1: {listed}"
         )
-    first, labels = headers[0]
-    heading = f"are headed {', '.join(map(repr, labels[:20]))}" if any(labels) else "have no header"
-    if given:
+    values = np.nan_to_num(sample(table, range(min(table.width, _MOST_COLUMNS))))
+    filled = [int(each) for each in np.flatnonzero(values.any(axis=0))]
+    if len(filled) < 3:
         raise InputError(
-            f"{grid.where(first)}: --columns does not name three different columns; the rows "
-            f"from here {heading}. Give labels, or numbers from 1 to {len(labels)}"
+            f"{table.path}: a sweep needs a frequency and both parts of the impedance or "
+            f"reflection, and a magnitude alone is not enough; {listed}"
         )
-    raise InputError(
-        f"{grid.where(first)}: cannot tell which columns hold the sweep; the rows from here "
-        f"{heading}. Name or number them, as in --columns frequency=1,r=2,x=3. "
-        f"The pairs are {PAIRS_IN_WORDS}"
+    question = f"cannot tell which columns hold the sweep; {listed}"
+    if any(map(_NO_IMPEDANCE.match, labels)):
+        raise InputError(
+            f"{table.path}: {question}. Admittances, parallel or LC equivalents and transmissions "
+            "are not read: save |Z| and its phase, R and X, or S11"
+        )
+    remarks = [each for each in table.above if each.startswith("LTspice")]
+    question = ". ".join([question, *remarks, f"The pairs are {PAIRS_IN_WORDS}"])
+    signed = any(re.search(r"^\s*-|\|x\||mag|abs", each, re.I) for each in labels)
+    if len(filled) > 3 or signed:
+        asker.ask(question, columns={"frequency": str(filled[0] + 1), "KEY": "COLUMN,KEY=COLUMN"})
+        raise asker.error()
+    first, second = values[:, filled[1]], values[:, filled[2]]
+    angle = abs(second).max() <= 360 and abs(first).max() > 0 and not remarks
+    if np.hypot(first, second).max() < 1.05:
+        pair = PAIRS[3]
+    elif angle and first.max() <= 1.05:
+        pair = PAIRS[4 if first.min() >= 0 else 5]
+    else:
+        pair = PAIRS[1 if angle and abs(second).max() <= 91 else 0]
+    columns = dict(zip(("frequency", *pair), filled, strict=True))
+    asker.ask(
+        f"{question}. The one below is a guess from the values",
+        columns={key: str(index + 1) for key, index in columns.items()},
     )
+    return table, labels, {key: [index] for key, index in columns.items()}
 
 
-def _headers(grid: Grid) -> Iterator[tuple[int, list[str]]]:
-    """Each reading of the header above each run of rows; then those runs with no header."""
-    lines = [i for i, line in enumerate(grid.lines[:_HEADER_LINES]) if line.strip()]
-    widths = [len(grid.cells(i)) * grid.is_row(i) for i in lines]
-    starts = [
-        (line, width)
-        for line, width, before in zip(lines, widths, [0, *widths], strict=False)
-        if 3 <= width <= _MOST_COLUMNS and width != before
-    ][:_MOST_STARTS]
-    starts.sort(key=lambda start: -widths.count(start[1]))
-    for first, _ in starts:
-        yield from ((first, labels) for labels in labelings(grid, first) if any(labels))
-    yield from ((first, [""] * width) for first, width in starts)
-
-
-def _given(labels: list[str], given: Mapping[str, str]) -> dict[str, int] | None:
+def _given(labels: list[str], given: Mapping[str, str]) -> dict[str, list[int]] | None:
     plain = ["".join(label.lower().split()) for label in labels]
     columns = {}
     for key, wanted in given.items():
@@ -78,10 +110,14 @@ def _given(labels: list[str], given: Mapping[str, str]) -> dict[str, int] | None
             columns[key] = int(wanted) - 1
         elif plain.count(label := "".join(wanted.lower().split())) == 1:
             columns[key] = plain.index(label)
-    return columns if len(set(columns.values())) == len(given) else None
+    return (
+        {key: [each] for key, each in columns.items()}
+        if len(set(columns.values())) == len(given)
+        else None
+    )
 
 
-def _named(grid: Grid, labels: list[str], port: int) -> dict[str, int] | None:
+def _named(labels: list[str], port: int) -> dict[str, list[int]] | None:
     meanings = [meaning_of(label) for label in labels]
     # A bare `Phase` belongs to the magnitude, if all the magnitudes are of one thing.
     sized = {each.of for each in meanings if each.part == "size"}
@@ -102,13 +138,5 @@ def _named(grid: Grid, labels: list[str], port: int) -> dict[str, int] | None:
                 key = {"re": "r", "im": "x"}[key] if of == "z" else f"s11_{key}"
             found.get(key, []).append(index)
         if all(found.values()):
-            for key, columns in found.items():
-                if len(columns) > 1:
-                    both = " and ".join(f"{i + 1} ({labels[i]!r})" for i in columns)
-                    example = ",".join(f"{name}={each[0] + 1}" for name, each in found.items())
-                    raise InputError(
-                        f"{grid.path}: columns {both} could each be the {key}. "
-                        f"Choose, as in --columns {example}"
-                    )
-            return {key: columns[0] for key, columns in found.items()}
+            return found
     return None

@@ -26,11 +26,11 @@ _WORDS: dict[str, dict[str, str]] = {
     "imaginary|imag|im": {"part": "im"},
     "magnitude|mag|amplitude|abs|modulus|mod|linear|lin": {"part": "size"},
     "db(ohms?)?|log": {"part": "size", "unit": "dB"},
-    "phase|phz|angle|ang|arg|theta|phi|θ|φ": {"part": "phase"},
+    "phase|phz|angle|ang|arg|theta|th|phi|θ|φ": {"part": "phase"},
     "degrees?|deg": {"part": "phase", "unit": "deg"},
     "radians?|rad": {"part": "phase", "unit": "rad"},
     **{f"{unit}s?": {"of": "z", "unit": unit} for unit in OHM_UNITS},
-    r"(trc|trace|tr|ch)\d{0,2}|data|part|series|of|in|u": {},
+    r"(trc|trace|tr|ch)\d{0,2}|data|measured|part|series|of|in|u": {},
 }
 _PATTERNS = [
     (re.compile(word), tuple(facts.items()))
@@ -60,6 +60,7 @@ class Meaning:
 
 def meaning_of(label: str) -> Meaning:
     text = unicodedata.normalize("NFKC", label)
+    text = re.sub("^Z['′]", "Z re ", re.sub("^Z(''|′′|\")", "Z im ", text))
     if len(text) > _LONGEST or re.search(r"^\s*-|['\"]", text):
         return Meaning()
     for symbol, word in _SYMBOLS:

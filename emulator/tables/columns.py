@@ -1,59 +1,64 @@
-"""Takes the wanted columns out of a user's table, and keeps an account of how it read them.
+"""Turns the chosen columns into numbers, and keeps an account of how it read them.
 
 Nothing is guessed in silence. A choice that the file settles goes into the notes; one that it
-does not settle is an error that says what to write in the profile.
+does not settle becomes a question.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from emulator.support.errors import InputError
-from emulator.tables import numbers, quantities
-from emulator.tables.grid import WHITESPACE, Grid, read_grid
-from emulator.tables.headers import labelings
+from emulator.tables import numbers, quantities, times
+from emulator.tables.choosing import Choice
+from emulator.tables.grid import WHITESPACE
 from emulator.tables.quantities import Quantity, Unit
+from emulator.tables.questions import Questions
+from emulator.tables.table import Hints, Table
 from firmware_protocol.arrays import Bools, Floats, Ints
 
-# Numbers in a preamble can look like rows; this many of them are passed before giving up.
-_FALSE_STARTS = 60
-
 INFERRED = " (not stated; the only unit that is physically possible)"
-STAMPS = Unit("ISO 8601", 1)
-
-
-@dataclass(frozen=True)
-class Hints:
-    """What the user has said about a table, by quantity key."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    """A column's label, or its number from 1."""
-    units: Mapping[str, str] = field(default_factory=dict)
-    decimal: numbers.DecimalMark | None = None
+DATES, TIMES_OF_DAY = Unit("dates and times", 1, 0), Unit("times of day", 1)
+TWO_PARTS = Unit("mm:ss", 1), Unit("hh:mm", 60)
 
 
 @dataclass
 class Column:
+    index: int
     title: str
     unit: Unit | None
     raw: Floats
+    logarithmic: bool = False
+    """The cells were logarithms. `raw` is not."""
+    options: Sequence[Unit] = ()
+    """The only units that its spelling allows, if it narrows them."""
 
 
 @dataclass
 class Columns:
     """Columns being cleaned. `lines` holds the line number of each row that is left."""
 
-    path: Path
+    choice: Choice
+    hints: Hints
+    asker: Questions
     lines: Ints
-    found: dict[Quantity, Column]
     notes: list[str]
+    found: dict[Quantity, Column] = field(default_factory=dict)
+
+    def where(self, row: int | np.intp) -> str:
+        return self.choice.table.where(self.lines[row])
+
+    def describe(self, rows: Bools) -> str:
+        return self.choice.table.describe(self.lines[rows].tolist())
+
+    def cells(self, index: int) -> list[str]:
+        return self.choice.table.cells(index, self.lines.tolist())
 
     def set_aside(self, rows: Bools, why: str) -> None:
         if rows.any():
-            self.notes.append(f"set aside {describe_lines(self.lines[rows].tolist())}: {why}")
+            self.notes.append(f"set aside {self.describe(rows)}: {why}")
             self.keep(~rows)
 
     def keep(self, rows: Bools | Ints) -> None:
@@ -64,252 +69,191 @@ class Columns:
     def take(self, quantity: Quantity, possible: Callable[[Floats], bool]) -> Floats:
         """A column in the program's unit. With none stated, the one that is `possible`."""
         column = self.found[quantity]
-        how = ""
-        if column.unit is None:
-            sizes = {size: name for name, size in [*quantity.units.items()][::-1] if name != "ft"}
-            fits = [Unit(name, size) for size, name in sizes.items() if possible(column.raw * size)]
-            if len(fits) != 1:
-                raise self.ask_unit(quantity)
-            column.unit, how = fits[0], INFERRED
-        return self.convert(quantity, column.unit, how)
+        if column.unit:
+            return self.convert(quantity, column.unit)
+        sizes = {size: name for name, size in [*quantity.units.items()][::-1] if name != "ft"}
+        units = [Unit(name, size) for size, name in sizes.items()][::-1]
+        fits = [each for each in units if possible(column.raw * each.size)]
+        if len(fits) != 1:
+            self.ask_unit(quantity, [each.name for each in fits or units])
+        return self.convert(quantity, (fits or units)[0], INFERRED)
 
-    def convert(self, quantity: Quantity, unit: Unit, how: str) -> Floats:
+    def convert(self, quantity: Quantity, unit: Unit, how: str = "") -> Floats:
         column, key = self.found[quantity], quantity.key.replace("_", " ")
-        column.unit = unit
-        self.notes.append(f"{key} from {column.title} in {unit.name}{how}")
+        column.unit, name = unit, "log10 " * column.logarithmic + unit.name
+        self.notes.append(f"{key} from {column.title} in {name}{how}")
         return column.raw * unit.size
 
-    def ask_unit(self, quantity: Quantity) -> InputError:
-        return InputError(
-            f"{self.path}: {self.found[quantity].title} states no unit, and its values do not "
-            f"settle it. {_unit_advice(quantity)}"
+    def ask_unit(self, quantity: Quantity, names: Sequence[str]) -> None:
+        """The likeliest of `names` is the first."""
+        self.asker.ask(
+            f"{self.found[quantity].title} states no unit, and its values do not settle it. "
+            f"It may be in {' or '.join(names)}",
+            units={quantity.key: names[0]},
         )
 
     def require(self, quantity: Quantity, good: Bools, limits: str) -> None:
         """Refuse the table at the first row whose value is impossible."""
         if not good.all():
-            row, column = int(np.argmin(good)), self.found[quantity]
+            row, column = np.argmin(good), self.found[quantity]
             unit = column.unit.name if column.unit else ""
             raise InputError(
-                f"{self.path}:{self.lines[row]}: {column.raw[row]:g} {unit} in {column.title} is "
+                f"{self.where(row)}: {column.raw[row]:g} {unit} in {column.title} is "
                 f"not {limits}. Correct the value, or the unit with `units:` in the profile"
             )
 
+    def account(self) -> list[str]:
+        """The notes, and last of them the columns that nothing was made of."""
+        used = {each.index for each in self.found.values()}
+        rest = [repr(each) for i, each in enumerate(self.choice.labels) if each and i not in used]
+        more = f" and {len(rest) - 10} more" if len(rest) > 10 else ""
+        return [f"did not use {', '.join(rest[:10])}{more}"] * bool(rest) + self.notes
 
-def read_columns(
-    path: Path, required: Sequence[Sequence[Quantity]], optional: Sequence[Quantity], hints: Hints
-) -> Columns:
-    """One quantity from each `required` group (the first found), and any `optional` ones."""
-    grid = read_grid(path)
-    return take_columns(grid, *_find_header(grid, required, optional, hints), hints)
 
-
-def take_columns(
-    grid: Grid, first: int, labels: list[str], chosen: Mapping[Quantity, int], hints: Hints
-) -> Columns:
-    """The `chosen` columns of the table whose rows start at line index `first`."""
-    notes: list[str] = []
-    rows = _rows(grid, first, list(chosen.values()), notes)
-    mark = hints.decimal or _decimal_mark(grid, rows, list(chosen.values()))
-    found = {}
+def take_columns(choice: Choice, hints: Hints, asker: Questions) -> Columns:
+    table, notes = choice.table, list(choice.table.notes)
+    if table.fixed and (hints.columns or hints.units):
+        notes.append("the format says what its columns and units are, so those given are not used")
+        hints = replace(hints, columns={}, units={})
+    chosen = {}
+    for quantity, (first, *others) in choice.claims.items():
+        rivals = [each for each in others if table.cells(each) != table.cells(first)]
+        if rivals and quantity.dispensable:
+            notes.append(f"several columns could be the {quantity.key}; `columns:` chooses one")
+            continue
+        if rivals:
+            both = " and ".join(map(choice.title, [first, *rivals]))
+            asker.ask(
+                f"{both} could each be the {quantity.key}", columns={quantity.key: f"{first + 1}"}
+            )
+        chosen[quantity] = first
+    used = [index for quantity, index in chosen.items() if not quantity.dispensable]
+    lines = _whole_rows(table, used, notes)
+    columns = Columns(choice, hints, asker, np.array(lines, dtype=np.int64), notes)
+    mark = hints.decimal or _decimal_mark(columns, used)
     for quantity, index in chosen.items():
-        title = f"column {index + 1}" + (f" ({labels[index]!r})" if labels[index] else "")
-        cells = {line: cells[index] for line, cells in rows.items()}
-        unit = _unit(grid, quantity, labels[index], title, hints)
-        stamped = quantity is quantities.TIME and numbers.parse_stamp(next(iter(cells.values())))
-        raw = _values(grid, cells, title, None if stamped else mark)
-        found[quantity] = Column(title, STAMPS if stamped else unit, raw)
+        try:
+            columns.found[quantity] = _column(columns, quantity, index, mark)
+        except InputError as error:
+            if not quantity.dispensable or quantity.key in hints.columns:
+                raise
+            notes.append(f"took no {quantity.key}: {error}")
     if mark == "comma":
         notes.append("commas are decimal marks")
-    return Columns(grid.path, np.array(list(rows)) + 1, found, notes)
+    return columns
 
 
-def describe_lines(lines: Sequence[int]) -> str:
-    """`line 7`, or `5 rows (lines 3-6, 9)`."""
-    if len(lines) == 1:
-        return f"line {lines[0]}"
-    ordered = np.sort(lines)
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) != 1) + 1)
-    shown = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:6]]
-    return f"{len(lines)} rows (lines {', '.join(shown)}{', ...' * (len(runs) > 6)})"
-
-
-def _find_header(
-    grid: Grid, required: Sequence[Sequence[Quantity]], optional: Sequence[Quantity], hints: Hints
-) -> tuple[int, list[str], dict[Quantity, int]]:
-    """The first row of the table, its columns' labels, and the column of each quantity."""
-    starts = _starts(grid)
-    seen: list[str] = []
-    for labelled in (True, False):
-        for first in starts:
-            width = len(grid.cells(first))
-            for labels in labelings(grid, first) if labelled else [[""] * width]:
-                chosen = _choose(grid, labels, required, optional, hints)
-                if chosen is not None:
-                    return first, labels, chosen
-                seen = seen or [label for label in labels if label]
-    for key, wanted in hints.columns.items():
-        if not wanted.isdecimal() and _squeeze(wanted) not in map(_squeeze, seen):
-            raise InputError(
-                f"{grid.path}: `columns:` gives {wanted!r} for {key}, but no column has that "
-                f"label. Give one of {', '.join(map(repr, seen[:20]))}, or a number from 1"
-            )
-    wanted = " and ".join(" or ".join(each.key for each in group) for group in required)
-    example = ", ".join(f"{group[0].key}: {i}" for i, group in enumerate(required, 1))
-    heading = f"are headed {', '.join(map(repr, seen[:20]))}" if seen else "have no header"
-    raise InputError(
-        f"{grid.path}:{starts[0] + 1}: cannot tell which columns hold {wanted}; the rows from "
-        f"here {heading}. Name or number them in the profile, as in `columns: {{{example}}}`"
-    )
-
-
-def _starts(grid: Grid) -> list[int]:
-    """The lines at which the table may begin: rows that are as wide as most rows are."""
-    step = 1 + len(grid.lines) // 400
-    widths = [len(grid.cells(i)) for i in range(0, len(grid.lines), step) if _is_numeric(grid, i)]
-    usual = max(set(widths), key=lambda width: (widths.count(width), width), default=0)
-    starts: list[int] = []
-    within = False
-    for index in range(len(grid.lines)):
-        cells = grid.cells(index)
-        # A row of column numbers is part of a header.
-        numbering = cells == [str(i + 1) for i in range(len(cells))]
-        row = bool(cells) and not numbering and _is_numeric(grid, index)
-        if row and not within and (len(cells) == usual or grid.separator != WHITESPACE):
-            starts.append(index)
-        within = row and (within or index in starts[-1:])
-        if len(starts) == _FALSE_STARTS or (starts and index > starts[0] + 2000):
-            break
-    if not starts:
-        raise InputError(f"{grid.path}: found no rows of numbers")
-    return starts
-
-
-def _is_numeric(grid: Grid, index: int) -> bool:
-    cells = [cell for cell in grid.cells(index) if not numbers.is_fill(cell)]
-    values = sum(map(numbers.is_value, cells))
-    mostly = grid.separator != WHITESPACE or 2 * values > len(cells)
-    return grid.is_row(index) and mostly and (values > 1 or values == len(cells))
-
-
-def _squeeze(label: str) -> str:
-    return "".join(label.lower().split())
-
-
-def _choose(
-    grid: Grid,
-    labels: list[str],
-    required: Sequence[Sequence[Quantity]],
-    optional: Sequence[Quantity],
-    hints: Hints,
-) -> dict[Quantity, int] | None:
-    candidates: dict[Quantity, list[int]] = {}
-    for group in (*required, *([each] for each in optional)):
-        named = [each for each in group if each.key in hints.columns]
-        options = ((each, claims(each, labels, hints)) for each in named or group)
-        best = next(((each, columns) for each, columns in options if columns), None)
-        if best is not None:
-            candidates[best[0]] = best[1]
-        elif named or group in required:
-            return None
-    for quantity, columns in candidates.items():
-        if len(columns) > 1:
-            raise InputError(
-                f"{grid.path}: columns {' and '.join(f'{i + 1} ({labels[i]!r})' for i in columns)} "
-                f"could each be the {quantity.key}. Choose in the profile, as in "
-                f"`columns: {{{quantity.key}: {columns[0] + 1}}}`"
-            )
-    return {quantity: columns[0] for quantity, columns in candidates.items()}
-
-
-def claims(quantity: Quantity, labels: list[str], hints: Hints) -> list[int]:
-    """The columns with the best claim to hold a quantity."""
-    if wanted := hints.columns.get(quantity.key):
-        if wanted.isdecimal():
-            return [int(wanted) - 1] if 0 < int(wanted) <= len(labels) else []
-        return [i for i, label in enumerate(labels) if _squeeze(label) == _squeeze(wanted)]
-    matches = {i: quantities.match(quantity, label) for i, label in enumerate(labels)}
-    ranks = {i: (bool(each.strange_unit), each.rank) for i, each in matches.items() if each}
-    return [i for i, rank in ranks.items() if rank == min(ranks.values())]
-
-
-def _unit_advice(quantity: Quantity) -> str:
-    first, *others = quantity.units
-    return f"Add `units: {{{quantity.key}: {first}}}` (or {', '.join(others)}) to the profile"
-
-
-def _unit(grid: Grid, quantity: Quantity, label: str, title: str, hints: Hints) -> Unit | None:
-    match = quantities.unit_in(quantity, label, hints.units.get(quantity.key))
-    if match.strange_unit:
-        raise InputError(
-            f"{grid.path}: {match.strange_unit!r} is not a known unit for {title}. "
-            f"{_unit_advice(quantity)}"
+def read_dates(columns: Columns, index: int, dates: list[str]) -> Floats:
+    """The midnight that starts each date, as POSIX time; NaN if it is no date."""
+    orders = [columns.hints.dates] if columns.hints.dates else times.possible_orders(dates)
+    if len(orders) > 1:
+        date = next(filter(None, dates))
+        readings = (
+            f"{times.show(times.midnight_s(date, each) or 0)[:10]} ({each})" for each in orders
         )
-    return match.unit
+        question = f"in {columns.choice.title(index)}, {date} may be {' or '.join(readings)}"
+        columns.asker.ask(question, dates=orders[0])
+    return np.array([times.midnight_s(each, orders[0]) if each else None for each in dates], float)
 
 
-def _rows(grid: Grid, first: int, used: list[int], notes: list[str]) -> dict[int, list[str]]:
-    """The cells of each row from `first` on, by line index."""
-    width = len(grid.cells(first))
-    last = max(index for index, line in enumerate(grid.lines) if line.strip())
-    rows, text = {}, []
-    for index in range(first, last + 1):
-        cells = grid.cells(index)
-        while len(cells) > width and not cells[-1]:
-            cells.pop()
-        if not any(cells):
-            continue
-        fitting = len(cells) == width
-        if fitting and any(numbers.is_value(cells[column]) for column in used):
-            rows[index] = cells
-        elif not _is_numeric(grid, index) or (fitting and not grid.is_row(index)):
-            text.append(index + 1)
-        elif fitting:
-            rows[index] = cells
-        elif index == last and len(cells) < width:
-            notes.append(f"set aside line {index + 1}: the last row is cut short")
-        elif grid.separator != WHITESPACE and max(used) < len(cells) < width:
-            rows[index] = cells
-        else:
+def _whole_rows(table: Table, used: list[int], notes: list[str]) -> list[int]:
+    width, last = table.width, next(reversed(table.rows))
+    lines: list[int] = []
+    text = []
+    for line, cells in table.rows.items():
+        short, long = len(cells) < width, any(cells[width:])
+        if short and line == last and lines:
+            notes.append(f"set aside {table.describe([line])}: the last row is cut short")
+        elif long or (short and (table.separator == WHITESPACE or len(cells) <= max(used))):
             raise InputError(
-                f"{grid.where(index)}: {len(cells)} cells, where the rows above have {width}. "
+                f"{table.where(line)}: {len(cells)} cells, where the rows above have {width}. "
                 "Give every row a value (or NaN) in every column"
             )
+        elif lines and all(numbers.is_word(cells[column]) for column in used):
+            text.append(line)
+        else:
+            lines.append(line)
     if text:
-        notes.append(f"set aside {describe_lines(text)}: text, not numbers")
-    return rows
+        notes.append(f"set aside {table.describe(text)}: text, not numbers")
+    return lines
 
 
-def _decimal_mark(grid: Grid, rows: dict[int, list[str]], used: list[int]) -> numbers.DecimalMark:
-    wanted = [(index, cells[column]) for index, cells in rows.items() for column in used]
-    mark = numbers.decimal_mark(cell for _, cell in wanted) or numbers.decimal_mark(
-        cell for cells in rows.values() for cell in cells
-    )
-    if mark is not None:
+def _decimal_mark(columns: Columns, used: list[int]) -> numbers.DecimalMark:
+    table = columns.choice.table
+    if table.separator is None:
+        return "point"
+    wanted = [cell for index in used for cell in columns.cells(index)]
+    every = (cell for cells in table.rows.values() for cell in cells)
+    if mark := numbers.decimal_mark(wanted) or numbers.decimal_mark(every):
         return mark
     # Semicolons come from the countries where a point may group digits.
-    doubtful = ",." if grid.separator == ";" else ","
-    for index, cell in wanted:
-        if any(each in cell for each in doubtful) and not numbers.parse_stamp(cell):
-            raise InputError(
-                f"{grid.where(index)}: in {cell!r} the mark could be a decimal mark or group "
-                "thousands. Add `decimal: point` or `decimal: comma` to the table in the profile"
+    doubtful = ",." if table.separator == ";" else ","
+    for place, cell in enumerate(wanted):
+        if any(each in cell for each in doubtful) and not times.parse_moment(cell):
+            mark = "comma" if table.separator == ";" and "," in cell else "point"
+            columns.asker.ask(
+                f"in {cell!r} on line {columns.lines[place % len(columns.lines)]}, the mark could "
+                "be a decimal mark or group thousands. Is the decimal mark a point or a comma",
+                decimal=mark,
             )
+            return mark
     return "point"
 
 
-def _values(
-    grid: Grid, cells: dict[int, str], title: str, mark: numbers.DecimalMark | None
-) -> Floats:
-    """A column's numbers, or without a decimal mark its time stamps. Fills become NaN."""
-    values = []
-    for index, cell in cells.items():
-        value = numbers.parse(cell, mark) if mark else numbers.parse_stamp(cell)
-        if value is None and not numbers.is_fill(cell):
-            kind = f"a number with a decimal {mark}" if mark else "an ISO 8601 time"
-            fix = "Correct it, or write NaN for a missing value"
-            if numbers.CLOCK.search(cell):
-                kind, fix = "a number or an ISO 8601 time", numbers.TIME_ADVICE
-            raise InputError(f"{grid.where(index)}: {cell[:40]!r} in {title} is not {kind}. {fix}")
-        values.append(math.nan if value is None or numbers.is_fill_value(value) else value)
-    return np.array(values, dtype=np.float64)
+def _column(columns: Columns, quantity: Quantity, index: int, mark: numbers.DecimalMark) -> Column:
+    cells, title = columns.cells(index), columns.choice.title(index)
+    given = columns.hints.units.get(quantity.key)
+    match = quantities.unit_in(quantity, columns.choice.meant[index], given)
+    first = next((cell for cell in cells if numbers.is_value(cell)), "")
+    if quantity is quantities.TIME and times.parse_moment(first):
+        return _times(columns, Column(index, title, match.unit, np.empty(0)), cells)
+    values, unit, sizes = [], match.unit, {"": 1.0}
+    for row, cell in enumerate(cells):
+        text, word = numbers.split_unit(cell)
+        if word not in sizes and (own := quantities.unit_of(quantity, word, beside_a_number=True)):
+            unit = unit or (own if own.size > 0 else Unit("deg", 1))
+            sizes[word] = own.size / unit.size
+        value = numbers.parse(text, mark) if word in sizes else None
+        if value is None:
+            raise InputError(
+                f"{columns.where(row)}: {cell[:40]!r} in {title} is not a number with a decimal "
+                f"{mark}. Correct it, or write NaN for a missing value"
+            )
+        values.append(math.nan if numbers.is_fill_value(value) else value * sizes[word])
+    if match.strange_unit and not unit:
+        problem = f"{match.strange_unit!r} is not a known unit for {title}"
+        if quantity.dispensable and not given:
+            raise InputError(problem)
+        name, size = next(iter(quantity.units.items()))
+        unit, known = Unit(name, size), ", ".join(quantity.units)
+        columns.asker.ask(f"{problem}. Give one of {known}", units={quantity.key: "UNIT"})
+    raw = np.array(values, dtype=np.float64)
+    if match.logarithmic:
+        columns.found[quantity] = Column(index, title, Unit("", 1), raw)
+        columns.require(quantity, ~(raw > 30), "a logarithm")
+        raw = np.where(raw == -1, np.nan, 10**raw)
+    return Column(index, title, unit, raw, match.logarithmic)
+
+
+def _times(columns: Columns, column: Column, cells: list[str]) -> Column:
+    moments = [times.parse_moment(cell) for cell in cells]
+    dates = [each.date if each else "" for each in moments]
+    seconds = np.array([each and (each.seconds or 0) for each in moments], dtype=np.float64)
+    given = [each for each in moments if each]
+    if 2 * sum(map(bool, dates)) > len(given):
+        column.raw, column.unit = read_dates(columns, column.index, dates) + seconds, DATES
+    elif all(each.two_parts for each in given):
+        column.raw = seconds / 60
+        stated = [each for each in TWO_PARTS if column.unit and column.unit.size == each.size]
+        column.options = stated or (TWO_PARTS[:1] if (column.raw % 1 > 0).any() else TWO_PARTS)
+        column.unit = column.options[0] if len(column.options) == 1 else None
+    else:
+        column.raw = np.where([bool(each) for each in dates], np.nan, seconds)
+        column.unit = TIMES_OF_DAY
+    for row in np.flatnonzero(np.isnan(column.raw)):
+        if not numbers.is_fill(cells[row]):
+            raise InputError(
+                f"{columns.where(row)}: {cells[row][:40]!r} in {column.title} is not a time like "
+                "the others. Correct it, or write all like 2020-06-21T17:00:00"
+            )
+    return column

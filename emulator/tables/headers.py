@@ -4,27 +4,29 @@ import re
 from collections.abc import Iterator
 
 from emulator.tables import numbers
-from emulator.tables.grid import WHITESPACE, Grid, split, uncomment
+from emulator.tables.grid import WHITESPACE, WORD_OR_TIME, Grid, split, uncomment
 
 _LINES_SEARCHED = 12
 _LEGEND = re.compile(r"\s*(?:col(?:umn)?\.?\s*)?[(\[]?(\d{1,3})\s*[-.:=)\]\s]\s*([^\d\s].*)", re.I)
 _LEAD_IN = re.compile(r"\s*(?:columns?|fields?|variables?)\s*[:=]", re.I)
+_DATE_AND_TIME = re.compile(r"(?<!\S)date\S*\s+(?=time|ut)", re.IGNORECASE)
 _LABEL_WITH_UNIT = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?|[(\[][^)\]]*[)\]]")
 
 
-def labelings(grid: Grid, first_row: int) -> Iterator[list[str]]:
-    """Each reading of the lines above `first_row` that gives every column one label.
+def labelings(grid: Grid, first_row: int, top: int, width: int) -> Iterator[list[str]]:
+    """Each reading of the lines from `top` to `first_row` that gives `width` labels.
 
     The likeliest comes first, and one that uses a line of units before one that ignores it.
     """
-    width = len(grid.cells(first_row))
-    above = [uncomment(line) for line in grid.lines[max(first_row - 500, 0) : first_row]]
+    above = [uncomment(line) for line in grid.lines[top:first_row]]
     near = [line for line in above if re.search(r"[^\W_]", line)][-_LINES_SEARCHED:]
+    # A date and a time with a space between are one cell, but may have a label each.
+    near = [_DATE_AND_TIME.sub("date_", line) for line in near] if _joins(grid, first_row) else near
     for index in reversed(range(len(near))):
-        lower = _labels(near[index], grid.separator, width)
-        upper = _labels(near[index - 1], grid.separator, width) if index else None
+        lower = labels_of(near[index], grid.separator, width)
+        upper = labels_of(near[index - 1], grid.separator, width) if index else None
         if upper and lower:
-            both = [f"{name} {unit}".strip() for name, unit in zip(upper, lower, strict=True)]
+            both = [_joined(*each) for each in zip(upper, lower, strict=True)]
             # A title, or a row of group names, is no part of the names that it stands above.
             title = 2 * upper.count("") >= width or (
                 grid.separator in near[index] and grid.separator not in near[index - 1]
@@ -32,7 +34,7 @@ def labelings(grid: Grid, first_row: int) -> Iterator[list[str]]:
             yield from (lower, both) if title else (both, lower)
         elif lower:
             yield lower
-        if grid.separator == WHITESPACE and index == len(near) - 1:
+        if grid.separator == WHITESPACE and index == len(near) - 1 and first_row not in grid.fixed:
             yield _by_position(near[-2:], grid.lines[first_row], width)
             yield _by_position(near[-1:], grid.lines[first_row], width)
     legend = {int(entry[1]): entry[2] for line in above if (entry := _LEGEND.fullmatch(line))}
@@ -42,7 +44,19 @@ def labelings(grid: Grid, first_row: int) -> Iterator[list[str]]:
             break
 
 
-def _labels(line: str, separator: str, width: int) -> list[str] | None:
+def _joins(grid: Grid, row: int) -> bool:
+    return grid.separator == WHITESPACE and any(" " in cell for cell in grid.cells(row))
+
+
+def _joined(name: str, unit: str) -> str:
+    """A row of units may repeat what the name says, or have a dash for none."""
+    said = unit.strip("-()[] ")
+    return (
+        name if not said or f"({said})" in name or f"[{said}]" in name else f"{name} {unit}".strip()
+    )
+
+
+def labels_of(line: str, separator: str, width: int) -> list[str] | None:
     """The line as `width` labels, if it can be split so."""
     line = _LEAD_IN.sub("", line, count=1) if _LEAD_IN.match(line) else line
     readings = [
@@ -60,12 +74,14 @@ def _labels(line: str, separator: str, width: int) -> list[str] | None:
             cells.pop()
         readings = [cells + [""] * (len(cells) == width - 1 and separator in line.strip())]
     labels = next((each for each in readings if len(each) == width), None)
-    return None if labels is None or all(map(numbers.is_value, labels)) else labels
+    return None if labels is None or not any(map(numbers.is_word, labels)) else labels
 
 
 def _by_position(lines: list[str], row: str, width: int) -> list[str]:
     """Labels from the words that stand above each column of a fixed-width table."""
-    spans = [cell.span() for cell in re.finditer(r"\S+", row.expandtabs())][:width]
+    spans = [cell.span() for cell in WORD_OR_TIME.finditer(row.expandtabs())][:width]
+    if len(spans) < width:
+        return [""] * width
     words: list[list[str]] = [[] for _ in spans]
     for line in lines:
         for word in re.finditer(r"\S+", line.expandtabs()):

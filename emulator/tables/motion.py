@@ -3,13 +3,14 @@
 import numpy as np
 
 from emulator.physics.earth import EARTH_GM_KM3_PER_S2, EARTH_RADIUS_KM
+from emulator.tables.frames import EARTH_RAD_PER_S
 from firmware_protocol.arrays import Bools, Floats
 
 MOST_KM_PER_S = 12.0
 MOST_ALTITUDE_KM = 40_000
 # Nothing keeps up this speed in the lower atmosphere, and nothing floats or flies above that.
 _AIR_KM, _MOST_AIR_KM_PER_S, _CEILING_KM = 10, 0.7, 60
-_LOWEST_ORBIT_KM = 150
+_LOWEST_ORBIT_KM, _STATIONARY_KM, _VACUUM_KM = 150, 35_000, 100
 # A position rounded to 0.01° moves in steps of nearly this, however close its rows are in time.
 _ROUNDING_KM = 2
 
@@ -22,28 +23,50 @@ def is_possible(time_s: Floats, altitude_km: Floats, ground: Ground) -> bool:
     top_km = np.percentile(altitude_km, 99)
     if top_km > MOST_ALTITUDE_KM or np.percentile(speed, 90) > MOST_KM_PER_S:
         return False
-    if top_km > _CEILING_KM and speed.max() < 0.05 and not _may_orbit(altitude_km, ground):
-        return False
+    if top_km > _CEILING_KM and speed.max() < 0.05 and not may_orbit(time_s, altitude_km, ground):
+        return bool(altitude_km.min() > _STATIONARY_KM)
     return bool(top_km > _AIR_KM or np.median(speed) < _MOST_AIR_KM_PER_S)
 
 
-def falls_freely(time_s: Floats, altitude_km: Floats, ground: Ground) -> bool:
-    """Whether gravity alone, to 12%, explains the last of the climb to its highest point."""
-    if _may_orbit(altitude_km, ground):
-        return True
+def misfit_to_gravity(time_s: Floats, altitude_km: Floats, ground: Ground) -> float:
+    """How far gravity alone is from explaining the top of the flight, as a share of it.
+
+    It is tried on the last of the climb, on more of it with an allowance for drag, and on as much
+    of the way down as is above the air.
+    """
     top = int(np.argmax(altitude_km))
-    low = np.flatnonzero(altitude_km[:top] < altitude_km[top] - 0.02 * np.ptp(altitude_km))
-    first = min(low[-1] if len(low) else 0, max(top - 2, 0))
-    rows = slice(first, max(top + 1, first + 3))
-    time = time_s[rows] - time_s[top]
-    if len(time) < 3:
+    misfits = []
+    for share, allowance in ((0.04, 1), (0.15, 3)):
+        low = np.flatnonzero(altitude_km[:top] < altitude_km[top] - share * np.ptp(altitude_km))
+        first = min(low[-1] if len(low) else 0, max(top - 2, 0))
+        rows = slice(first, max(top + 1, first + 3))
+        misfits.append(_misfit(time_s, altitude_km, ground, rows) / allowance)
+    falling = int(np.argmin(np.append(altitude_km[top:], 0) > _VACUUM_KM))
+    if falling > 4:
+        down = _misfit(time_s, altitude_km, ground, slice(top, top + falling))
+        misfits.append(down if down > 0.5 else down / 3)
+    return max(misfits)
+
+
+def may_orbit(time_s: Floats, altitude_km: Floats, ground: Ground) -> bool:
+    """Altitudes alone do not show the speed that would hold a satellite up."""
+    if ground is not None or altitude_km.min() <= _LOWEST_ORBIT_KM:
         return False
-    bend = np.polynomial.Polynomial.fit(time, altitude_km[rows], 2).deriv(2)(0)
-    level = _positions_km(np.full_like(altitude_km, altitude_km[top]), ground)
-    along = _steps_km(level[rows]).sum() / np.ptp(time)
-    radius = EARTH_RADIUS_KM + altitude_km[top]
-    pull = (along**2 / radius - bend) / (EARTH_GM_KM3_PER_S2 / radius**2)
-    return bool(abs(pull - 1) < 0.12)
+    return bool(np.ptp(altitude_km) < 3 * np.ptp(time_s))
+
+
+def _misfit(time_s: Floats, altitude_km: Floats, ground: Ground, rows: slice) -> float:
+    time, height = time_s[rows] - time_s[rows][0], altitude_km[rows]
+    if len(time) < 3:
+        return np.inf
+    span = time[-1]
+    bend = 2 * np.linalg.lstsq(np.vander(time / span, 3), height)[0][0] / span**2
+    radius, along = EARTH_RADIUS_KM + height.mean(), 0.0
+    if ground:
+        among_stars = ground[0][rows], ground[1][rows] + np.degrees(EARTH_RAD_PER_S * time)
+        level = _positions_km(np.full_like(height, height.mean()), among_stars)
+        along = _steps_km(level[:: 1 + len(time) // 200]).sum() / span
+    return float(abs((along**2 / radius - bend) / (EARTH_GM_KM3_PER_S2 / radius**2) - 1))
 
 
 def off_track(time_s: Floats, altitude_km: Floats, ground: Ground) -> Bools:
@@ -66,11 +89,6 @@ def off_track(time_s: Floats, altitude_km: Floats, ground: Ground) -> Bools:
             if np.linalg.norm(position[piece[0]] - position[trusted]) <= reach_km:
                 off[piece], trusted = False, piece[-1]
     return off
-
-
-def _may_orbit(altitude_km: Floats, ground: Ground) -> bool:
-    """Altitudes alone do not show the speed that would hold a satellite up."""
-    return ground is None and bool(altitude_km.min() > _LOWEST_ORBIT_KM)
 
 
 def _positions_km(altitude_km: Floats, ground: Ground) -> Floats:

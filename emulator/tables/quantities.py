@@ -4,7 +4,11 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from emulator.tables import times
+from emulator.tables.frames import NAMES
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,12 +19,16 @@ class Quantity:
     """Patterns for its name in lower case with only letters and digits, the best first."""
     units: Mapping[str, float]
     """Each unit's size in the first, which is the one the program works in."""
+    dispensable: bool = False
+    """A column of it that cannot be read is left out with a note, and is no reason to refuse."""
 
 
 @dataclass(frozen=True)
 class Unit:
     name: str
     size: float
+    epoch_s: float | None = None
+    """The POSIX time that it counts from, if it is a count of time from a date."""
 
 
 @dataclass(frozen=True)
@@ -30,9 +38,11 @@ class Match:
     rank: int
     unit: Unit | None = None
     strange_unit: str = ""
+    logarithmic: bool = False
 
 
 _HEIGHT = "(altitude|alt|height|hgt|ht|h|z)"
+_VEHICLE = "sat(ellite)?|sc|rocket|payload|vehicle"
 _LENGTHS = {"km": 1, "m": 1e-3, "ft": 0.3048e-3}
 ANGLE_UNITS = {"deg": 1, "rad": 180 / math.pi}
 
@@ -40,16 +50,21 @@ ALTITUDE = Quantity(
     "altitude",
     (
         f"{_HEIGHT}(abovesealevel|asl|a?msl)|msl{_HEIGHT}",
-        "(gps|geodetic|geometric|gd|geo)?(altitude|alt|height|hgt)",
+        f"(gps|gnss|geodetic|geometric|gd|geo|g|true|ellipsoid(al)?|wgs84|{_VEHICLE})?"
+        "(altitude|alt|height|hgt|hoehe|höhe)(gps|gd|geodetic|wgs84|ellipsoid)?|hae",
         "ht|h|z",
-        f"{_HEIGHT}(agl|aboveground(level)?)",
+        f"{_HEIGHT}(agl|aboveground(level)?)|agl{_HEIGHT}",
+        "(baro(metric)?|pressure|filtered|est(imated)?)(altitude|alt|height)|ele",
         "km",
     ),
     _LENGTHS,
 )
 DENSITY = Quantity(
     "density",
-    ("(electron|plasma|e)(number)?(density|dens|concentration)(ne)?|ne|nel", "density|dens|n"),
+    (
+        "(electron|elec|el|plasma|e)(number)?(density|dens?|concentration)(ne)?|ne|nel",
+        "density|dens|n",
+    ),
     {"m-3": 1, "cm-3": 1e6},
 )
 PLASMA_FREQUENCY = Quantity(
@@ -72,53 +87,118 @@ ELECTRON_TEMPERATURE = Quantity(
     "electron_temperature",
     ("te|(electron|elec|e)temp(erature)?(te)?|telec(tron)?|temperatures?te",),
     {"K": 1, "eV": 11604.518},
+    dispensable=True,
 )
 
 TIME = Quantity(
     "time",
     (
-        "(flight|elapsed|mission|rel(ative)?)time|time(after|since|from)(launch|liftoff)|met|tof",
-        "time|t|elapsed|sec(ond)?s",
-        "(utc|date|iso)time|time(stamp|utc)|utc|date|epoch",
-        "gpstime",
+        "(flight|flt|elapsed|mission|rel(ative)?)time|time(after|since|from)(launch|liftoff)"
+        "|timeofflight|met|tof|talo|tplus",
+        "time|t|elapsed|sec(ond)?s|zeit|temps",
+        "(utc?|gmt|date|iso|unix|posix|epoch|local)time(stamp)?(utc)?|time(stamp|ofday)(utc)?"
+        "|time(utcg?|ut1?|gmt|tai|a1|tt|tdt|tdb|gpst|unix)|utcg?|ut|gmt|epoch|unix|posix|m?jd",
+        "(gps|gnss|sim|system)time|millis",
+        "date(utc)?",
     ),
-    {"s": 1, "ms": 1e-3, "min": 60, "h": 3600, "d": 86400},
+    {"s": 1, "ms": 1e-3, "min": 60, "h": 3600, "d": 86400, "us": 1e-6, "ns": 1e-9},
 )
-LATITUDE = Quantity("latitude", ("(gps|geodetic|geographic|gd|geo|g)?lat(itude)?",), ANGLE_UNITS)
-LONGITUDE = Quantity(
-    "longitude", ("(gps|geodetic|geographic|gd|geo|g)?l(ong?|ng|ongitude)",), ANGLE_UNITS
+DATE = Quantity("date", (), {})
+EPOCHS = {
+    each.name: each
+    for each in (
+        Unit("unix", 1, 0),
+        Unit("gps", 1, 315_964_800),
+        Unit("excel", 86400, -25569 * 86400),
+        Unit("mjd", 86400, -40587 * 86400),
+        Unit("jd", 86400, -2440587.5 * 86400),
+        Unit("gmat_mjd", 86400, -10587.5 * 86400),
+        Unit("matlab", 86400, -719529 * 86400),
+    )
+}
+_CLOCKS = {each.name: each for each in (Unit("hhmmss", 1), Unit("mm:ss", 1), Unit("hh:mm", 60))}
+
+_KIND = f"gps|gnss|geodetic|geographic|detic|gd|geo|g|{_VEHICLE}"
+LATITUDE, LONGITUDE = (
+    Quantity(key, (f"({_KIND})?({name})({_KIND})?",), {**ANGLE_UNITS, f"deg {away}": -1})
+    for key, name, away in (
+        ("latitude", "lat(itude)?", "S"),
+        ("longitude", "l(ong?|ng|ongitude)", "W"),
+    )
+)
+_POSITION = f"(pos(ition)?|r|p|gps|{_VEHICLE})?"
+XYZ = tuple(
+    Quantity(
+        axis,
+        tuple(
+            f"({frame}){_POSITION}{axis}|{_POSITION}({axis}{_POSITION}({frame})|({frame}){axis})"
+            for frame in (*NAMES.values(), "")
+        ),
+        {**_LENGTHS, "Re": 6371.2},
+    )
+    for axis in "xyz"
+)
+ALL = (
+    ALTITUDE,
+    DENSITY,
+    PLASMA_FREQUENCY,
+    FIELD,
+    COLLISION_RATE,
+    ELECTRON_TEMPERATURE,
+    TIME,
+    LATITUDE,
+    LONGITUDE,
+    *XYZ,
 )
 
 _SPELLINGS = {
     "d": "days?",
     "h": "hrs?|hours?",
     "km": "kilomet(er|re)s?|kms",
-    "m": "met(er|re)s?",
-    "ft": "feet|foot",
-    "s": "sec(ond)?s?",
+    "m": "met(er|re)s?|m(a?msl|asl|agl)",
+    "ft": "feet|foot|ft(a?msl|asl|agl)",
+    "s": "sec(ond)?s?|epsec",
+    "us": "μs|usec|microsec(ond)?s?",
     "ms": "msec|millisec(ond)?s?",
     "min": "min(ute)?s?",
-    "deg": "(°|deg(ree)?s?)(_?(n|e|north|east))?",
+    "deg": "(°|dd|(decimal)?deg(ree)?s?)(n|e|north|east)?",
+    "deg S": "°s|(°|deg(ree)?s?)south",
+    "deg W": "(°|deg(ree)?s?)(w|west)",
     "rad": "radians?",
     "m-3": "m3|(1|el|e|#|electrons)?(/|per)m-?3|(el|electrons)m-3",
     "cm-3": "cm3|cc|(1|el|e|#|electrons)?(/|per)(cm-?3|cc)|(el|electrons)cm-3",
     "s-1": "1?(/|per)s(ec)?|sec-1",
     "uT": "μt|microtesla",
     "nT": "nanotesla",
+    "ohm": "ohms|ω",
+    "kohm": "kohms|kω",
     "K": "kelvins?|°k|degk",
     "G": "gauss",
     "T": "tesla",
 }
 _UNIT_NAMES = ("km", "sec", "seconds")
-_POWER = re.compile(r"[x×*]?(?:1e\+?|10(?:\^|\*\*)\{?)(\d{1,2})\}?[ *]*(\D.*)")
+_POWER = re.compile(r"[x×*]?(?:1(?:\.0*)?e\+?|10(?:\^|\*\*)\{?)(-?\d{1,2})\}?[ *]*(\D.*)")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
+_LOGARITHM = re.compile(
+    r"(?<![a-z])(?:log[_ ]?(?:10|₁₀)?|lg)(?![a-df-mo-z])(?: of )?", re.IGNORECASE
+)
 
 
-def unit_of(quantity: Quantity, text: str) -> Unit | None:
+def unit_of(quantity: Quantity, text: str, *, beside_a_number: bool = False) -> Unit | None:
     """The unit that `text` spells, such as `cm^-3` or `1e11 m-3`, if the quantity can have it."""
+    if quantity.key == "time" and (since := re.fullmatch(r"\W*(\w+) since (.+?)[)\]]?", text)):
+        epoch_s = times.parse_stamp(since[2]) or times.parse_stamp(f"{since[2]} 00:00")
+        unit = unit_of(quantity, since[1])
+        if unit and (epoch_s is not None or since[2].isalpha() or since[2].startswith("1970")):
+            return replace(unit, epoch_s=0 if since[2].startswith("1970") else epoch_s)
     text = _fold(re.sub("10([⁰¹²³⁴-⁹]+)", r"10^\1", text)).strip()
-    if (power := _POWER.fullmatch(text)) and (unit := unit_of(quantity, power[2])):
-        return Unit(f"1e{power[1]} {unit.name}", unit.size * 10 ** int(power[1]))
+    if (power := _POWER.fullmatch(text.strip("()[]"))) and (unit := unit_of(quantity, power[2])):
+        return Unit(f"1e{power[1]} {unit.name}", unit.size * 10.0 ** int(power[1]))
+    if quantity.key == "time" and (named := (EPOCHS | _CLOCKS).get(text.strip("()[] "))):
+        return named
+    if quantity in (LATITUDE, LONGITUDE):
+        text = f"deg {text}" if beside_a_number and len(text) == 1 and text != "°" else text
+        text = re.sub(r"[ _]s\b", "south", text)  # or it would pass for a plural
     word = re.sub(r"[\s^{}$_.()\[\]]|\*\*", "", text)
     for name, size in quantity.units.items():
         if word == name.lower() or re.fullmatch(_SPELLINGS.get(name, "(?!)"), word):
@@ -126,14 +206,20 @@ def unit_of(quantity: Quantity, text: str) -> Unit | None:
     return None
 
 
+@lru_cache(maxsize=2**14)
 def match(quantity: Quantity, label: str) -> Match | None:
     """Whether a column's label names the quantity, and in what unit."""
     label = label.strip()
     if len(label) > 120:
         return None
+    if (plain := _without_logarithm(quantity, label)) != label:
+        found = match(quantity, plain)
+        return found and replace(found, logarithmic=True)
     rank = _rank(quantity, label)
     if rank is not None:
-        return Match(rank, unit_of(quantity, label) if _fold(label) in _UNIT_NAMES else None)
+        own = _fold(label).split()[-1].strip("()[]")
+        stated = own in _UNIT_NAMES or (own in EPOCHS and own != "gps" and "(" in label)
+        return Match(rank, unit_of(quantity, own) if stated else None)
     # A unit may follow the name after any of these, as in `Ne/cm-3`, `alt_km`, `Height, km`.
     for cut in re.finditer(r"[\s,/_(\[]|(?<=[a-z])(?=[A-Z])", label):
         rank = _rank(quantity, label[: cut.start()])
@@ -143,20 +229,39 @@ def match(quantity: Quantity, label: str) -> Match | None:
             or unit_of(quantity, rest[1:] if rest.startswith("/") else "")
         ):
             return Match(rank, unit)
+    # Or it may touch the name, as in `Altkm`. After one letter it would be any word: `hm`, `Ts`.
+    for place in range(2, len(label)):
+        rank = _rank(quantity, label[:place])
+        whole = place > 2 or len(label) > 4
+        if rank is not None and whole and (unit := unit_of(quantity, label[place:])):
+            return Match(rank, unit)
     bracketed = _BRACKETED.fullmatch(label)
-    if bracketed and (rank := _rank(quantity, bracketed[1])) is not None:
-        return Match(rank, strange_unit=bracketed[2])
+    if bracketed and (found := match(quantity, bracketed[1])):
+        # What follows a unit, or names the zone of a clock, is a remark.
+        remark = found.unit or re.fullmatch(r"(?i)utcg?|ut|gmt|z", bracketed[2])
+        return found if remark else replace(found, strange_unit=bracketed[2])
     return None
 
 
 def unit_in(quantity: Quantity, label: str, given: str | None) -> Match:
     """The unit that the user has `given`, or else that ends the label, whatever its name."""
+    plain = _without_logarithm(quantity, label)
     if given:
-        unit = unit_of(quantity, given)
-        return Match(0, unit, "" if unit else given)
-    ends = (label[cut.end() :] for cut in re.finditer(r"^|[\s,/_(\[]", label[:120]))
+        bare = _without_logarithm(quantity, given)
+        unit = unit_of(quantity, bare)
+        return Match(0, unit, "" if unit else given, plain != label or bare != given)
+    ends = (plain[cut.end() :] for cut in re.finditer(r"^|[\s,/_(\[]", plain[:120]))
     stated = next(filter(None, (unit_of(quantity, each) for each in ends)), None)
-    return match(quantity, label) or Match(0, stated)
+    return match(quantity, label) or Match(0, stated, logarithmic=plain != label)
+
+
+def _without_logarithm(quantity: Quantity, text: str) -> str:
+    """`log10(Ne) [m-3]` and `Ne (log10 m-3)` give `Ne [m-3]` and `Ne (m-3)`."""
+    if quantity not in (DENSITY, COLLISION_RATE) or not (found := _LOGARITHM.search(text)):
+        return text
+    before, after = text[: found.start()], text[found.end() :].lstrip(" _")
+    after = re.sub(r"^[(\[]((?:[^()\[\]]|[(\[][^()\[\]]*[)\]])*)[)\]]", r"\1", after)
+    return re.sub(r"[(\[]\s*[)\]]", "", before + after).strip(" _")
 
 
 def _fold(text: str) -> str:

@@ -6,18 +6,22 @@ from pathlib import Path
 
 from emulator.support.errors import InputError
 from emulator.tables import numbers, quantities
-from emulator.tables.columns import Hints, claims
+from emulator.tables.choosing import claims
 from emulator.tables.grid import SEPARATORS, Grid, split, uncomment
 from emulator.tables.headers import labelings
 from emulator.tables.quantities import COLLISION_RATE, DENSITY, FIELD, TIME, Match, Quantity, Unit
+from emulator.tables.table import Hints
 
 _LINES_SEARCHED = 100
 _SPREAD = "(sigma|σ|std|stdev|stddev|sd|err|error|unc|uncertainty)"
 _OF = "((electron)?density|dens|ne|n)"
 _SIGMA_UNITS = {**DENSITY.units, "%": 0.01}
 
+UNSTATED = Unit("s, it is assumed", 1)
 QUANTITIES = {
-    "time": Quantity("time", ("time", "(posix|unix)(time)?", *TIME.names[:-1]), TIME.units),
+    "time": Quantity(
+        "time", ("time", "(posix|unix)(time)?", *TIME.names[:3], TIME.names[-1]), TIME.units
+    ),
     "sweep": Quantity("sweep", ("sweep(counter|count|number|num|no|id|index)?", "counter"), {}),
     "probe": Quantity("probe", ("probe(id)?",), {}),
     "density": DENSITY,
@@ -34,6 +38,7 @@ class Column:
     index: int
     label: str
     unit: Unit
+    logarithmic: bool
 
 
 def find_header(path: Path, lines: list[str], hints: Hints) -> tuple[int, str, list[str]]:
@@ -66,7 +71,10 @@ def _readings(path: Path, lines: list[str]) -> Iterator[tuple[int, str, list[str
             and not (index and grid.is_row(index - 1))
         ]
         for first in starts[:10]:
-            yield from ((first, separator, labels) for labels in labelings(grid, first))
+            yield from (
+                (first, separator, labels)
+                for labels in labelings(grid, first, 0, len(grid.cells(first)))
+            )
             rows.append((first, separator, [""] * len(grid.cells(first))))
     # A header that is not as wide as the first row, or has none; then rows with no header.
     for separator in "\t;,":
@@ -94,7 +102,8 @@ def choose_columns(
         for index in found:
             label = labels[index] or f"column {index + 1}"
             if unit := _unit(path, quantity, label, hints):
-                columns[key] = Column(key, index, label, unit)
+                logarithmic = quantities.unit_in(quantity, label, hints.units.get(key)).logarithmic
+                columns[key] = Column(key, index, label, unit, logarithmic)
             elif key in ("density", "sigma"):
                 raise InputError(f"{path}: {label!r} states no unit. {_advice(quantity)}")
             else:
@@ -112,12 +121,12 @@ def _unit(path: Path, quantity: Quantity, label: str, hints: Hints) -> Unit | No
     match = quantities.unit_in(quantity, label, given)
     if "%" in label and not given:
         match = Match(0, quantities.unit_of(quantity, "%"))
-    if match.strange_unit and not (quantity.key == "time" and match.strange_unit.upper() == "UTC"):
+    if match.strange_unit:
         raise InputError(
             f"{path}: {match.strange_unit!r} is not a known unit for {label!r}. {_advice(quantity)}"
         )
     # A time in any other unit than seconds would match nothing, and so cannot pass unseen.
-    return match.unit or (Unit("s", 1) if quantity.key == "time" else None)
+    return match.unit or (UNSTATED if quantity.key == "time" else None)
 
 
 def _advice(quantity: Quantity) -> str:

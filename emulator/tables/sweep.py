@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from emulator.support.errors import InputError
-from emulator.tables.columns import Hints, describe_lines
+from emulator.tables.table import Hints, describe_lines
 from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
 
 LEAST_POINTS, MOST_POINTS = 8, 100_001

@@ -1,138 +1,163 @@
-"""Reads a trajectory: altitude, and perhaps latitude and longitude, against time."""
+"""Reads a trajectory: a place against time, or the elements of an orbit."""
 
-from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 
+from emulator.physics.earth import geodetic
 from emulator.support.errors import InputError
-from emulator.tables import motion
-from emulator.tables.columns import INFERRED, STAMPS, Columns, Hints, describe_lines, read_columns
-from emulator.tables.quantities import ALTITUDE, LATITUDE, LONGITUDE, TIME, Quantity, Unit
+from emulator.tables import frames, motion, track_places, track_times
+from emulator.tables.choosing import choose_tables, claims
+from emulator.tables.columns import INFERRED, Columns, take_columns
+from emulator.tables.elements import Elements, elements_in
+from emulator.tables.formats.recognition import read_tables
+from emulator.tables.motion import Ground
+from emulator.tables.quantities import ALTITUDE, LATITUDE, LONGITUDE, TIME, XYZ, Unit
+from emulator.tables.questions import Questions
+from emulator.tables.table import Hints, select
 from firmware_protocol.arrays import Bools, Floats
+
+# Distances from the Earth's centre to low orbits, where almost nothing flies as an altitude.
+_RADII_KM = 6350, 7900
+_OFFERED = 4
 
 
 @dataclass(frozen=True)
-class TrajectoryTable:
+class Track:
     time_s: Floats
-    """Ascending, and POSIX time if `stamped`."""
+    """Ascending, as the table counts."""
     altitude_km: Floats
-    ground_deg: tuple[Floats, Floats] | None
-    stamped: bool
+    ground_deg: Ground
+    first_row_s: float | None
+    """As POSIX time, if the table has dates."""
+    times_of_day: bool
+    """`time_s` counts from a midnight of no particular day."""
     notes: list[str]
 
 
-def read_trajectory(path: Path, hints: Hints) -> TrajectoryTable:
-    table = read_columns(path, [[TIME], [ALTITUDE]], [LATITUDE, LONGITUDE], hints)
-    for quantity in (TIME, ALTITUDE):
-        table.set_aside(np.isnan(table.found[quantity].raw), f"no {quantity.key}")
-    _order_by_time(table)
-    ground = _ground(table)
-    time, altitude = _time_and_altitude(table, ground)
-    possible = (altitude >= -1) & (altitude <= motion.MOST_ALTITUDE_KM)
-    glitch = motion.off_track(time, altitude, ground)
+def read_trajectory(path: Path, hints: Hints, undated_s: float = 0) -> Track | Elements:
+    """`undated_s` is the POSIX time at which inertial positions start, if they have no dates."""
+    tables = read_tables(path, "track", hints)
+    if elements := elements_in(tables, hints.select):
+        return elements
+    with Questions(path, hints, "trajectory") as asker:
+        wanted = [[TIME], [ALTITUDE, XYZ[2]]], [LATITUDE, LONGITUDE, *XYZ]
+        choices = choose_tables(tables, *wanted, hints, asker)
+        choice = choices[select([each.table for each in choices], hints.select, "track")]
+        table = take_columns(track_places.keep_one_position(choice, hints), hints, asker)
+        for quantity in (ALTITUDE, *XYZ):
+            if quantity in table.found:
+                table.set_aside(np.isnan(table.found[quantity].raw), f"no {quantity.key}")
+        track_times.prepare(table)
+        return _geodetic(table) if ALTITUDE in table.found else _centred(table, undated_s)
+
+
+def _geodetic(table: Columns) -> Track:
+    ground, column = track_places.ground_deg(table), table.found[ALTITUDE]
+    lengths = [column.unit] if column.unit else [Unit(*each) for each in ALTITUDE.units.items()]
+    tick, length = _units(table, column.raw, lengths, ground)
+    time_s = table.convert(TIME, tick, "" if table.found[TIME].unit else INFERRED)
+    altitude_km = table.convert(ALTITUDE, length, "" if column.unit else INFERRED)
+    if _RADII_KM[0] < altitude_km.min() < _RADII_KM[1] and ALTITUDE.key not in table.hints.units:
+        raise InputError(
+            f"{table.choice.table.path}: {column.title} is never under {altitude_km.min():.0f} km, "
+            "like a distance from the Earth's centre. Subtract the Earth's radius, or if it is "
+            f"an altitude, confirm that with `units: {{altitude: {length.name}}}`"
+        )
+    kept = _on_track(table, time_s, altitude_km, ground)
+    ground = ground and (ground[0][kept], ground[1][kept])
+    return _track(table, time_s[kept], altitude_km[kept], ground, track_times.first_row_s(table))
+
+
+def _centred(table: Columns, undated_s: float) -> Track:
+    position_km = track_places.centred_km(table)
+    north, east, altitude_km = geodetic(*position_km.T)
+    tick, _ = _units(table, altitude_km, [Unit("km", 1)], (north, east))
+    time_s = table.convert(TIME, tick, "" if table.found[TIME].unit else INFERRED)
+    kept = _on_track(table, time_s, altitude_km, (north, east))
+    time_s, position_km, first_s = time_s[kept], position_km[kept], track_times.first_row_s(table)
+    frame = track_places.frame_of(table, time_s, position_km)
+    if frame is None:
+        if ground := track_places.ground_deg(table):
+            return _track(table, time_s, altitude_km[kept], ground, first_s)
+        question = "x, y and z may turn with the Earth (earth_fixed) or be inertial (j2000, teme)"
+        if set(claims(ALTITUDE, table.choice.meant, Hints())) - {table.found[XYZ[2]].index}:
+            table.notes.append(f"took no position until `frame:` is given: {question}")
+            return _track(table, time_s, altitude_km[kept], None, first_s)
+        table.asker.ask(question, frame="FRAME")
+    elif frame != "earth_fixed" and first_s is None:
+        table.notes.append("it has no dates, so its longitudes are those of start_time")
+    time_s, position_km = track_places.curved(time_s, position_km, table.notes)
+    posix_s = (undated_s if first_s is None else first_s) + time_s - time_s[0]
+    north, east, altitude_km = geodetic(
+        *frames.earth_fixed(position_km, posix_s, frame or "teme").T
+    )
+    return _track(table, time_s, altitude_km, (north, np.unwrap(east, period=360)), first_s)
+
+
+def _track(
+    table: Columns, time_s: Floats, altitude_km: Floats, ground: Ground, first_s: float | None
+) -> Track:
+    if first_s is None:
+        track_times.note_dates_above(table)
+    of_day = track_times.is_time_of_day(table)
+    return Track(time_s, altitude_km, ground, first_s, of_day, table.account())
+
+
+def _on_track(table: Columns, time_s: Floats, altitude_km: Floats, ground: Ground) -> Bools:
+    """The rows that are kept. The others are set aside."""
+    possible = (altitude_km >= -1) & (altitude_km <= motion.MOST_ALTITUDE_KM)
+    glitch = motion.off_track(time_s, altitude_km, ground)
     too_many = glitch.sum() > len(glitch) / 5
-    limits = f"from -1 to {motion.MOST_ALTITUDE_KM:,} km"
-    table.require(ALTITUDE, possible | (glitch & (not too_many)), limits)
+    limits = f"an altitude from -1 to {motion.MOST_ALTITUDE_KM:,} km"
+    good = possible | (glitch & (not too_many))
+    if ALTITUDE in table.found:
+        table.require(ALTITUDE, good, limits)
+    elif not good.all():
+        raise InputError(f"{table.where(np.argmin(good))}: x, y and z are not at {limits}")
     if too_many:
         raise InputError(
-            f"{path}:{table.lines[np.argmax(glitch != glitch[0])]}: the track jumps here at over "
+            f"{table.where(np.argmax(glitch != glitch[0]))}: the track jumps here at over "
             f"{motion.MOST_KM_PER_S:g} km/s, and {glitch.sum()} of {len(glitch)} rows are off it. "
             "Remove the rows that have no fix, or correct the units with `units:` in the profile"
         )
     table.set_aside(glitch, "too far off the track for any vehicle")
-    ground = ground and (ground[0][~glitch], ground[1][~glitch])
-    stamped = table.found[TIME].unit is STAMPS
-    return TrajectoryTable(time[~glitch], altitude[~glitch], ground, stamped, table.notes)
+    return ~glitch
 
 
-def _order_by_time(table: Columns) -> None:
-    steps = np.diff(table.found[TIME].raw)
-    if (steps < 0).sum() > 4 * (steps > 0).sum():
-        table.keep(np.arange(len(table.lines))[::-1])
-        table.notes.append("the rows run backwards in time")
-    table.set_aside(np.diff(table.found[TIME].raw, prepend=np.nan) == 0, "repeats a time")
-    stray = ~_longest_ascent(table.found[TIME].raw)
-    if stray.sum() > max(len(stray) / 5, 3):
-        back = np.argmax(np.diff(table.found[TIME].raw) < 0) + 1
-        raise InputError(
-            f"{table.path}:{table.lines[back]}: time goes back here, and {stray.sum()} of "
-            f"{len(stray)} rows are out of order. Sort the rows by time, and keep one flight"
-        )
-    table.set_aside(stray, "out of order in time")
+def _units(
+    table: Columns, height: Floats, lengths: list[Unit], ground: Ground
+) -> tuple[Unit, Unit]:
+    """Of time and of length. Those not stated are the only ones that make it a flight.
+
+    Almost any curve could be flown low down under power. So a reading also stands if gravity
+    explains its shape closely, which no wrong unit would, and explains no rival even loosely.
+    """
     time = table.found[TIME].raw
-    if len(time) < 2:
-        raise InputError(f"{table.path}: needs two rows or more, at different times")
-    if len(time) > 10:
-        far = 100 * (time[-2] - time[1])
-        table.set_aside((time < time[1] - far) | (time > time[-2] + far), "a stray time")
-
-
-def _longest_ascent(values: Floats) -> Bools:
-    """The most rows that can be kept with their values rising."""
-    kept = np.zeros(len(values), dtype=np.bool_)
-    ends: list[float] = []
-    lengths = []
-    for value in values.tolist():
-        lengths.append(bisect_left(ends, value))
-        ends[lengths[-1] : lengths[-1] + 1] = [value]
-    wanted = len(ends) - 1
-    for row in reversed(range(len(values))):
-        if lengths[row] == wanted:
-            kept[row], wanted = True, wanted - 1
-    return kept
-
-
-def _ground(table: Columns) -> tuple[Floats, Floats] | None:
-    """Latitudes and longitudes, with any gaps bridged."""
-    given = [each for each in (LATITUDE, LONGITUDE) if each in table.found]
-    known = np.all([np.isfinite(table.found[each].raw) for each in given], axis=0)
-    if len(given) < 2 or not known.any():
-        if given:
-            table.notes.append("took no position: that needs both latitude and longitude")
-        return None
-    if not known.all():
-        lines = describe_lines(table.lines[~known].tolist())
-        table.notes.append(f"no position in {lines}: taken from the rows around")
-    raw = [np.abs(table.found[each].raw[known]).max() for each in given]
-    could_be_radians = any(raw) and raw[0] <= np.pi / 2 and raw[1] <= 2 * np.pi
-    time, columns = table.found[TIME].raw, []
-    for quantity, most in ((LATITUDE, 90), (LONGITUDE, 360)):
-        unit = table.found[quantity].unit
-        if unit is None and could_be_radians:
-            raise table.ask_unit(quantity)
-        degrees = table.convert(quantity, unit or Unit("deg", 1), "" if unit else INFERRED)
-        table.require(quantity, ~(np.abs(degrees) > most), f"a {quantity.key}")
-        columns.append(np.interp(time, time[known], np.unwrap(degrees[known], period=360)))
-    return columns[0], columns[1]
-
-
-def _time_and_altitude(
-    table: Columns, ground: tuple[Floats, Floats] | None
-) -> tuple[Floats, Floats]:
-    """In seconds and km. Units that are not stated are the only ones that make it a flight."""
-    time, altitude = table.found[TIME], table.found[ALTITUDE]
-    readings = list(product(_units(table, TIME), _units(table, ALTITUDE)))
-    for test in (motion.is_possible, motion.falls_freely):
-        if len(readings) > 1:
-            passed = [
-                (tick, length)
-                for tick, length in readings
-                if test(time.raw * tick.size, altitude.raw * length.size, ground)
-            ]
-            readings = passed or readings
-    for quantity, units in zip((ALTITUDE, TIME), [*zip(*readings, strict=True)][::-1], strict=True):
-        if len(set(units)) > 1:
-            raise table.ask_unit(quantity)
-    ((tick, length),) = readings
-    return (
-        table.convert(TIME, tick, "" if time.unit else INFERRED),
-        table.convert(ALTITUDE, length, "" if altitude.unit else INFERRED),
+    readings = list(product(track_times.possible_units(table), lengths))
+    if len(readings) == 1:
+        return readings[0]
+    tracks = {each: ((time - time[0]) * each[0].size, height * each[1].size) for each in readings}
+    possible = [each for each in readings if motion.is_possible(*tracks[each], ground)]
+    misfit = {each: motion.misfit_to_gravity(*tracks[each], ground) for each in possible}
+    orbits = [each for each in possible if motion.may_orbit(*tracks[each], ground)]
+    falling = sorted((each for each in possible if misfit[each] < 0.5), key=misfit.__getitem__)
+    likeliest = list(dict.fromkeys([*orbits[:1], *falling, *(possible or readings)]))
+    if len(possible) == 1 or (len({*falling, *orbits}) == 1 and misfit[likeliest[0]] < 0.12):
+        return likeliest[0]
+    axes = [(TIME, 0, len(readings) > len(lengths)), (ALTITUDE, 1, len(lengths) > 1)]
+    unstated = {quantity: place for quantity, place, open_ in axes if open_}
+    offers = [
+        f"in {' and '.join(each[place].name for place in unstated.values())} it reaches "
+        f"{tracks[each][1].max():.4g} km and lasts {tracks[each][0][-1]:.6g} s"
+        for each in likeliest[:_OFFERED]
+    ]
+    titles = " states no unit, nor does ".join(table.found[each].title for each in unstated)
+    table.asker.ask(
+        f"{titles}{' states no unit' * (len(unstated) == 1)}, and the values do not settle it: "
+        + "; ".join(offers),
+        units={quantity.key: likeliest[0][place].name for quantity, place in unstated.items()},
     )
-
-
-def _units(table: Columns, quantity: Quantity) -> list[Unit]:
-    stated = table.found[quantity].unit
-    return [stated] if stated else [Unit(*each) for each in quantity.units.items()]
+    return likeliest[0]

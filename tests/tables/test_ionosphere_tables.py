@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from emulator.support.errors import InputError
-from emulator.tables.columns import Hints
 from emulator.tables.ionosphere import read_ionosphere
+from emulator.tables.table import Hints
 
 ALTITUDE_KM, DENSITY_M3 = [90, 100.5, 300], [5.219e9, 4.8077e10, 1.2e12]
 CLEAN = "altitude_km,density_m3\n90,5.219e9\n100.5,4.8077e10\n300,1.2e12\n"

@@ -9,6 +9,7 @@ import skrf
 from emulator.support.errors import InputError
 from emulator.tables.analyser import parse_hints, read_sweep
 from emulator.tables.sweep import SweepHints
+from tests.tables.test_track_formats import workbook
 
 F = np.linspace(1.1e6, 12.1e6, 12)
 Z = 20 + 2j * np.pi * F * 3e-6 + 1 / (2j * np.pi * F * 200e-12)
@@ -56,7 +57,39 @@ def assert_is_the_curve(sweep, rows=slice(None)):
     np.testing.assert_allclose(sweep.impedance_ohm, Z[rows], rtol=1e-6)
 
 
+def traces(parameter, a, b):
+    """As a 4294A saves them, with its memory traces on."""
+    head = '"Frequency"\t"Data Trace Real"\t"Data Trace Imag"\t'
+    head += '"Memory Trace Real"\t"Memory Trace Imag"'
+    return f'"4294A REV1.11"\n"MEASURE PARAMETER: {parameter}"\n' + "".join(
+        table(f'\n"TRACE: {name}"\n"FORMAT: LOG"\n\n{head}', F, *parts(each), F, F, separator="\t")
+        for name, each in (("A", a), ("B", b))
+    )
+
+
+def spice(trace, *steps, style="({:e}dB,{:e}°)", form=decibels):
+    text = f"Freq.\t{trace}\n"
+    for number, values in enumerate(steps, 1):
+        text += f"Step Information: C={number}n  (Run: {number}/2)\n" * (len(steps) > 1)
+        rows = zip(F, *form(values), strict=True)
+        text += "".join(f"{f:e}\t{style.format(*each)}\n" for f, *each in rows)
+    return text
+
+
 SAVED = {
+    "4294a.txt": traces("IMPEDANCE MAG PHASE (DEG)", *polar(Z)),
+    "4294a-rx.txt": traces("RESISTANCE - REACTANCE (R-X)", *parts(Z)),
+    "4294a-complex.txt": traces("COMPLEX Z-Y", Z, 1 / Z),
+    "blocks.csv": table("BEGIN CH1_DATA\nFreq(Hz),S11(DB)", F, decibels(S)[0])
+    + table("END\n\nBEGIN CH2_DATA\nFreq(Hz),S11(DEG)", F, decibels(S)[1]),
+    "axis-twice.csv": table("Frequency (Hz),Rs,Frequency (Hz),Xs", F, Z.real, F, Z.imag),
+    "primes.csv": table("f (Hz),Z' (ohm),Z'' (ohm)", F, *parts(Z)),
+    "units-in-cells.csv": "f,R,X\n"
+    + "".join(f"{f / 1e6} MHz,{z.real} Ω,{z.imag} Ω\n" for f, z in zip(F, Z, strict=True)),
+    "book.xlsx": workbook(Z=[["Freq (Hz)", "R", "X"], *zip(F, *parts(Z), strict=True)]),
+    "spice-steps.txt": spice("V(a)/I(I1)", Z, 2 * Z, style="({:.9e}dB,{:.9e}°)"),
+    "spice-source.txt": spice("V(a)/I(V1)", -Z, style="{:e},{:e}", form=parts),
+    "spice-admittance.txt": spice("I(R1)/V(a)", 1 / Z, style="{:e},{:e}", form=parts),
     "rx.csv": RX,
     "utf16.csv": RX.replace("\n", "\r\n").encode("utf-16"),
     "german.csv": RX.replace(",", ";").replace(".", ","),
@@ -117,7 +150,25 @@ def test_a_last_row_cut_short_is_set_aside_and_named(read, name, text):
     assert any("line 13" in note for note in sweep.notes)
 
 
+def test_one_of_several_sweeps_is_chosen(save):
+    path = save(spice("V(a)/I(I1)", 2 * Z, Z, style="{:e},{:e}", form=parts))
+    for select in ("2", "C=2n"):
+        assert_is_the_curve(read_sweep(path, SweepHints(parse_hints(None, None, None, select))))
+
+
+def test_traces_that_are_not_named_are_numbered_side_by_side(read):
+    head = "# Trace\nFrequency (Hz),Formatted Data,Formatted Data"
+    text = "".join(table(head, F, each, 0 * F) for each in polar(Z))
+    with pytest.raises(InputError, match="--columns frequency=1,z=2,phase=4"):
+        read("ena.csv", text)
+    assert_is_the_curve(read("ena.csv", text, "frequency=1,z=2,phase=4"))
+
+
 REFUSED = {
+    "capacitance.txt": (traces("CAPACITANCE - D", *parts(Z)), "Set it to measure |Z|-θ or R-X"),
+    "gain.txt": (spice("V(out)/V(in)", S), "which is no impedance"),
+    "voltage.txt": (spice("V(n001)", Z), "only if a source of AC 1 ampere"),
+    "citi.txt": ("CITIFILE A.01.00\nVAR FREQ MAG 2\n", "a CITIfile"),
     "empty.csv": ("", "no rows of numbers"),
     "headless.csv": (table("", F, *parts(Z)), "--columns frequency=1,r=2,x=3"),
     "unitless.csv": (table("Frequency,R,X", F / 1e6, *parts(Z)), "--units frequency="),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from emulator.support.errors import InputError
-from emulator.tables.columns import Hints
+from emulator.tables.table import Hints
 from emulator.tables.trajectory import read_trajectory
 
 TIME_S = np.arange(0.0, 401, 10)
@@ -118,7 +118,7 @@ def test_an_orbits_altitudes_are_not_taken_for_a_stone_thrown_in_metres(read, sw
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        (CLEAN, "columns: {time: 1, altitude: 2}"),
+        (CLEAN, "columns: {time: 1, altitude: 2, latitude: 3, longitude: 4}"),
         (["time_s,alt", "0,100", "60,110", "120,120"], "units: {altitude: km}"),
         (["time_s,alt_km,lat,lon", "0,100,1.1,0.3", "9,110,1.1,0.3"], "units: {latitude: deg}"),
         ([HEAD, *CLEAN, *CLEAN], "t.csv:43: time goes back here"),
@@ -126,7 +126,7 @@ def test_an_orbits_altitudes_are_not_taken_for_a_stone_thrown_in_metres(read, sw
         ([HEAD, *rows("{t},{h},{e},{n}")], "t.csv:2: -147.5 deg in column 3"),
         ([HEAD, *rows("{t},{h},{n},{e}", altitude=1000 * ALTITUDE_KM)], "t.csv:2: 68000 km"),
         ([HEAD, *CLEAN[:25], *rows("{t},0,0,0")[25:]], "t.csv:27: the track jumps here"),
-        (["time,alt_km", "04/03/2021 05:06:07,90", "04/03/2021 05:06:08,91"], "2020-06-21T17"),
+        (["time,alt_km", "04/03/2021 05:06:07,90", "04/03/2021 05:06:08,91"], "dates: dmy"),
     ],
 )
 def test_what_is_in_doubt_is_refused_with_the_fix(read, lines, message):

@@ -9,8 +9,8 @@ from emulator.links.line import LinePort
 from emulator.links.streams import Pipe
 from emulator.profile.document import parse_document
 from emulator.support.errors import InputError, RunError
-from emulator.tables.columns import Hints
 from emulator.tables.results import Results
+from emulator.tables.table import Hints
 from emulator.tables.text import read_text
 from firmware_protocol.deframer import Deframer, Found
 from firmware_protocol.framing import FRAMES

@@ -10,7 +10,7 @@ import numpy as np
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.estimator import Estimator
 from emulator.support.errors import InputError
-from emulator.tables.numbers import parse_stamp
+from emulator.tables.times import parse_stamp
 from firmware_protocol.telemetry import Message, Sweeps
 
 # A bound that is typed as a sweep's time means that sweep, however either was rounded.
