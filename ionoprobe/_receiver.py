@@ -9,6 +9,7 @@ from dataclasses import replace
 from os import PathLike, fspath
 from typing import Any, Literal
 
+from emulator.ground.station import commanding
 from emulator.ground.station.commanding import check_two_way, command_from
 from emulator.ground.station.load_shedding import FitBudget
 from emulator.ground.station.pipeline import Pipeline
@@ -41,9 +42,17 @@ class Receiver(Closable):
         wire: str | PathLike[str] | None = None,
         calibration: str | PathLike[str] | None = None,
         apids: GivenApids | None = None,
+        poll: str | Sequence[str] = (),
+        poll_rate_hz: float | None = None,
     ) -> None:
         setup = ReceiverSetup.load(
-            method=method, instrument=instrument, calibration=calibration, wire=wire, apids=apids
+            method=method,
+            instrument=instrument,
+            calibration=calibration,
+            wire=wire,
+            apids=apids,
+            poll=[poll] if isinstance(poll, str) else poll,
+            poll_rate_hz=poll_rate_hz,
         )
         addresses = [source_address(fspath(each)) for each in listed(link)]
         # A file is opened again later, perhaps from another folder.
@@ -75,7 +84,8 @@ class Receiver(Closable):
     def sweeps(self, count: int | None = None, *, timeout_s: float = 10) -> list[Result]:
         """The next sweeps: `time`, `probe`, `sweep`, `frequency_hz` and `impedance_ohm`.
 
-        Where the probe measures no phase, `impedance_ohm` is None and `capacitance_pf` is added.
+        Where the probe measures no phase, `impedance_ohm` is None and there are
+        `magnitude_ohm` and `capacitance_pf`.
         """
         return self._take("sweep", count, timeout_s)
 
@@ -107,19 +117,20 @@ class Receiver(Closable):
 
     def command(
         self, name: str, *arguments: float | str, probe: int = ANY_PROBE, timeout_s: float = 5
-    ) -> str:
+    ) -> commanding.Result:
         """Send a command once. Returns `done`, or why it was refused; RunError if unanswered.
 
-        A user's own frame format carries no answers, so there it returns `sent`.
+        With a `wire` that declares commands, it is one of those, and the string's `reply` has the
+        fields of its answer. Where the format has no answer, it returns `sent`.
         """
         reading = self._live()
         if not 0 <= probe <= ANY_PROBE:
             raise InputError(f"probe is {probe}; it must be from 0 to {ANY_PROBE}")
-        command = command_from(name, [str(each) for each in arguments])
+        command = command_from(
+            name, [str(each) for each in arguments], self._pipeline.listener.wire
+        )
         with reading.overhearing() as receive:
-            return self._pipeline.commander.execute(
-                command, probe, timeout_s, receive, wait=self._pipeline.listener.wire is None
-            )
+            return self._pipeline.commander.execute(command, probe, timeout_s, receive)
 
     def set_lines(self, *, dtr: bool | None = None, rts: bool | None = None) -> None:
         """Turn a serial port's DTR or RTS on or off."""

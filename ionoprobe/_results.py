@@ -6,6 +6,7 @@ from typing import Any
 from emulator.ground.station.load_shedding import Batch
 from emulator.ground.station.records import record_of
 from firmware_protocol import packets
+from firmware_protocol.custom.reader import DescribedReport
 from firmware_protocol.custom.samples import capacitance_pf
 from firmware_protocol.telemetry import Report, Sweeps
 
@@ -35,6 +36,13 @@ class Results:
             if isinstance(message, Sweeps) and self._only in (None, "sweep"):
                 self._queues["sweep"] += _sweeps(message)
                 self._points += len(message) * message.plan.points
+            elif isinstance(message, DescribedReport):
+                kind: str = message.layout.role
+                if kind in ("housekeeping", "event") and self._only in (None, kind):
+                    shared = {"time": message.time_ns / 1e9, "probe": message.probe}
+                    self._queues[kind].append(
+                        {**message.shown, **shared, "message": message.layout.label}
+                    )
             elif isinstance(message, Report) and self._only in (None, message.name):
                 self._queues[message.name].append(_labelled(message))
         for kind in self._queues.keys() - {self.awaited}:
@@ -69,7 +77,10 @@ def _sweeps(sweeps: Sweeps) -> list[Result]:
 def _readings(sweeps: Sweeps) -> list[Result]:
     if sweeps.lacks_phase:
         rows = capacitance_pf(sweeps.frequency_hz, sweeps.magnitude_db)
-        return [{"impedance_ohm": None, "capacitance_pf": each} for each in rows]
+        pairs = zip(10 ** (sweeps.magnitude_db / 20), rows, strict=True)
+        return [
+            {"impedance_ohm": None, "magnitude_ohm": ohm, "capacitance_pf": pf} for ohm, pf in pairs
+        ]
     return [{"impedance_ohm": each} for each in sweeps.impedance_ohm]
 
 

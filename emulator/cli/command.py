@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.common import seconds
-from emulator.cli.frame_formats import ApidsOption
+from emulator.cli.frame_formats import ApidsOption, WireOption, read_wire
 from emulator.support.errors import RunError
 
 
@@ -18,9 +18,8 @@ def command(
         int, typer.Option(metavar="ID", min=0, max=255, help="The probe's id; 255 is any.")
     ] = 255,
     timeout: Annotated[float, typer.Option(metavar="S", help="How long to wait in all.")] = 5,
-    wait: Annotated[
-        bool, typer.Option(help="For the acknowledgement. A probe with --wire sends none.")
-    ] = True,
+    wait: Annotated[bool, typer.Option(help="For the answer, if the frame format has one.")] = True,
+    wire: WireOption = None,
     apids: ApidsOption = None,
 ) -> None:
     """Send one telecommand, and wait for its acknowledgement. Exits 1 unless it was done.
@@ -34,24 +33,40 @@ def command(
     set-averaging AVERAGES
     set-track RATE_HZ BANDWIDTH_HZ
     playback start|stop
+
+    With a --wire that declares commands, NAME is one of those, and its reply is shown.
     """
     from emulator.ground.station.commanding import (
         EXPLANATIONS,
         Commander,
         check_two_way,
         command_from,
+        reply_fields,
     )
     from emulator.ground.station.listener import Listener
     from emulator.ground.station.setup import read_apids
+    from emulator.ground.station.sweep_table import sweep_table
     from emulator.links.opening import source_address
     from emulator.support.files import write_file
+    from firmware_protocol.telemetry import Message, Sweeps
 
-    order, address = command_from(name, arguments or []), source_address(link)
+    frames = read_wire(wire)
+    order, address = command_from(name, arguments or [], frames), source_address(link)
     check_two_way(address)
     seconds("--timeout", timeout)
-    with Listener([replace(address, apids=read_apids(apids))]) as listener:
-        result = Commander(listener).execute(order, probe, timeout, listener.poll, wait=wait)
+    with Listener([replace(address, apids=read_apids(apids))], wire=frames) as listener:
+        sweeps: list[Sweeps] = []
+
+        def receive() -> list[Message]:
+            messages = listener.poll()
+            sweeps[:] = [*sweeps, *(each for each in messages if isinstance(each, Sweeps))][-1:]
+            return messages
+
+        result = Commander(listener).execute(order, probe, timeout, receive, wait=wait)
     if result not in ("done", "sent"):
         why = EXPLANATIONS.get(result, "no reason is known")
         raise RunError(f"`{order}` was refused ({result}): {why}")
-    write_file(None, f"{order}: {result}\n")
+    fields = "".join(f"  {key:22}{value}\n" for key, value in reply_fields(result).items())
+    write_file(None, f"{order}: {result}\n{fields}")
+    if frames and frames.sweep and sweeps and result.reply.get("message") == frames.sweep.label:
+        write_file(None, sweep_table(sweeps[0][-1:]))

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.estimating import CalibrationOption, InstrumentOption
-from emulator.cli.frame_formats import ApidsOption, WireOption
+from emulator.cli.frame_formats import ApidsOption, PollOption, PollRateOption, WireOption
 
 Port = Annotated[
     int,
@@ -31,6 +31,8 @@ def console(
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
     wire: WireOption = None,
+    poll: PollOption = None,
+    poll_rate: PollRateOption = None,
     apids: ApidsOption = None,
 ) -> None:
     """Serve the operator's console to a browser, and print its address. Ctrl-C ends it."""
@@ -39,7 +41,12 @@ def console(
     from emulator.support.stopping import stop_on_signals
 
     setup = ReceiverSetup.load(
-        instrument=instrument, calibration=calibration, wire=wire, apids=apids
+        instrument=instrument,
+        calibration=calibration,
+        wire=wire,
+        apids=apids,
+        poll=poll or (),
+        poll_rate_hz=poll_rate,
     )
     with stop_on_signals() as stop:
         run_console(links, setup, stop, port=port, browser=not no_browser, read_only=read_only)

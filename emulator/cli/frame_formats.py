@@ -15,6 +15,20 @@ WireOption = Annotated[
     str | None,
     typer.Option(metavar="FILE|NAME", help="Your own frame format, in place of the native one."),
 ]
+PollOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="COMMAND",
+        help="Poll a silent probe with this command of --wire's. Several are sent in turn.",
+    ),
+]
+PollRateOption = Annotated[
+    float | None,
+    typer.Option(
+        metavar="HZ",
+        help="Polls a second; alone, of the command that a sweep answers.  [default: 1]",
+    ),
+]
 ApidsOption = Annotated[
     str | None,
     typer.Option(
@@ -41,15 +55,13 @@ def check_frame_format(name: str, capture: Path | None) -> None:
 
     wire = load_frame_format(name).wire
     write_file(None, f"{name} is a valid frame format\n{format_report.summary(wire)}")
-    if wire.check is None:
-        say("warning: with no check, damage within a frame cannot be seen")
-    if not wire.bound.keys() & {"sweep_counter", "frame_counter"}:
-        say("warning: with no counter, a lost sweep cannot be seen")
+    for warning in format_report.warnings(wire):
+        say(f"warning: {warning}")
     if capture is None:
         return
     data = read_capture(capture)
     if found := diagnose(wire, data):
-        write_file(None, f"\n{format_report.disagreement_text(wire, found)}")
+        write_file(None, f"\n{format_report.disagreement_text(found)}")
         what = f"'{found.field.name}' " if found.field else ""
         raise RunError(f"{capture} disagrees with {name}: {what}{found.why}")
     write_file(None, f"\n{agreement(capture, data, name, wire)}\n")

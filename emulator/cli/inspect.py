@@ -40,13 +40,15 @@ def inspect(
     from emulator.support.files import OutputFile
     from emulator.support.progress import progress_bar
 
-    for kind in set(kinds or ()) - set(listing.KINDS):
-        raise InputError(f"--kind is {kind!r}; it must be one of {', '.join(listing.KINDS)}")
+    frames = read_wire(wire)
+    known = listing.kinds_of(frames)
+    for kind in set(kinds or ()) - set(known):
+        raise InputError(f"--kind is {kind!r}; it must be one of {', '.join(known)}")
     if full and style is Format.csv:
         raise InputError("--full does not fit in CSV's columns; use --format jsonl")
-    wanted = {*(kinds or ()), *(listing.FAULTS if rejected else ())} or set(listing.KINDS)
+    wanted = {*(kinds or ()), *(listing.FAULTS if rejected else ())} or set(known)
     source, left, ours = (
-        Recording(recording, read_wire(wire), read_apids(apids)),
+        Recording(recording, frames, read_apids(apids)),
         count or sys.maxsize,
         False,
     )
@@ -60,11 +62,11 @@ def inspect(
             seen.update(each.kind for each in pieces)
             ours = ours or any(each.table or each.kind == "newer" for each in pieces)
             chosen = [e for e in pieces if e.kind in wanted and e.offset + e.size > offset][:left]
-            output.write(listing.listed(chosen, style, full, source.wire))
+            output.write(listing.listed(chosen, style, full))
             if not (left := left - len(chosen)):
                 return
     if not ours:
         raise source.not_ours()
-    found = ", ".join(f"{seen[kind]} {kind}" for kind in listing.KINDS if seen[kind])
+    found = ", ".join(f"{seen[kind]} {kind}" for kind in known if seen[kind])
     link = source.statistics
     say(f"{link.received_bytes} bytes, {link.skipped_bytes} of them in no good frame: {found}")

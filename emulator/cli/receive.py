@@ -6,7 +6,7 @@ import typer
 
 from emulator.cli.common import Force, Format, seconds
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
-from emulator.cli.frame_formats import ApidsOption, WireOption
+from emulator.cli.frame_formats import ApidsOption, PollOption, PollRateOption, WireOption
 
 
 def receive(
@@ -40,6 +40,8 @@ def receive(
         Path | None, typer.Option(metavar="FILE.json", help="Write the link's statistics.")
     ] = None,
     wire: WireOption = None,
+    poll: PollOption = None,
+    poll_rate: PollRateOption = None,
     apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
@@ -49,7 +51,13 @@ def receive(
     from emulator.support.stopping import stop_on_signals
 
     setup = ReceiverSetup.load(
-        method=method, instrument=instrument, calibration=calibration, wire=wire, apids=apids
+        method=method,
+        instrument=instrument,
+        calibration=calibration,
+        wire=wire,
+        apids=apids,
+        poll=poll or (),
+        poll_rate_hz=poll_rate,
     )
     with stop_on_signals() as stop:
         print_estimates(

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 from emulator.links.address import Address, parse_address
 from emulator.links.opening import check_binary
 from emulator.links.outlet import Outlet
+from emulator.links.uplink import Uplink
 from emulator.support.diagnostics import log
 from emulator.support.errors import InputError, RunError
 from emulator.support.stopping import Stop
@@ -96,7 +97,8 @@ class Broadcast:
         with ExitStack() as opened:
             # Files last, so that none is emptied for a run that cannot start.
             for address in sorted(addresses, key=lambda each: not each.is_live):
-                self.outlets.append(Outlet(replace(address, apids=apids), uplink))
+                moved = replace(address, apids=apids)
+                self.outlets.append(Outlet(moved, Uplink(moved, wire) if uplink else None))
                 opened.callback(self.outlets[-1].close, self._give_up)
             self._closers = opened.pop_all()
 
@@ -171,6 +173,8 @@ class Broadcast:
         for outlet in self.outlets:
             sent = counted(outlet.offered - outlet.dropped, "packet")
             log.info(f"{outlet.address}: {sent} sent, {outlet.dropped} dropped")
+            if outlet.uplink:
+                outlet.uplink.summarise()
 
     def wait_for_readers(self, idle: Callable[[float], None] = time.sleep) -> None:
         self.service()

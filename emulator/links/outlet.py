@@ -6,7 +6,7 @@ from collections import deque
 from emulator.links.address import Address
 from emulator.links.interface import GiveUp, Port
 from emulator.links.opening import framing_of, open_port
-from emulator.links.uplink import Uplink, splitter
+from emulator.links.uplink import Uplink
 from emulator.support.diagnostics import log
 from firmware_protocol import space_packet
 
@@ -16,11 +16,9 @@ _ENTRY_BYTES = 64  # what a frame in the backlog costs, however little it holds
 class Outlet:
     """One link, and what became of the frames meant for it."""
 
-    def __init__(self, address: Address, uplink: bool) -> None:
+    def __init__(self, address: Address, uplink: Uplink | None) -> None:
         self.address, self.framing = address, framing_of(address)
-        self._uplink = None
-        if uplink:
-            self._uplink = Uplink(lambda: splitter(self.framing), datagrams=address.is_datagrams)
+        self.uplink = uplink
         self.port: Port | None = None
         """None while the link is unplugged."""
         self.offered = self.refused = 0
@@ -35,7 +33,7 @@ class Outlet:
         self._has_echoed = False
 
     def open(self) -> None:
-        self.port = self.port or open_port(self.address, uplink=self._uplink is not None)
+        self.port = self.port or open_port(self.address, uplink=self.uplink is not None)
 
     def close(self, give_up: GiveUp) -> None:
         try:
@@ -83,7 +81,7 @@ class Outlet:
         if (attached := self.attached) != self._was_attached:
             log.info(f"{self.address}: receiver {'attached' if attached else 'gone'}")
         self._was_attached, self.was_away = attached, self.was_away or not attached
-        packets = self._uplink.packets(heard) if self._uplink else []
+        packets = self.uplink.packets(heard) if self.uplink else []
         if self.address.line and not self._has_echoed and any(map(_is_telemetry, packets)):
             self._has_echoed = True
             log.warning(
@@ -102,4 +100,4 @@ class Outlet:
 
 
 def _is_telemetry(packet: bytes) -> bool:
-    return len(packet) > 1 and space_packet.table(packet) is not None
+    return type(packet) is bytes and len(packet) > 1 and space_packet.table(packet) is not None

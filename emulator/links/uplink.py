@@ -1,59 +1,133 @@
 """The one place where the bytes that come up a link become packets."""
 
+import math
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
+from emulator.links.address import Address
 from emulator.links.interface import QUIET_S, Heard
+from emulator.links.opening import framing_of
+from emulator.support.diagnostics import log
+from emulator.support.text import counted
 from firmware_protocol.deframer import Deframer, Found
 from firmware_protocol.framing import Framing
+from firmware_protocol.telecommand import Damaged
 
-Splitter = Callable[[bytes], list[bytes]]
-"""Cuts one sender's bytes into packets. No bytes mean that it has gone quiet."""
+if TYPE_CHECKING:
+    from firmware_protocol.custom.frame_format import FrameFormat
+
+_SHOWN_BYTES, _HEAD_BYTES, _MOST_HELD_BYTES = 32, 512, 4096
+# So many runs of unmatched bytes are logged as they come, and after those one in this long.
+_FIRST_DUMPS, _DUMP_EVERY_S = 10, 5.0
 
 
-def splitter(framing: Framing) -> Splitter:
-    """A damaged frame, or a run of bytes that is no frame, becomes an empty packet."""
-    deframer, due, blamed = Deframer(framing), 0, False
+class Splitter:
+    """Cuts one sender's bytes into packets.
 
-    def split(data: bytes) -> list[bytes]:
-        nonlocal due, blamed
-        packets = []
+    A damaged frame, or a run of bytes that is no frame, becomes an empty packet.
+    """
+
+    def __init__(
+        self,
+        framing: Framing,
+        unmatched: Callable[[bytes], None],
+        head_of: Callable[[bytes], bytes] = bytes,
+    ) -> None:
+        self._deframer, self._unmatched, self._head_of = Deframer(framing), unmatched, head_of
+        self._held = bytearray()
+        self._base = self._due = 0  # the offsets of the first byte held, and of the next frame
+        self._blamed = False
+
+    def split(self, data: bytes) -> list[bytes]:
+        """No bytes mean that the sender has gone quiet."""
+        deframer, packets = self._deframer, list[bytes]()
+        self._held += data
         for event in deframer.feed(data) if data else deframer.finish():
             if isinstance(event, Found):
-                packets += [b""] * (event.offset > due and not blamed) + [event.packet]
-                due, blamed = event.offset + event.size, False
-            else:
-                packets.append(b"")
-                blamed = True
+                packets += [*self._pass_over(event.offset), event.packet]
+                frame, self._due = self._take(event.offset + event.size), event.offset + event.size
+                if getattr(event.packet, "stray", "") in ("unknown", "malformed"):
+                    self._unmatched(frame)
+                continue
+            damaged, at = Damaged(), event.offset - self._base
+            damaged.head = self._head_of(bytes(self._held[at : at + _HEAD_BYTES]))
+            packets.append(damaged if event.reason == "wrong checksum" else b"")
+            self._blamed = True
         if not data:
-            packets += [b""] * (deframer.position > due and not blamed)
-            due, blamed = deframer.position, False
+            packets += self._pass_over(deframer.position)
+        elif deframer.position - self._base > _MOST_HELD_BYTES:
+            self._unmatched(self._take(deframer.position))
         return packets
 
-    return split
+    def _pass_over(self, end: int) -> list[bytes]:
+        if run := self._take(end):
+            self._unmatched(run)
+        is_news, self._due, self._blamed = end > self._due and not self._blamed, end, False
+        return [b""] * is_news
+
+    def _take(self, end: int) -> bytes:
+        taken = bytes(self._held[: end - self._base])
+        del self._held[: len(taken)]
+        self._base += len(taken)
+        return taken
 
 
 class Uplink:
-    """Keeps the bytes of a link's senders apart. A datagram holds whole packets, one or more."""
+    """Keeps the bytes of a link's senders apart, and accounts for those that are no command.
 
-    def __init__(self, new_splitter: Callable[[], Splitter], *, datagrams: bool) -> None:
-        self._new_splitter, self._datagrams = new_splitter, datagrams
+    A datagram holds whole native packets, one or more. A user's own commands are a stream.
+    """
+
+    def __init__(self, address: Address, wire: "FrameFormat | None") -> None:
+        self._address, self._wire, self._own = address, wire, wire.uplink if wire else None
         self._talking: dict[object, tuple[Splitter, float]] = {}
         """Each sender that has not gone quiet, and when it was last heard."""
+        self.unmatched_bytes = self._runs = 0
+        self._first_run = ""
+        self._dumped_at_s = -math.inf
 
     def packets(self, heard: Heard) -> list[bytes]:
         packets, now_s = [], time.monotonic()
         for sender, data in heard:
-            split = (
-                self._talking.pop(sender)[0] if sender in self._talking else self._new_splitter()
-            )
-            packets += split(data)
-            if data and self._datagrams:
-                packets += split(b"")
+            splitter = self._talking.pop(sender)[0] if sender in self._talking else self._splitter()
+            packets += splitter.split(data)
+            if data and self._address.is_datagrams and not self._own:
+                packets += splitter.split(b"")
             elif data:
-                self._talking[sender] = split, now_s
-        for sender, (split, heard_at_s) in list(self._talking.items()):
-            if now_s - heard_at_s > QUIET_S:
+                self._talking[sender] = splitter, now_s
+        for sender, (splitter, heard_at_s) in list(self._talking.items()):
+            if now_s - heard_at_s > (self._own.timeout_s if self._own else QUIET_S):
                 del self._talking[sender]
-                packets += split(b"")
+                packets += splitter.split(b"")
         return packets
+
+    def summarise(self) -> None:
+        self.packets([(sender, b"") for sender in self._talking])
+        if self.unmatched_bytes:
+            log.info(
+                f"{self._address}: {counted(self.unmatched_bytes, 'unmatched byte')} came up the "
+                f"link, in {counted(self._runs, 'run')}; the first was {self._first_run}"
+            )
+
+    def _splitter(self) -> Splitter:
+        if self._own is None:
+            return Splitter(framing_of(self._address), self._unmatched)
+        from firmware_protocol.custom.framings import uplink_framing
+
+        framing = uplink_framing(self._own)
+        return Splitter(framing, self._unmatched, framing.head_of)
+
+    def _unmatched(self, run: bytes) -> None:
+        dump = run[:_SHOWN_BYTES].hex(" ").upper() + " ..." * (len(run) > _SHOWN_BYTES)
+        self.unmatched_bytes += len(run)
+        self._runs, self._first_run = self._runs + 1, self._first_run or dump
+        if self._runs > _FIRST_DUMPS and time.monotonic() - self._dumped_at_s < _DUMP_EVERY_S:
+            return
+        self._dumped_at_s, wire = time.monotonic(), self._wire
+        text = (
+            f"{self._address}: no command matches {counted(len(run), 'byte')} that came up: {dump}"
+        )
+        if wire and not self._own and self._runs == 1:
+            text += f". {wire.name} declares no `commands`, so only native ones are taken"
+        log.warning(text)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from emulator.profile.document import Document, read_document
-from emulator.profile.frame_formats.schema import Integer
+from emulator.profile.frame_formats.field_schema import Integer
 from emulator.profile.library import bundled, locate
 from emulator.profile.section import Section, ValueAt, Whole
 from emulator.profile.validation import blame, validate

@@ -40,6 +40,19 @@ class DescribedField(Field):
     def is_linear(self) -> bool:
         return not self.polynomial and not self.codes
 
+    @property
+    def is_scaled(self) -> bool:
+        return super().is_scaled or bool(self.polynomial or (self.codes and not self.labels))
+
+    def formula(self, count: str) -> str:
+        """Of a conversion that is not linear, in plain text."""
+        if self.codes:
+            means = (f"{raw} is {self.shown(raw)}" for raw in self.codes)
+            return "" if self.labels else ", ".join(means)
+        powers = ("", f" {count}", *(f" {count}^{n}" for n in range(2, len(self.polynomial))))
+        terms = (f"{c:.10g}{power}" for c, power in zip(self.polynomial, powers, strict=True) if c)
+        return " + ".join(terms).replace("+ -", "- ")
+
     @cached_property
     def ends(self) -> tuple[float, float]:
         """The least and greatest counts that it may hold."""
@@ -93,9 +106,13 @@ class DescribedField(Field):
         """A phase is moved by whole turns into the field's range, or as near as it will go."""
         if not self.is_phase:
             return np.asarray(value)
+        return np.asarray(self.turn_start + (np.asarray(value) - self.turn_start) % 360)
+
+    @property
+    def turn_start(self) -> float:
+        """The least phase that is sent as it is."""
         start = sum(self.span) / 2 - 180 if self.turn_from is None else self.turn_from
-        start -= self._step / 2
-        return np.asarray(start + (np.asarray(value) - start) % 360)
+        return start - self._step / 2
 
     @property
     def is_monotonic(self) -> bool:
@@ -157,7 +174,9 @@ class DescribedField(Field):
         """What a count means to a reader: its label, or its value."""
         if raw in self.labels:
             return self.labels[int(raw)]
-        if self.is_linear and not self.is_scaled and self.kind != "f":
+        if self.codes and raw not in self.codes:
+            return f"code {raw}"
+        if not self.is_scaled and self.kind != "f":
             return raw
         digits = 7 if self.type == "f32" else 12
         return float(f"{float(self.from_raw(np.array(raw))):.{digits}g}")

@@ -3,7 +3,6 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -11,8 +10,12 @@ import anycrc
 import numpy as np
 
 from firmware_protocol.codec import Block
-from firmware_protocol.custom.frame_format import ANCILLARY, FrameFormat
-from firmware_protocol.custom.framings import Delimited, framing_for
+from firmware_protocol.custom.bindings import ANCILLARY
+from firmware_protocol.custom.capture_frames import frames_in
+from firmware_protocol.custom.frame_format import FrameFormat
+from firmware_protocol.custom.frame_layout import DELIMITED, Frame, FrameLayout
+from firmware_protocol.custom.lines import body_of
+from firmware_protocol.custom.wording import line_pattern
 from firmware_protocol.fields import Field
 from firmware_protocol.packets import LEAST_POINTS, MOST_POINTS
 
@@ -44,93 +47,78 @@ class Disagreement:
     offset: int
     """Of the frame, in the capture."""
     packet: bytes
+    layout: FrameLayout
     field: Field | None
     why: str
 
 
 def diagnose(wire: FrameFormat, capture: bytes) -> Disagreement | None:
-    """What most of the capture's first frames get wrong, or None if most are right."""
-    candidates = list(islice(_candidates(wire, capture), _FRAMES_TRIED))
+    """What most of the first frames of some kind get wrong, or None if most are right."""
+    candidates = list(islice(frames_in(wire, capture), _FRAMES_TRIED))
     if not candidates:
-        return Disagreement(0, capture[:32], None, _no_frames(wire, capture))
-    faults, before = [], None
-    for offset, packet in candidates:
-        if fault := _fault(wire, packet, before):
-            faults.append(Disagreement(offset, packet, *fault))
-        before = packet
-    if 2 * len(faults) < len(candidates):
+        first = wire.envelope or wire.messages[0]
+        return Disagreement(0, capture[:32], first, None, _no_frames(first, capture))
+    for layout in dict.fromkeys(each.layout for _, each in candidates):
+        faults, before = [], None
+        frames = [(offset, each) for offset, each in candidates if each.layout is layout]
+        for offset, packet in frames:
+            if fault := _line_fault(packet) if layout.line else _fault(layout, packet, before):
+                faults.append(Disagreement(offset, packet, layout, *fault))
+            before = packet
+        # One damaged frame of a rare kind is no disagreement.
+        if 2 * len(faults) >= len(frames) and (len(faults) > 1 or len(candidates) < 3):
+            ((commonest, _),) = Counter(each.field for each in faults).most_common(1)
+            return next(each for each in faults if each.field is commonest)
+    return None
+
+
+def _line_fault(line: Frame) -> tuple[Field | None, str] | None:
+    style = line.layout.line
+    if not line.stray or style is None:
         return None
-    ((commonest, _),) = Counter(each.field for each in faults).most_common(1)
-    return next(each for each in faults if each.field is commonest)
+    if body_of(style, line) is None:
+        check = f", or its {style.check} is wrong" if style.check else ""
+        return None, f"a line is not ASCII text that begins {style.start!r}{check}"
+    return None, f"a line does not have the words of {line_pattern(line.layout)}"
 
 
-def _candidates(wire: FrameFormat, capture: bytes) -> Iterator[tuple[int, bytes]]:
-    """From each mark to the next, whatever the description says of lengths."""
-    framing = framing_for(wire)
-    if not isinstance(framing, Delimited):
-        yield from _marked(wire, capture)
-        return
-    end = re.escape(framing.end)
-    for match in re.finditer(b"[^" + end + b"]+", capture):
-        packet = framing.unstuff(match[0]) if match.end() < len(capture) else None
-        # A capture may begin part of the way through a frame.
-        if packet and (match.start() or framing.unwrap(bytearray(capture), 0, match.end() + 1)):
-            yield match.start(), packet
-
-
-def _marked(wire: FrameFormat, capture: bytes) -> Iterator[tuple[int, bytes]]:
-    framing, data = framing_for(wire), bytearray(capture)
-    at = first = capture.find(wire.start)
-    while at >= 0:
-        # A mark may occur by chance within a frame, so the frame's own claim is tried first.
-        end, _ = framing.claim(data, at) or (at, False)
-        good = at < end <= len(data) and framing.unwrap(data, at, end)
-        if not good and not (end > at + 1 and capture.startswith(wire.start, end)):
-            end = capture.find(wire.start, at + wire.header_bytes)
-        if end < 0:
-            if at == first:  # any other last frame was probably cut off by the capture's end
-                yield at, capture[at:]
-            return
-        yield at, capture[at:end]
-        at = capture.find(wire.start, end)
-
-
-def _no_frames(wire: FrameFormat, capture: bytes) -> str:
-    if re.fullmatch(rb"[\s0-9a-fA-Fx,:]{16,}", capture[:256]):
+def _no_frames(layout: FrameLayout, capture: bytes) -> str:
+    if not layout.line and re.fullmatch(rb"[\s0-9a-fA-Fx,:]{16,}", capture[:256]):
         return "it is text. Give the bytes themselves; `xxd -r -p` makes them from hexadecimal"
-    if wire.kind in ("cobs", "slip"):
-        return f"it holds no whole {wire.kind.upper()} frame"
-    missing = f"it never has {wire.start.hex(' ').upper()}, with which every frame should begin"
-    if wire.kind == "ccsds":
+    if layout.kind in DELIMITED:
+        return f"it holds no whole {layout.kind.upper()} frame of a declared kind"
+    if not layout.start or (layout.role == "envelope" and layout.start in capture):
+        return "it holds no frame of a declared kind. Check the ids and the addresses"
+    missing = f"it never has {layout.start.hex(' ').upper()}, with which every frame should begin"
+    if layout.kind == "ccsds":
         apid = int.from_bytes(capture[:2]) & 0x7FF
         return f"{missing}; read as a packet, it starts with APID 0x{apid:03X}"
-    if (backwards := wire.start[::-1]) in capture:
+    if (backwards := layout.start[::-1]) in capture:
         return f"{missing}; but it has {backwards.hex(' ').upper()}. Write it in the order sent"
     return f"{missing}. Check the word, and the baud rate of the capture"
 
 
 def _fault(
-    wire: FrameFormat, packet: bytes, before: bytes | None
+    layout: FrameLayout, packet: bytes, before: bytes | None
 ) -> tuple[Field | None, str] | None:
-    samples = wire.samples_in(len(packet))
-    size = wire.table.size(samples or 0)
-    block = Block.of(wire.table, samples or 0, [packet[:size].ljust(size, b"\0")])
-    for offset, field in wire.table.placed(samples or 0):
-        if not samples and offset >= 8 * wire.header_bytes:
-            return None, _wrong_size(wire, len(packet))
-        binding = wire.bindings.get(field, "")
+    samples = layout.samples_in(len(packet))
+    size = layout.table.size(samples)
+    block = Block.of(layout.table, samples, [packet[:size].ljust(size, b"\0")])
+    for offset, field in layout.table.placed(samples):
+        if not layout.fits(len(packet)) and offset >= 8 * layout.header_bytes:
+            break
+        binding = layout.bindings.get(field, "")
         with np.errstate(all="ignore"):  # a float field may hold any bits
-            why = _field_fault(wire, block, field, binding, packet, before)
+            why = _field_fault(layout, block, field, binding, packet, before)
         if why:
             return field, why
-    return None
+    return None if layout.fits(len(packet)) else (None, _wrong_size(layout, len(packet)))
 
 
-def _wrong_size(wire: FrameFormat, size: int) -> str:
-    table = wire.table
-    if wire.fixed_samples:
-        described = table.size(wire.fixed_samples)
-        return f"the frame has {size} bytes, and the description makes {described}"
+def _wrong_size(layout: FrameLayout, size: int) -> str:
+    table = layout.table
+    if layout.fixed_bytes:
+        return f"the frame has {size} bytes, and the description makes {layout.fixed_bytes}"
     return (
         f"the frame has {size} bytes: not {table.size()} of header and trailer, and a whole "
         f"number of {table.bits_per_point}-bit points"
@@ -138,7 +126,12 @@ def _wrong_size(wire: FrameFormat, size: int) -> str:
 
 
 def _field_fault(
-    wire: FrameFormat, block: Block, field: Field, binding: str, packet: bytes, before: bytes | None
+    layout: FrameLayout,
+    block: Block,
+    field: Field,
+    binding: str,
+    packet: bytes,
+    before: bytes | None,
 ) -> str | None:
     raw, values = block.raw(field.name).ravel(), block.values(field.name).ravel()
     value = float(values[0])
@@ -154,19 +147,29 @@ def _field_fault(
             f"is {raw[0]}, which means {value:g} bytes, but the frame has {len(packet)}. An offset "
             f"of {len(packet) - raw[0] * field.scale:g} would agree; or check its byte order"
         )
-    if binding == "points" and not wire.per_frame and block.points and round(value) != block.points:
+    if (
+        binding == "points"
+        and not layout.per_frame
+        and block.points
+        and round(value) != block.points
+    ):
         return f"is {value:g}, but the frame holds {block.points} points"
-    if binding == "check" and block.points and wire.sealed(packet) != packet:
-        return _wrong_check(wire, packet, field, int(raw[0]))
-    if binding in ("sweep_counter", "frame_counter") and before and "probe_id" not in wire.bound:
-        earlier = wire.read_header(binding, before)
+    if binding == "check" and layout.fits(len(packet)) and layout.sealed(packet) != packet:
+        return _wrong_check(layout, packet, field, int(raw[0]))
+    if (
+        binding in ("sweep_counter", "frame_counter")
+        and before
+        and layout.role == "sweep"
+        and "probe_id" not in layout.bound
+    ):
+        earlier = layout.read_header(binding, before)
         step = 0 if earlier is None else (round(value) - earlier) % 2**field.bits
         if step > _MOST_COUNTER_STEP:
             return f"steps by {step} from the frame before. Check its place and its byte order"
-    absent = raw[0] == wire.missing.get(binding) or (math.isnan(value) and binding in ANCILLARY)
-    if binding not in _PLAUSIBLE or absent:
+    absent = raw[0] == layout.missing.get(binding) or (math.isnan(value) and binding in ANCILLARY)
+    if binding not in _PLAUSIBLE or absent or layout.role not in ("sweep", "track"):
         return None
-    if field.per_point and wire.per_frame:
+    if field.per_point and layout.per_frame:
         values = values[raw != 0]  # a sweep's last frame is filled up with zeros
     low, high = _PLAUSIBLE[binding]
     for each in values.tolist():
@@ -175,23 +178,23 @@ def _field_fault(
     return None
 
 
-def _wrong_check(wire: FrameFormat, packet: bytes, field: Field, carried: int) -> str:
-    expected = Block.of(wire.table, wire.samples_in(len(packet)) or 0, [wire.sealed(packet)])
-    covered = range(len(packet))[wire.covered]
+def _wrong_check(layout: FrameLayout, packet: bytes, field: Field, carried: int) -> str:
+    expected = Block.of(layout.table, layout.samples_in(len(packet)), [layout.sealed(packet)])
+    covered = range(len(packet))[layout.covered] or range(1)
     why = (
-        f"is 0x{carried:X}, but the {wire.check} of bytes {covered[0]} to {covered[-1]} is "
+        f"is 0x{carried:X}, but the {layout.check} of bytes {covered[0]} to {covered[-1]} is "
         f"0x{int(expected.raw(field.name)[0]):X}"
     )
-    if field.bits < 16 or wire.check is None:
+    if field.bits < 16 or layout.check is None:
         return why  # among a hundred guesses, one would match eight bits by chance
     swapped = int.from_bytes(carried.to_bytes(field.bits // 8, signed=carried < 0), "little")
-    methods = [(str(wire.check), wire.check.of)]
+    methods = [(str(layout.check), layout.check.of)]
     methods += [
         (name, anycrc.Model(name).calc)
         for name, model in anycrc.models.items()
         if model.width == field.bits
     ]
-    for first in dict.fromkeys([covered[0], 0, len(wire.start), wire.header_bytes]):
+    for first in dict.fromkeys([covered[0], 0, len(layout.start), layout.header_bytes]):
         for name, method in methods:
             if (found := method(packet[first : covered[-1] + 1])) in (carried, swapped):
                 order = "" if found == carried else ", in the other byte order,"

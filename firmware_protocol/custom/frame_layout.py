@@ -80,6 +80,8 @@ class FrameLayout:
     """Samples in each frame, if a sweep spans several. The last is filled up with zeros."""
     epoch_ns: int
     drive_mv: float
+    label: str = "sweep"
+    """What a listing calls it."""
     unasked: bool = True
     """Whether it may come when no command has asked for it."""
     every_s: float | None = None

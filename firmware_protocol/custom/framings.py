@@ -3,91 +3,74 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from typing import assert_never
 
-from firmware_protocol.custom.frame_format import FrameFormat
-from firmware_protocol.framing import Framing
+from firmware_protocol.custom import lines
+from firmware_protocol.custom.frame_format import FrameFormat, Uplink
+from firmware_protocol.custom.frame_layout import MOST_FRAME_BYTES, Frame, FrameLayout, LineStyle
+from firmware_protocol.custom.kinds import Kinds
+from firmware_protocol.custom.markers import Described, Marked, MarkedKinds
 
-_SLIP_END, _SLIP_ESCAPE = b"\xc0", b"\xdb"
-_SLIP_PAIRS = ((_SLIP_ESCAPE, b"\xdb\xdd"), (_SLIP_END, b"\xdb\xdc"))
+# The delimiter, the escape, and what stands for each of the two after an escape.
+_SLIP, _HDLC = b"\xc0\xdb\xdc\xdd", b"\x7e\x7d\x5e\x5d"
 _COBS_RUN = 254
 
 
-def framing_for(wire: FrameFormat) -> Framing:
-    """A new one for each stream, since it remembers the size of the last good packet."""
-    if wire.kind == "cobs":
-        return _Cobs(wire)
-    return _Slip(wire) if wire.kind == "slip" else _Marked(wire)
+def framing_for(wire: FrameFormat) -> Described:
+    """Of the downlink. A new one for each stream, since it remembers what came last."""
+    after_echo = {
+        each.layout: each.answer[each.replies.index(None) + 1 :] if None in each.replies else ()
+        for each in wire.commands.values()
+    }
+    return _framing(Kinds(wire.downlink, wire.envelope, after_echo))
 
 
-def most_stuffed_bytes(wire: FrameFormat, size: int) -> int:
-    """What a packet of this size takes on the line. For SLIP, twice the average of its escapes."""
-    return size + {"cobs": 2 + size // _COBS_RUN, "slip": 2 + size // 64}.get(wire.kind, 0)
+def uplink_framing(uplink: Uplink) -> Described:
+    return _framing(Kinds([each.layout for each in uplink.commands.values()], uplink.envelope, {}))
 
 
-class _Described:
-    marked = delimited = False
-
-    def __init__(self, wire: FrameFormat) -> None:
-        self._wire = wire
-        self._last_size = wire.table.size(wire.fixed_samples) if wire.fixed_samples else None
-
-    def followers(self, data: bytearray, start: int, like: bytes) -> list[bytes]:
-        return []
-
-    def _if_good(self, packet: bytes) -> bytes | None:
-        wire = self._wire
-        if not wire.samples_in(len(packet)):
-            return None
-        sized = wire.read_header("length", packet) in (None, len(packet))
-        if not sized or not wire.has_its_constants(packet) or wire.sealed(packet) != packet:
-            return None
-        self._last_size = len(packet)
-        return packet
+def _framing(kinds: Kinds) -> Described:
+    match kind := kinds.layouts[0].kind:
+        case "sync" | "ccsds" | "bare":
+            return MarkedKinds(kinds, kinds.envelope) if kinds.envelope else Marked(kinds)
+        case "cobs":
+            return _Cobs(kinds)
+        case "slip" | "kiss":
+            return _Escaped(kinds, _SLIP)
+        case "hdlc":
+            return _Escaped(kinds, _HDLC)
+        case "line":
+            assert kinds.envelope
+            assert kinds.envelope.line
+            return Lines(kinds, kinds.envelope, kinds.envelope.line)
+        case _:
+            assert_never(kind)
 
 
-class _Marked(_Described):
-    """By a sync word or a CCSDS header, with a size that is fixed or is in the header."""
-
-    def __init__(self, wire: FrameFormat) -> None:
-        super().__init__(wire)
-        self.start, self.start_bytes = re.compile(re.escape(wire.start)), len(wire.start)
-
-    def wrap(self, packet: bytes) -> bytes:
-        return packet
-
-    def claim(self, data: bytearray, start: int) -> tuple[int, bool] | None:
-        wire = self._wire
-        if len(data) < start + wire.header_bytes:
-            return None
-        header = bytes(data[start : start + wire.header_bytes])
-        length, points = wire.read_header("length", header), wire.read_header("points", header)
-        samples = wire.fixed_samples or points
-        size = (length or 0) if samples is None else wire.table.size(samples)
-        if not wire.samples_in(size) or length not in (None, size):
-            return start + 1, False
-        twice_said = wire.fixed_samples is not None or None not in (length, points)
-        return start + size, twice_said or size == self._last_size
-
-    def unwrap(self, data: bytearray, start: int, end: int) -> bytes | None:
-        return self._if_good(bytes(data[start:end]))
-
-    def resume(self, data: bytearray, start: int, end: int) -> int:
-        return start + 1
+def most_line_bytes(layout: FrameLayout, size: int) -> int:
+    """What a packet of this size takes on the line. With escapes, twice their average."""
+    if layout.line:  # with counts as long as a large reading's
+        return len(lines.line_of(layout, layout.line, b"\x5a" * size))
+    escaped = 2 + size // 64 if layout.kind in ("slip", "kiss", "hdlc") else 0
+    return size + (2 + size // _COBS_RUN if layout.kind == "cobs" else escaped)
 
 
-class Delimited(_Described, ABC):
+class Delimited(Described, ABC):
     """By a byte that stuffing keeps out of the packet. One more before a frame is part of it."""
 
     delimited, start_bytes = True, 2
     end: bytes
 
-    def __init__(self, wire: FrameFormat) -> None:
-        super().__init__(wire)
+    def __init__(self, kinds: Kinds) -> None:
+        super().__init__(kinds)
+        self._most_bytes = max(each.most_bytes for each in kinds.layouts)
+        if kinds.envelope:  # a kind that is not declared may be longer than any that is
+            self._most_bytes = MOST_FRAME_BYTES
         end = re.escape(self.end)
         self.start = re.compile(end + b"?[^" + end + b"]")
 
     def claim(self, data: bytearray, start: int) -> tuple[int, bool] | None:
-        limit = start + 2 * self._wire.most_bytes + 2
+        limit = start + 2 * self._most_bytes + 2
         found = data.find(self.end, start + 1, limit)
         if found < 0 and len(data) < limit:
             return None
@@ -104,6 +87,9 @@ class Delimited(_Described, ABC):
         end = min(end, len(data))
         starts = self._starts(data, start, end - 1, self._last_size) if self._last_size else ()
         return min((each for each in starts if each > start), default=end)
+
+    def head_of(self, frame: bytes) -> bytes:
+        return self.unstuff(frame.removeprefix(self.end).partition(self.end)[0]) or b""
 
     @abstractmethod
     def unstuff(self, stuffed: bytes) -> bytes | None: ...
@@ -145,28 +131,78 @@ class _Cobs(Delimited):
         return range(end - size - 1 - size // _COBS_RUN, end - size)
 
 
-class _Slip(Delimited):
-    """RFC 1055, with an END on both sides of each frame."""
+class _Escaped(Delimited):
+    """SLIP (RFC 1055), KISS and HDLC (RFC 1662), with a delimiter on both sides of each frame."""
 
-    end = _SLIP_END
+    def __init__(self, kinds: Kinds, alphabet: bytes) -> None:
+        self.end, self._escape = alphabet[:1], alphabet[1:2]
+        self._pairs = (self._escape, alphabet[1::2]), (self.end, alphabet[1:3])
+        self._escapes_any = alphabet == _HDLC
+        super().__init__(kinds)
 
     def wrap(self, packet: bytes) -> bytes:
-        for plain, escaped in _SLIP_PAIRS:
+        for plain, escaped in self._pairs:
             packet = packet.replace(plain, escaped)
         return self.end + packet + self.end
 
     def unstuff(self, stuffed: bytes) -> bytes | None:
-        if stuffed.count(_SLIP_ESCAPE) != sum(stuffed.count(pair) for _, pair in _SLIP_PAIRS):
+        if self._escapes_any:  # an HDLC sender may also escape control characters
+            aborted = stuffed.endswith(self._escape)
+            restored = re.sub(b"(?s)\\x7d(.)", lambda pair: bytes([pair[1][0] ^ 0x20]), stuffed)
+            return None if aborted else restored
+        if stuffed.count(self._escape) != sum(stuffed.count(pair) for _, pair in self._pairs):
             return None
-        for plain, escaped in reversed(_SLIP_PAIRS):
+        for plain, escaped in reversed(self._pairs):
             stuffed = stuffed.replace(escaped, plain)
         return stuffed
 
     def _starts(self, data: bytearray, first: int, end: int, size: int) -> Iterable[int]:
         start = end - size
         while start > first:  # each escape that it takes in moves the start a byte further back
-            earlier = end - size - data.count(_SLIP_ESCAPE, start - 1, end)
+            earlier = end - size - data.count(self._escape, start - 1, end)
             if earlier >= start:
                 break
             start = earlier
         return start, start + 1
+
+
+class Lines(Described):
+    """Lines of text. Blank ones are passed over."""
+
+    delimited, start_bytes, start = True, 1, re.compile(b"[^\r\n]")
+
+    def __init__(self, kinds: Kinds, envelope: FrameLayout, style: LineStyle) -> None:
+        super().__init__(kinds)
+        self._envelope, self._style, self._end = envelope, style, style.end[-1:].encode()
+
+    def wrap(self, packet: bytes) -> bytes:
+        assert isinstance(packet, Frame)
+        assert packet.layout.line
+        return packet.text or lines.line_of(packet.layout, packet.layout.line, packet)
+
+    def claim(self, data: bytearray, start: int) -> tuple[int, bool] | None:
+        limit = start + 2 * MOST_FRAME_BYTES
+        found = data.find(self._end, start, limit)
+        return None if found < 0 and len(data) < limit else (found + 1 or limit, True)
+
+    def unwrap(self, data: bytearray, start: int, end: int) -> Frame | None:
+        text = bytes(data[start:end])
+        body = lines.body_of(self._style, text.removesuffix(self._style.end.encode()))
+        frame = self._read(body) if body is not None and text.endswith(self._end) else None
+        if frame is not None:
+            frame.text = text
+        return frame
+
+    def _read(self, body: str) -> Frame | None:
+        named = None
+        for layout in self.kinds.candidates():
+            if layout.line and (words := lines.words_of(layout.line, body)) is not None:
+                if packet := lines.packet_of(layout, words):
+                    return Frame.of(packet, layout)
+                named = layout if layout.line.word else named
+        if named is None:
+            return Frame.of(b"\xff", self._envelope, "unknown")
+        return self._unless_corrupt(Frame.of(bytes([named.id or 0]), self._envelope, "malformed"))
+
+    def resume(self, data: bytearray, start: int, end: int) -> int:
+        return min(end, len(data))

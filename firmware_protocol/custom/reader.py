@@ -1,34 +1,29 @@
 """A user's packets in, native packets out: all that follows is then the same for any format.
 
-A sweep that spans several frames is given only when all have come; one with a frame missing
-shows as a gap in the counter.
+Only sweeps and track samples have a native form. Any other frame travels as an idle packet, which
+every part of the receiver passes on, with what the frame said attached to it.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
-from functools import lru_cache
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from firmware_protocol.arrays import Bools, Floats
-from firmware_protocol.codec import Block
-from firmware_protocol.custom.counter_unwrapping import USUAL_RATE_HZ, CounterUnwrapper
-from firmware_protocol.custom.frame_format import ANCILLARY, SAMPLE_BINDINGS, FrameFormat
-from firmware_protocol.custom.samples import is_at_an_end, polar
-from firmware_protocol.custom.writer import Translated, exact
-from firmware_protocol.encoder import Encoder
-from firmware_protocol.fields import MOST_U32, Field
-from firmware_protocol.packets import MOST_POINTS
-from firmware_protocol.telemetry import Plan, Sweeps
+from firmware_protocol.custom.bindings import RESULTS
+from firmware_protocol.custom.commands import asked_values
+from firmware_protocol.custom.counter_unwrapping import Asked, Reading
+from firmware_protocol.custom.frame_format import CommandFormat, FrameFormat
+from firmware_protocol.custom.frame_layout import IDLE_PACKET, Frame, FrameLayout
+from firmware_protocol.custom.measurement_reader import MeasurementReader, frame_times_s
+from firmware_protocol.custom.writer import Translated
+from firmware_protocol.telemetry import Report
 
-# A sweep's frames are waited for until the counter is this many sweeps away.
-_PATIENCE_SWEEPS = 2
-_OF_THE_PLAN = ("start_hz", "stop_hz", "step_hz", "dwell_us")
-_SAME_THROUGHOUT = ("points", "boot_count")
+_MOST_PENDING = 32
+_NOT_SHOWN = ("length", "check")
 
 
 class Impossible(bytes):
@@ -37,194 +32,156 @@ class Impossible(bytes):
     reason: str
 
 
-@dataclass
-class _Frame:
-    packet: bytes
-    values: dict[str, float]
-    time_s: Fraction | None
-    samples: dict[str, Floats]
-    clipped: Bools
+@dataclass(frozen=True)
+class DescribedReport(Report):
+    """Any message with no samples, an echo, or the header of a sweep that answers a command.
+
+    Its `values` are by binding, so they are only some of those that a native packet has.
+    """
+
+    layout: FrameLayout = field(kw_only=True)
+    shown: Mapping[str, float | str] = field(kw_only=True)
+    """Each field's value or label, under its binding's name if it has one and else its own."""
+    answers: tuple[int, str] | None = field(kw_only=True)
+    """The count of the command whose answer it completes, and the result."""
 
 
-@dataclass
-class _Probe:
-    unwrapper: CounterUnwrapper
-    encoder: Encoder = field(default_factory=Encoder)
-    unfinished: dict[int, dict[int, _Frame]] = field(default_factory=dict)
-    """Frames by their segment, in sweeps by their count."""
+class Reported(Translated):
+    """An idle packet in place of a frame. It has no report if the frame's kind is not declared."""
+
+    report: DescribedReport | None
+
+
+class _Pending(NamedTuple):
+    command: CommandFormat
+    frame: Frame
+    number: int
 
 
 class Reader:
     def __init__(self, wire: FrameFormat) -> None:
-        self._wire = wire
-        self._probes: defaultdict[int, _Probe] = defaultdict(lambda: _Probe(CounterUnwrapper(wire)))
+        self._refusals = wire.uplink.refusals if wire.uplink else {}
+        self._measurements = {
+            each: MeasurementReader(each, wire.uplink is not None)
+            for each in wire.messages
+            if each.role in ("sweep", "track")
+        }
+        self._pending: deque[_Pending] = deque(maxlen=_MOST_PENDING)
+        """The newest first, so that one whose answer was lost takes no other's."""
+        self._asked_ns: int | None = None
+
+    def expect(self, command: CommandFormat, frame: Frame, count: int, time_ns: int) -> None:
+        """This command went up at this POSIX time, before all that is read from now on."""
+        self._asked_ns = time_ns
+        self._pending.appendleft(_Pending(command, frame, count))
+        if not command.answer:
+            self._settle(self._pending[0], "done")
 
     def read(self, packets: Sequence[bytes]) -> list[tuple[int, bytes]]:
         """The native packets, each with the index of the user's packet that completed it."""
-        frames = (each for _, run in groupby(packets, len) for each in self._frames(list(run)))
+        frames = [each for each in packets if isinstance(each, Frame)]
         found: list[tuple[int, bytes]] = []
-        for index, frame in enumerate(frames):
-            try:
-                if parts := self._assemble(frame):
-                    found.append((index, self._translate(parts)))
-            except (ValueError, OverflowError) as error:
-                impossible = Impossible()
-                impossible.reason = str(error)
-                found.append((index, impossible))
+        for (layout, _), run in groupby(
+            enumerate(frames), lambda each: (each[1].layout, len(each[1]))
+        ):
+            indices, alike = zip(*run, strict=True)
+            if reader := self._measurements.get(layout):
+                for index, reading in zip(indices, reader.readings(list(alike)), strict=True):
+                    found += ((index, each) for each in self._measured(reader, reading))
+            else:
+                found += zip(indices, map(self._reported, alike), strict=True)
         return found
 
-    def _frames(self, packets: list[bytes]) -> list[_Frame]:
-        wire = self._wire
-        block = Block.of(wire.table, wire.samples_in(len(packets[0])) or 0, packets)
-        columns, samples, clipped = {}, {}, np.zeros((len(packets), block.points), np.bool_)
-        with np.errstate(all="ignore"):  # a float field may hold any bits
-            for binding, (first, *_) in wire.bound.items():
-                values, raw = block.values(first.name), block.raw(first.name)
-                if binding not in SAMPLE_BINDINGS:
-                    absent = raw == wire.missing.get(binding, math.nan)
-                    columns[binding] = np.where(absent, np.nan, values).tolist()
-                    continue
-                samples[binding] = values
-                clipped |= is_at_an_end(first, binding, raw)
-        times_s = frame_times_s(wire, block)
-        return [
-            _Frame(
-                packet,
-                {binding: column[row] for binding, column in columns.items()},
-                times_s[row],
-                {binding: values[row] for binding, values in samples.items()},
-                clipped[row],
-            )
-            for row, packet in enumerate(packets)
-        ]
+    def _measured(self, reader: MeasurementReader, reading: Reading) -> list[bytes]:
+        frame = reading.packet
+        assert isinstance(frame, Frame)
+        is_answer = any(frame.layout in each.command.answer for each in self._pending)
+        asked = None if self._asked_ns is None else Asked(self._asked_ns, is_answer)
+        try:
+            packet = reader.read(reading, asked)
+        except (ValueError, OverflowError) as error:
+            impossible = Impossible()
+            impossible.reason = str(error)
+            return [impossible]
+        if packet is None or not is_answer:
+            return [packet] if packet else []
+        answer = self._reported(frame)
+        answer.originals = ()
+        return [packet, answer]
 
-    def _points(self, frame: _Frame) -> int:
-        held = len(frame.clipped)
-        points = round(frame.values.get("points", self._wire.plan.points or held))
-        if not self._wire.per_frame and points != held:
-            raise ValueError("the number of points is not that of the samples")
-        return points
-
-    def _probe(self, frame: _Frame) -> tuple[int, _Probe]:
-        if not 0 <= (number := frame.values.get("probe_id", 0)) <= 255:
-            raise ValueError(f"no probe has the id {number:g}")
-        return round(number), self._probes[round(number)]
-
-    def _assemble(self, frame: _Frame) -> list[_Frame] | None:
-        """The frames of its sweep, once all have come, in whatever order."""
-        wire, values = self._wire, frame.values
-        if not wire.per_frame:
-            return [frame]
-        count = -(-min(self._points(frame), MOST_POINTS) // wire.per_frame)
-        place = values["segment"] if "segment" in values else values["first_point"] / wire.per_frame
-        if place % 1 or not 0 <= place < count:
-            raise ValueError(f"a sweep of {count} frames has no frame {place:g}")
-        segment, (_, probe) = int(place), self._probe(frame)
-        by_sweep = "sweep_counter" in values
-        binding = "sweep_counter" if by_sweep else "frame_counter"
-        modulus = 1 << wire.bound[binding][0].bits
-        key = round(values[binding] - (0 if by_sweep else segment)) % modulus
-        # What is left of older sweeps must go before a narrow counter comes round to them again.
-        reach = min(_PATIENCE_SWEEPS * (1 if by_sweep else count), modulus // 4)
-        probe.unfinished = {
-            other: parts
-            for other, parts in probe.unfinished.items()
-            if (other - key + reach) % modulus <= 2 * reach
-        }
-        parts = probe.unfinished.setdefault(key, {})
-        if parts and not _belongs(frame, segment, parts):
-            parts.clear()
-        parts[segment] = frame
-        if len(parts) < count:
-            return None
-        del probe.unfinished[key]
-        whole = [parts[each] for each in range(count)]
-        times_s = [each.time_s for each in whole if each.time_s is not None]
-        return whole if probe.unwrapper.are_of_one_sweep(times_s) else None
-
-    def _translate(self, parts: list[_Frame]) -> bytes:
-        wire, first, points = self._wire, parts[0], self._points(parts[0])
-        samples = {
-            name: np.concatenate([each.samples[name] for each in parts])[:points]
-            for name in first.samples
-        }
-        if not all(np.isfinite(each).all() for each in samples.values()):
-            raise ValueError("a sample is not a number")
-        plan, (number, probe) = self._plan(first, samples, points), self._probe(first)
-        magnitude_db, phase_deg = polar(wire, samples, plan.frequency_hz)
-        counter, time_ns = probe.unwrapper.place(first.values, first.time_s, len(parts))
-        if not 0 <= time_ns < 2**32 * 10**9:
-            raise ValueError("the time is outside 1970 to 2106")
-        at_an_end = np.concatenate([each.clipped for each in parts])[:points].any()
-        flagged = at_an_end or any(each.values.get("clipped") for each in parts)
-        altitude_km, field_nt, angle_deg = (
-            np.clip([first.values.get(name, np.nan)], -1e9, 1e9) for name in ANCILLARY
-        )
-        sweep = Sweeps(
-            probe=number,
-            plan=plan,
-            time_ns=np.array([time_ns]),
-            counter=np.array([counter % 2**32]),
-            boot_count=np.array([probe.unwrapper.boot_count]),
-            magnitude_db=np.clip(magnitude_db, -1e3, 1e3)[None],
-            phase_deg=phase_deg[None] % 360,
-            altitude_km=altitude_km,
-            field_nt=field_nt,
-            angle_deg=angle_deg,
-            clipped=np.array([flagged]),
-            calibration_load=np.array([bool(first.values.get("calibration_load"))]),
-        )
-        packet = Translated(probe.encoder.encode(sweep)[0])
-        packet.originals = tuple(each.packet for each in parts)
+    def _reported(self, frame: Frame) -> Reported:
+        packet = Reported(IDLE_PACKET)
+        packet.originals, packet.report = (frame,), None if frame.stray else self._report(frame)
         return packet
 
-    def _plan(self, frame: _Frame, samples: dict[str, Floats], points: int) -> Plan:
-        fixed, values = self._wire.plan, frame.values
-        if not all(math.isfinite(values.get(each, 0)) for each in _OF_THE_PLAN):
-            raise ValueError("the frequency plan is not numbers")
-        listed = fixed.listed_hz
-        if "frequency_hz" in samples:
-            listed = tuple(map(round, samples["frequency_hz"].tolist()))
-        start_hz = listed[0] if listed else round(values.get("start_hz", fixed.start_hz or 0))
-        stop_hz = listed[-1] if listed else round(values.get("stop_hz", fixed.stop_hz or 0))
-        if "step_hz" in values and "stop_hz" not in values and not listed:
-            stop_hz = round(start_hz + values["step_hz"] * (points - 1))
-        dwell_ns = fixed.dwell_ns or int(1e9 / (fixed.rate_hz or USUAL_RATE_HZ) / max(points, 1))
-        dwell_ns = round(1000 * values["dwell_us"]) if "dwell_us" in values else dwell_ns
-        plan = _plan_of(
-            start_hz, stop_hz, points, "listed" if listed else fixed.spacing, dwell_ns, listed
+    def _report(self, frame: Frame) -> DescribedReport:
+        layout, counts = frame.layout, frame.layout.counts(frame)
+        values: dict[str, float] = {}
+        shown: dict[str, float | str] = {}
+        for each, raw in counts.items():
+            binding = layout.bindings.get(each, "") if layout.role != "command" else ""
+            if layout.bindings.get(each) in _NOT_SHOWN or each in layout.clocks:
+                continue
+            absent = raw == layout.missing.get(binding)
+            with np.errstate(all="ignore"):  # a float field may hold any bits
+                shown[binding or each.name] = math.nan if absent else each.shown(raw)
+                if binding and not absent and math.isfinite(value := each.from_raw(np.array(raw))):
+                    values[binding] = round(float(value), 9)
+        probe = round(min(max(values.get("probe_id", 0), 0), 255))
+        answers = self._match(
+            frame, values, {each.from_command: raw for each, raw in counts.items()}
         )
-        if not plan.is_possible or max(start_hz, stop_hz, *listed) > MOST_U32:
-            raise ValueError(f"{points} points from {start_hz:g} to {stop_hz:g} Hz are no sweep")
-        return plan
+        return DescribedReport(
+            "described",
+            probe,
+            self._time_ns(frame),
+            values,
+            layout=layout,
+            shown=shown,
+            answers=answers,
+        )
 
+    def _time_ns(self, frame: Frame) -> int:
+        """Its own, or else that of the last measurement or command."""
+        layout = frame.layout
+        (time_s,) = frame_times_s(layout, layout.block(frame))
+        if time_s is not None and 0 <= layout.epoch_ns + time_s * 10**9 < 2**32 * 10**9:
+            return layout.epoch_ns + round(time_s * 10**9)
+        times_ns = [each.time_ns for each in self._measurements.values()]
+        is_timed = any(each.clocks for each in self._measurements)
+        return max(layout.epoch_ns, *times_ns, 0 if is_timed else self._asked_ns or 0)
 
-def _belongs(frame: _Frame, segment: int, parts: dict[int, _Frame]) -> bool:
-    """Whether it can be of the same sweep as these, which have its count."""
-    other = next(iter(parts.values()))
-    alike = all(frame.values.get(each) == other.values.get(each) for each in _SAME_THROUGHOUT)
-    return alike and parts.get(segment, frame).packet == frame.packet
-
-
-def frame_times_s(wire: FrameFormat, block: Block) -> list[Fraction | None]:
-    """Since the epoch, as each frame has it: an elapsed time is not carried past its wraps."""
-    clocks = wire.clocks
-    with np.errstate(all="ignore"):
-        ticks = [block.raw(each.name).tolist() for each in clocks]
-    return [_time_s(clocks, [each[row] for each in ticks]) for row in range(len(block.rows))]
-
-
-def _time_s(fields: Sequence[Field], raws: list[float]) -> Fraction | None:
-    if not fields:
+    def _match(
+        self, frame: Frame, values: Mapping[str, float], copied: Mapping[str, float]
+    ) -> tuple[int, str] | None:
+        for pending in self._pending:
+            asked = pending.command.layout
+            if frame.layout.role == "command":
+                mine = frame == pending.frame and frame.layout is asked
+            else:
+                sent = {each.name: raw for each, raw in asked.counts(pending.frame).items()}
+                mine = all(copied.get(name, raw) == raw for name, raw in sent.items())
+                mine &= values.get("command_id", asked.id) == asked.id
+            if mine and (result := self._result(pending.command, frame.layout, values)):
+                self._settle(pending, result)
+                return pending.number, result
         return None
-    if not all(map(math.isfinite, raws)):
-        return Fraction(-(2**64))  # so that it is refused as out of range
-    parts = (
-        Fraction(raw) * exact(each.scale) + exact(each.offset)
-        for each, raw in zip(fields, raws, strict=True)
-    )
-    return sum(parts, Fraction())
 
+    def _result(
+        self, command: CommandFormat, layout: FrameLayout, values: Mapping[str, float]
+    ) -> str | None:
+        """None unless this message ends the command's answer."""
+        reasons = [name for name, replies in self._refusals.items() if layout in replies[-1:]]
+        if "result" in layout.bound and (layout in command.answer or reasons):
+            result = RESULTS.get(round(values.get("result", -1)), "refused")
+            if result != "done":
+                return result
+        elif reasons and layout not in command.answer:
+            return reasons[0] if len(reasons) == 1 else "refused"
+        return "done" if layout in command.answer[-1:] else None
 
-# So that the frequencies of a plan are worked out once.
-_plan_of = lru_cache(maxsize=16)(Plan)
+    def _settle(self, pending: _Pending, result: str) -> None:
+        self._pending.remove(pending)
+        if result == "done" and "set-sweep" in pending.command.does:
+            for reader in self._measurements.values():
+                reader.configure(asked_values(pending.command, pending.frame) or {})

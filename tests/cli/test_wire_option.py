@@ -118,7 +118,7 @@ def test_a_sound_frame_with_impossible_values_is_corrupt(cli):
     wire = wire_of(header=header)
     Path("mine.yaml").write_text(yaml.safe_dump(SMALL | {"header": header}))
     (good,) = frames_of(wire, random_sweeps(1))
-    Path("run.bin").write_bytes(good + wire.sealed(good[:2] + bytes(4) + good[6:]))
+    Path("run.bin").write_bytes(good + wire.sweep.sealed(good[:2] + bytes(4) + good[6:]))
     assert "from 0 to 2e+07 Hz are no sweep" in cli("inspect run.bin --wire mine.yaml").out
     records, link = receive(cli, "mine.yaml")
     assert (len(records), link["corrupt_frames"]) == (1, 1)

@@ -1,6 +1,7 @@
 """The ways to the controls: from another thread, and from another process over ZeroMQ."""
 
 import json
+import math
 import queue
 import socket
 from collections.abc import Callable
@@ -77,7 +78,7 @@ class ZmqControlServer:
             raise
 
     def serve(self, answer: Answer, wait_s: float) -> None:
-        if self._socket.poll(round(1000 * wait_s)):
+        if self._socket.poll(math.ceil(1000 * wait_s)):
             with suppress(zmq.Again):
                 message = self._socket.recv_multipart(zmq.NOBLOCK)[0]
                 try:

@@ -16,10 +16,12 @@ from emulator.support.stopping import Stop
 
 # The longest that the links, the control port and the stop flag go unattended.
 _TICK_S = 0.005
+# The same for a probe that is polled, whose every reply somebody is waiting for.
+_POLLED_TICK_S = 0.0005
 # Sweeps that come faster than two in this much real time are computed in batches, this far
 # ahead. A command then waits as long, and is acknowledged when it takes effect.
 _AHEAD_S = 0.008
-MOST_COMMANDS_PER_S = 500
+MOST_COMMANDS_PER_S, MOST_POLLS_PER_S = 500, 2000
 
 
 def pace_of(settings: Settings, speed: float) -> str:
@@ -32,6 +34,8 @@ def pace_of(settings: Settings, speed: float) -> str:
 def check_speed(addresses: Sequence[Address], probe: Probe, speed: float) -> None:
     """At `max` the line sets the pace, but must at least carry the stream in real time."""
     settings = probe.state.settings
+    if probe.is_polled and settings.mode == "standby":
+        return  # a command to stream is refused if the line cannot carry that
     bytes_per_s = (probe.line_load(settings) or 0) * (speed if math.isfinite(speed) else 1)
     what = pace_of(settings, speed)
     check_line_rate(addresses, bytes_per_s, what, lambda _: "fewer points or sweeps a second")
@@ -53,6 +57,7 @@ class Emulation:
     def run(self, stop: Stop, serve_requests: Callable[[float], None]) -> None:
         """`serve_requests` serves the control port, and waits at it for up to that many seconds."""
         downlink, clock = self.downlink, self.clock
+        tick_s = _POLLED_TICK_S if downlink.probe.is_polled else _TICK_S
         while not stop.requested:
             if self.broadcast.backed_up:
                 serve_requests(0.001)
@@ -62,8 +67,8 @@ class Emulation:
             finished = math.isinf(next_ns := downlink.next_ns)
             next_ns = downlink.end_ns if finished else next_ns
             wait_s = math.inf if clock.paused else clock.seconds_until(next_ns)
-            if wait_s > 1.5 * _TICK_S:
-                serve_requests(_TICK_S)
+            if wait_s > 1.5 * tick_s:
+                serve_requests(tick_s)
                 self.broadcast.service()
             elif finished:
                 return
@@ -126,12 +131,16 @@ class Emulation:
         self._send(self.downlink.release(self.clock.now_ns()))
 
     def _obey(self) -> None:
+        if self.broadcast.take_reset() and self.now_ns() < self.downlink.end_ns:
+            self.downlink.queue(self.downlink.probe.reset())
+            self._flush()
         packets, probe = self.broadcast.heard(), self.downlink.probe
         if not packets:
             return
         if (second := int(time.monotonic())) != self._second:
             self._second, self._commands = second, 0
-        heard = packets[: MOST_COMMANDS_PER_S - self._commands]
+        most = MOST_POLLS_PER_S if probe.is_polled else MOST_COMMANDS_PER_S
+        heard = packets[: most - self._commands]
         self._commands += len(heard)
         self.unheard_commands += len(packets) - len(heard)
         if self.now_ns() < self.downlink.end_ns:

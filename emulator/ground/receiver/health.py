@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from emulator.ground.receiver.statistics import ProbeCounts
 from firmware_protocol import packets
+from firmware_protocol.custom.reader import DescribedReport
 from firmware_protocol.telemetry import Report
 
 _LIMITED = [each for each in packets.body(packets.HOUSEKEEPING) if each.limits]
@@ -59,6 +60,8 @@ class Health:
             found = [self._event(report)]
         elif report.name == "housekeeping":
             found = [*self._alarms(report), *self._timekeeping(report)]
+        elif isinstance(report, DescribedReport):
+            found = self._alarms(report) + self._own_events(report)
         else:
             found = []
         return [Notice(report.time_ns / 1e9, report.probe, *each) for each in found]
@@ -72,9 +75,25 @@ class Health:
         text = name.replace("_", " ") + (f" ({detail})".replace("_", " ") if detail else "")
         return packets.SEVERITIES.get(int(report.values["severity"]), "warning"), name, text, value
 
+    def _own_events(self, report: DescribedReport) -> list[_Finding]:
+        """An event of a user's format has the name that its description gives it."""
+        layout, values = report.layout, report.values
+        if layout.role != "event":
+            return []
+        code = values.get("event")
+        if code is None and len(layout.events) == 1:
+            code = packets.code_of(packets.EVENT["event"].labels, layout.events[0])
+        native = packets.EVENTS.get(int(code)) if code is not None else None
+        name = str(report.shown.get("event", layout.name))
+        self._counts.events[name] += 1
+        severity = packets.SEVERITIES.get(int(values.get("severity", -1)))
+        value = values.get("event_value", 0)
+        text = name.replace("_", " ") + (f" ({value:g})" if value else "")
+        return [(severity or (native[1] if native else "info"), name, text, value)]
+
     def _alarms(self, report: Report) -> list[_Finding]:
         found = []
-        for field in _LIMITED:
+        for field in (each for each in _LIMITED if each.name in report.values):
             assert field.limits
             value, before = report.values[field.name], _RANKS.index(self.levels[field.name])
             slack = _HYSTERESIS * (field.limits.yellow_high - field.limits.yellow_low)

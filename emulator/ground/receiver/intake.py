@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from emulator.ground.receiver.health import Health, Notice
 from emulator.ground.receiver.sequence import Sequencer
 from emulator.ground.receiver.statistics import LinkStatistics, ProbeCounts
 from emulator.ground.receiver.storage import Storage
+from firmware_protocol.custom.reader import Reported
 from firmware_protocol.decoder import Decoded, Skipped, decode
 from firmware_protocol.deframer import Deframer, Found, Rejected
 from firmware_protocol.framing import Framing
@@ -75,6 +77,30 @@ class Intake:
             probe.sequencer.interrupt()
 
     def accept(self, packets: Sequence[bytes]) -> Iterator[Message]:
+        for kind, run in groupby(packets, type):
+            if kind is not Reported:
+                yield from self._decoded(list(run))
+            elif not self.satisfied:
+                yield from self._described([each for each in run if isinstance(each, Reported)])
+
+    def _described(self, packets: list[Reported]) -> Iterator[Message]:
+        """The messages of a user's format that have no native form."""
+        for report in (each.report for each in packets):
+            if report is None:
+                self.statistics.unknown_packets += 1
+                continue
+            probe = self._probe(report.probe)
+            if report.layout.role != "sweep":
+                probe.counts.other_packets += 1
+                self.notices += probe.health.take(report)
+            yield report
+
+    def _probe(self, number: int) -> _Probe:
+        if number not in self._probes:
+            self._probes[number] = _Probe(self.statistics.probes[number])
+        return self._probes[number]
+
+    def _decoded(self, packets: Sequence[bytes]) -> Iterator[Message]:
         for item in decode(packets):
             if self.satisfied:
                 return
@@ -94,9 +120,7 @@ class Intake:
 
     def _admit(self, decoded: Decoded) -> Message | None:
         message = decoded.message
-        if message.probe not in self._probes:
-            self._probes[message.probe] = _Probe(self.statistics.probes[message.probe])
-        probe = self._probes[message.probe]
+        probe = self._probe(message.probe)
         if isinstance(message, Sweeps):
             return self._admit_sweeps(message, probe)
         if isinstance(message, Track):

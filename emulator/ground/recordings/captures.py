@@ -1,5 +1,6 @@
 """Holds bytes from a real probe against a frame format, for `ionoprobe check`."""
 
+from collections import Counter
 from pathlib import Path
 
 from emulator.ground.receiver.intake import Intake
@@ -7,7 +8,7 @@ from emulator.ground.receiver.translation import TranslatedStream
 from emulator.ground.station.summaries import link_summary
 from emulator.support.errors import InputError, RunError, reason
 from firmware_protocol.custom.frame_format import FrameFormat
-from firmware_protocol.custom.reader import Impossible
+from firmware_protocol.custom.reader import Impossible, Reported
 
 _CAPTURE_BYTES = 2**22
 
@@ -24,7 +25,7 @@ def read_capture(path: Path) -> bytes:
 
 
 def agreement(path: Path, data: bytes, name: str, wire: FrameFormat) -> str:
-    """What a capture holds, whose frames agree with the format. It must make a sweep."""
+    """What a capture holds, whose frames agree with the format. It must make a message."""
     intake = Intake()
     stream = TranslatedStream(wire, intake.statistics)
     packets = stream.feed(data) + stream.pause()
@@ -33,4 +34,6 @@ def agreement(path: Path, data: bytes, name: str, wire: FrameFormat) -> str:
         why = next(reasons, "no sweep has all its frames")
         raise RunError(f"{path}: its frames agree with {name}, but {why}")
     start = f"the first {len(data)} bytes of " * (len(data) == _CAPTURE_BYTES)
-    return f"{start}{path} agrees: {link_summary(intake.statistics)}"
+    kinds = Counter(e.report.layout.label for e in packets if isinstance(e, Reported) and e.report)
+    others = "".join(f"; {count} {kind}" for kind, count in kinds.items())
+    return f"{start}{path} agrees: {link_summary(intake.statistics)}{others}"

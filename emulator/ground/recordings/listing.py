@@ -13,8 +13,10 @@ from emulator.ground.recordings.recording import Piece
 from emulator.support.text import csv_text
 from firmware_protocol import packets
 from firmware_protocol.codec import Block
+from firmware_protocol.custom.described_field import DescribedField
 from firmware_protocol.custom.frame_format import FrameFormat
-from firmware_protocol.custom.reader import frame_times_s
+from firmware_protocol.custom.frame_layout import Frame, FrameLayout
+from firmware_protocol.custom.measurement_reader import frame_times_s
 from firmware_protocol.fields import Field, Table
 from firmware_protocol.times import times_ns
 
@@ -29,9 +31,16 @@ _BRIEF_BINDINGS = ("sweep_counter", "segment", "first_point", "points", "altitud
 _BRIEF_FIELDS, _BRIEF_POINTS, _SHOWN_BYTES = 3, 4, 32
 
 
-def blocks(
-    pieces: Sequence[Piece], wire: FrameFormat | None = None
-) -> Iterator[tuple[list[Piece], Block | None]]:
+def kinds_of(wire: FrameFormat | None) -> tuple[str, ...]:
+    """What a piece may be."""
+    return (
+        (*dict.fromkeys(each.label for each in wire.downlink), *KINDS[len(packets.TELEMETRY) :])
+        if wire
+        else KINDS
+    )
+
+
+def blocks(pieces: Sequence[Piece]) -> Iterator[tuple[list[Piece], Block | None]]:
     """Runs of pieces that share a layout, each with its packets as a block if they decode."""
     for (table, size), group in groupby(pieces, lambda each: (each.table, len(each.packet))):
         run = list(group)
@@ -39,8 +48,12 @@ def blocks(
             yield run, None
             continue
         points = 8 * (size - table.size()) // table.bits_per_point if table.bits_per_point else 0
-        points = (wire.samples_in(size) or 0) if wire else points
+        points = layout.samples_in(size) if (layout := _layout_of(run[0])) else points
         yield run, Block.of(table, points, [each.packet for each in run])
+
+
+def _layout_of(piece: Piece) -> FrameLayout | None:
+    return piece.packet.layout if isinstance(piece.packet, Frame) else None
 
 
 def heading(style: str) -> str:
@@ -50,33 +63,34 @@ def heading(style: str) -> str:
     return _LINE.format(*names) + "\n" if style == "table" else ""
 
 
-def listed(pieces: Sequence[Piece], style: str, full: bool, wire: FrameFormat | None) -> str:
+def listed(pieces: Sequence[Piece], style: str, full: bool) -> str:
     """`full` adds every field to a table, and the arrays to JSON."""
     lines = []
-    for run, block in blocks(pieces, wire):
-        for piece, row in zip(run, _rows(run, block, full, wire), strict=True):
+    for run, block in blocks(pieces):
+        layout = _layout_of(run[0])
+        for piece, row in zip(run, _rows(run, block, full, layout), strict=True):
             if style == "jsonl":
                 lines.append(json.dumps(row, allow_nan=False) + "\n")
             elif style == "csv":
                 lines.append(csv_text([[row[key] for key in _COLUMNS]]))
             else:
-                lines.append(_for_reading(piece, row, full, wire))
+                lines.append(_for_reading(piece, row, full, layout))
     return "".join(lines)
 
 
 def _rows(
-    run: list[Piece], block: Block | None, arrays: bool, wire: FrameFormat | None
+    run: list[Piece], block: Block | None, arrays: bool, layout: FrameLayout | None
 ) -> Iterator[Row]:
     columns: dict[str, list[Any]] = {}
     body: dict[str, list[Any]] = {}
     if block:
-        columns = _their_columns(wire, block) if wire else _native_columns(block)
-        fields = _their_body(wire) if wire else packets.body(block.table)
+        columns = _their_columns(layout, block) if layout else _native_columns(block)
+        fields = _their_body(layout) if layout else packets.body(block.table)
         with np.errstate(all="ignore"):  # a float field may hold any bits
             body = {e.name: _meanings(block, e) for e in fields if arrays or not e.per_point}
-    if block and wire:
-        for binding, missing in wire.missing.items():
-            name = wire.bound[binding][0].name
+    if block and layout:
+        for binding, missing in layout.missing.items():
+            name = layout.bound[binding][0].name
             pairs = zip(block.raw(name).tolist(), body[name], strict=True)
             body[name] = [None if raw == missing else value for raw, value in pairs]
     for index, piece in enumerate(run):
@@ -93,23 +107,33 @@ def _native_columns(block: Block) -> dict[str, list[Any]]:
     return columns | {"time": [each / 10**9 for each in times_ns(block).tolist()]}
 
 
-def _their_columns(wire: FrameFormat, block: Block) -> dict[str, list[Any]]:
+def _their_columns(layout: FrameLayout, block: Block) -> dict[str, list[Any]]:
     """What the frame itself says, so nothing is carried past a wrap."""
-    epoch_s = wire.epoch_ns / 10**9
-    times = (None if each is None else epoch_s + each for each in frame_times_s(wire, block))
+    epoch_s = layout.epoch_ns / 10**9
+    times = (None if each is None else epoch_s + each for each in frame_times_s(layout, block))
     columns = {"time": [each if each is not None and 0 <= each < 2**32 else None for each in times]}
-    counter = wire.field("frame_counter") or wire.field("sweep_counter")
-    fields = {"probe": wire.field("probe_id"), "sequence_count": counter}
+    counter = layout.field("frame_counter") or layout.field("sweep_counter")
+    fields = {"probe": layout.field("probe_id"), "sequence_count": counter}
     return columns | {name: _meanings(block, field) for name, field in fields.items() if field}
 
 
-def _their_body(wire: FrameFormat) -> list[Field]:
-    return [each for each in wire.table.fields if each.constant is None]
+def _their_body(layout: FrameLayout) -> list[Field]:
+    return [
+        each for each in layout.table.fields if each.constant is None and each.name != "line_kind"
+    ]
 
 
 def _meanings(block: Block, field: Field) -> list[Any]:
     """A field in each packet: a number in its unit, a label, or the names of the flags set."""
-    if field.kind == "f" or field.scale != 1 or field.offset:
+    if (
+        isinstance(field, DescribedField)
+        and not field.per_point
+        and (field.labels or not field.is_linear)
+    ):
+        shown = map(field.shown, block.raw(field.name).tolist())
+        return [each if isinstance(each, str | int) else _tidy(each, 15) for each in shown]
+    is_curved = isinstance(field, DescribedField) and not field.is_linear
+    if field.kind == "f" or is_curved or field.scale != 1 or field.offset:
         digits = 7 if field.type == "f32" else 15
         return [_tidy(each, digits) for each in block.values(field.name).tolist()]
     raw = block.raw(field.name).tolist()
@@ -128,7 +152,7 @@ def _tidy(value: float | list[float], digits: int) -> Any:
     return float(f"{value:.{digits}g}") if math.isfinite(value) else None
 
 
-def _for_reading(piece: Piece, row: Row, full: bool, wire: FrameFormat | None) -> str:
+def _for_reading(piece: Piece, row: Row, full: bool, layout: FrameLayout | None) -> str:
     start = piece.offset, piece.size, piece.kind
     if piece.table is None:
         line = _LINE.format(*start, "", "", "", piece.reason) + "\n"
@@ -139,7 +163,7 @@ def _for_reading(piece: Piece, row: Row, full: bool, wire: FrameFormat | None) -
     if row["time"] is not None:
         stamp = datetime.fromtimestamp(round(row["time"], 3), UTC).isoformat(" ", "milliseconds")
     shown = {name: _shown(value, piece.table[name]) for name, value in row["fields"].items()}
-    names = _their_brief(wire) if wire else _brief(piece.table)
+    names = _their_brief(layout) if layout else _brief(piece.table)
     brief = "" if full else " ".join(f"{name}={shown[name]}" for name in names)
     probe, count = ("" if row[key] is None else row[key] for key in ("probe", "sequence_count"))
     line = _LINE.format(*start, stamp[:23], probe, count, brief).rstrip() + "\n"
@@ -157,8 +181,11 @@ def _brief(table: Table) -> list[str]:
     ]
 
 
-def _their_brief(wire: FrameFormat) -> list[str]:
-    return [field.name for field in map(wire.field, _BRIEF_BINDINGS) if field]
+def _their_brief(layout: FrameLayout) -> list[str]:
+    if layout.role == "sweep":
+        return [field.name for field in map(layout.field, _BRIEF_BINDINGS) if field]
+    said = (f for f in layout.fields if f.constant is None and not f.is_spare and not f.per_point)
+    return [each.name for each in said if layout.bindings.get(each) not in ("length", "check")]
 
 
 def _shown(value: Any, field: Field) -> str:

@@ -17,6 +17,7 @@ from emulator.support.errors import InputError, RunError, reason
 from firmware_protocol import space_packet
 from firmware_protocol.apids import USUAL_APIDS, Apids
 from firmware_protocol.custom.frame_format import FrameFormat
+from firmware_protocol.custom.frame_layout import Frame
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.reader import Impossible, Reader
 from firmware_protocol.decoder import Skipped, decode, foreign
@@ -103,7 +104,11 @@ class Recording:
                     )
                     piece = Piece(event.offset, size, verdict.kind, why, packet)
                 else:
-                    kind = "sweep" if self.wire else verdict.name
+                    kind = (
+                        event.packet.layout.label
+                        if isinstance(event.packet, Frame)
+                        else verdict.name
+                    )
                     piece = Piece(event.offset, size, kind, "", event.packet, verdict)
                 pieces.append(piece)
                 position, fault = event.offset + size, ""
@@ -202,14 +207,27 @@ class Recording:
                     yield b"".join(arrival.what)
 
 
+def _strangeness(frame: Frame) -> str:
+    if frame.stray == "foreign":
+        return "it is for another address"
+    id = None if frame.layout.line else frame.layout.read_header("message_id", frame)
+    return "no declared message is like it" if id is None else f"no message has the id 0x{id:02X}"
+
+
 def _judge(wire: FrameFormat) -> Callable[[list[bytes]], Iterator[Table | Skipped]]:
     """As `_verdicts`, for one stream of a user's packets."""
     reader = Reader(wire)
 
     def verdicts(packets: list[bytes]) -> Iterator[Table | Skipped]:
         read = dict(reader.read(packets))
-        for each in map(read.get, range(len(packets))):
-            yield Skipped("corrupt", each.reason) if isinstance(each, Impossible) else wire.table
+        for index, frame in enumerate(packets):
+            assert isinstance(frame, Frame)
+            if isinstance(impossible := read.get(index), Impossible):
+                yield Skipped("corrupt", impossible.reason)
+            elif frame.stray:
+                yield Skipped("unknown", _strangeness(frame))
+            else:
+                yield frame.layout.table
 
     return verdicts
 

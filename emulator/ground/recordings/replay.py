@@ -16,7 +16,6 @@ from emulator.support.files import check_outputs
 from emulator.support.progress import progress_bar
 from emulator.support.stopping import Stop
 from emulator.support.text import counted
-from firmware_protocol.custom.samples import span_of
 from firmware_protocol.custom.writer import Translated
 
 # The longest that the links and the stop flag go unattended.
@@ -44,11 +43,12 @@ class Replay:
         self._addresses = destinations(links)
         self._packets = self._reached_ns = self._now_ns = 0
         recording = source.recording
-        if restamp and recording.wire and (clock := recording.wire.field("time_s")):
-            low_s, high_s = span_of(clock)
-            if not low_s <= time.time() - recording.wire.epoch_ns / 1e9 <= high_s:
+        sweep = recording.wire.sweep if recording.wire else None
+        if restamp and sweep and (clock := sweep.field("time_s")):
+            low_s, high_s = clock.span
+            if not low_s <= time.time() - sweep.epoch_ns / 1e9 <= high_s:
                 raise InputError(
-                    f"--restamp: '{clock.name}' of {recording.wire.name} cannot hold the present "
+                    f"--restamp: '{clock.name}' of {sweep.name} cannot hold the present "
                     "time. Leave it out, or move the description's epoch"
                 )
         check_outputs([each.path for each in self._addresses], force, [recording.path])

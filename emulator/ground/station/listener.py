@@ -153,6 +153,8 @@ class Listener(Closable):
         data = b"".join(what)
         if self._recording and self._record_raw:
             self._recording.write(data)
+        if isinstance(link.stream, TranslatedStream):
+            link.stream.reach(arrival.at_s)
         return link.stream.feed(data)
 
     def _packets_in(self, datagram: bytes, link: Link) -> list[bytes]:

@@ -1,19 +1,22 @@
 """From links to estimates. The command line, the Python API and the console all receive by this."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from emulator.ground.station.commanding import Commander
+from emulator.ground.station.commanding import Commander, check_two_way
 from emulator.ground.station.listener import Listener
 from emulator.ground.station.load_shedding import Batch, FitBudget, LoadShedder
+from emulator.ground.station.polling import Poller
 from emulator.ground.station.setup import ReceiverSetup
 from emulator.ground.station.summaries import nothing_decoded
 from emulator.links.address import Address
-from emulator.links.interface import Closable
+from emulator.links.interface import POLL_S, Closable
 from emulator.support.errors import InputError, RunError
 from emulator.support.stopping import Stop
+from firmware_protocol.telemetry import Message
 
 
 class Pipeline(Closable):
@@ -30,6 +33,8 @@ class Pipeline(Closable):
         """The last three are the `Listener`'s."""
         self.name = " and ".join(map(str, addresses))
         self.is_live = any(each.is_live for each in addresses)
+        for address in addresses if setup.polls else ():
+            check_two_way(address)
         self.estimator = setup.estimator()
         self._shedder = LoadShedder(self.estimator, budget)
         addresses = [replace(each, apids=setup.apids) for each in addresses]
@@ -37,13 +42,22 @@ class Pipeline(Closable):
             addresses, most_sweeps=most_sweeps, record=record, wire=setup.wire, tap=tap
         )
         self.commander = Commander(self.listener)
+        self.poller = Poller(setup.polls, self.commander) if setup.polls else None
 
     def close(self) -> None:
         self.listener.close()
 
     def poll(self) -> Iterator[Batch]:
         """What has arrived, with its estimates. It is one empty batch after 0.1 s of silence."""
-        return self._shedder.batches(self.listener.poll(), self.listener.waiting_since_s)
+        messages = self._asked_for(self.poller) if self.poller else self.listener.poll()
+        return self._shedder.batches(messages, self.listener.waiting_since_s)
+
+    def _asked_for(self, poller: Poller) -> list[Message]:
+        messages, until_s = list[Message](), time.monotonic() + POLL_S
+        while not messages and (left_s := until_s - time.monotonic()) > 0:
+            messages = self.listener.poll(min(poller.send_due(), left_s))
+        poller.take(messages)
+        return messages
 
     def batches(self, stop: Stop, idle_timeout_s: float | None = None) -> Iterator[Batch]:
         """Until the links end, fall silent for that long, or `stop` is requested."""
@@ -55,12 +69,15 @@ class Pipeline(Closable):
         yield from self._shedder.batches(listener.flush(), listener.waiting_since_s)
 
     def statistics(self) -> dict[str, Any]:
-        return self.listener.statistics.as_dict() | {"unfitted_sweeps": self.estimator.unfitted}
+        counts = self.listener.statistics.as_dict() | {"unfitted_sweeps": self.estimator.unfitted}
+        return counts | (self.poller.counts if self.poller else {})
 
     def nothing_heard(self) -> Exception:
         """What to raise if no packet of any probe has come."""
         link = max(self.listener.links, key=lambda each: each.address.is_live)
         cause = nothing_decoded(self.listener.intake, self.listener.wire, link.address)
+        if self.poller and not self.listener.statistics.received_bytes:
+            cause = "no poll was answered. Check the link, its baud rate and the description."
         if link.source.fault and not self.listener.statistics.received_bytes:
             cause = f"{cause} It would not open: {link.source.fault}"
         return (RunError if self.is_live else InputError)(f"{self.name}: {cause}")

@@ -4,6 +4,7 @@ Each reader is imported only if its file is named, since most runs name none.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike, fspath
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Self
 from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.receiver.instrument import Calibration, Instrument
 from emulator.ground.receiver.methods import Method
+from emulator.ground.station.polling import Polls, read_polls
 from emulator.support.errors import InputError
 from firmware_protocol.apids import USUAL_APIDS, Apids
 from firmware_protocol.custom.frame_format import FrameFormat
@@ -30,6 +32,7 @@ class ReceiverSetup:
     calibration: Calibration | None = None
     wire: FrameFormat | None = None
     apids: Apids = USUAL_APIDS
+    polls: Polls | None = None
 
     @classmethod
     def load(
@@ -40,6 +43,8 @@ class ReceiverSetup:
         calibration: Name = None,
         wire: Name = None,
         apids: "GivenApids | None" = None,
+        poll: Sequence[str] = (),
+        poll_rate_hz: float | None = None,
     ) -> Self:
         """With no `apids`, they are those of the instrument's profile."""
         if method not in (None, *Method):
@@ -54,12 +59,15 @@ class ReceiverSetup:
             from emulator.ground.station.calibration_file import read_calibration
 
             corrections = read_calibration(Path(calibration))
-        return cls(method, stated, corrections, frames, read_apids(apids, instrument))
+        polls = read_polls(poll, poll_rate_hz, frames)
+        return cls(method, stated, corrections, frames, read_apids(apids, instrument), polls)
 
     def estimator(self) -> Estimator:
         stated = self.instrument
-        if stated and self.wire:  # it has no housekeeping to say how coarse its samples are
-            rounding, full_scale = current_limits_siemens(self.wire)
+        if (
+            stated and self.wire and self.wire.sweep
+        ):  # it has no housekeeping to say how coarse its samples are
+            rounding, full_scale = current_limits_siemens(self.wire.sweep)
             floor = math.hypot(stated.floor_siemens, rounding)
             stated = replace(stated, floor_siemens=floor, full_scale_siemens=full_scale)
         return Estimator(self.method, stated, self.calibration)

@@ -29,6 +29,8 @@ def nothing_decoded(intake: Intake, wire: FrameFormat | None, address: Address) 
     size = intake.statistics.received_bytes
     if intake.newer_version:
         return intake.newer_version
+    if not size and address.is_live and wire and wire.uplink:
+        return "nothing arrived. Is the probe there? If it is silent until asked, give --poll"
     if not size:
         return (
             "nothing arrived. Is the emulator sending there?" if address.is_live else "it is empty"

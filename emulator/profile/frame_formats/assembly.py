@@ -1,193 +1,254 @@
 """Makes a FrameFormat of a description. A contradiction in it is a ValueAt the key to blame."""
 
-import math
-from datetime import UTC, datetime, timedelta
-from itertools import pairwise
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
 
-from emulator.profile.frame_formats.layout import Layout
-from emulator.profile.frame_formats.schema import Description
-from emulator.profile.section import ValueAt
-from firmware_protocol.custom.checks import Check, crc_bits, crc_named
-from firmware_protocol.custom.frame_format import (
-    MOST_FRAME_BYTES,
-    SAMPLE_BINDINGS,
-    SAMPLE_SETS,
-    FixedPlan,
-    FrameFormat,
-    Kind,
+from emulator.profile.frame_formats.conversions import not_among
+from emulator.profile.frame_formats.envelopes import envelope_of
+from emulator.profile.frame_formats.layouts import Keys, kind_of, layout_of
+from emulator.profile.frame_formats.measurements import sweep_layout, track_layout
+from emulator.profile.frame_formats.placement import Keyed, Parts, keyed
+from emulator.profile.frame_formats.schema import (
+    CommandSection,
+    Description,
+    FrameSection,
+    KindSection,
+    MessageSection,
 )
-from firmware_protocol.custom.samples import span_of
+from emulator.profile.frame_formats.uplink import uplink_of
+from emulator.profile.section import ValueAt
+from firmware_protocol.custom.bindings import NAMED_VALUES
+from firmware_protocol.custom.described_field import DescribedField
+from firmware_protocol.custom.frame_format import FrameFormat, look_alike
+from firmware_protocol.custom.frame_layout import DELIMITED, FrameLayout
+from firmware_protocol.custom.markers import says_its_size
 from firmware_protocol.fields import Table
-from firmware_protocol.packets import LEAST_POINTS
+
+_RESERVED = ("echo", "silence", "corrupt", "noise", "unknown")
 
 
-def assemble(description: Description, stem: str) -> tuple[FrameFormat, dict[str, str]]:
-    """The wire, named `stem` if it has no name, and the key that describes each of its fields."""
-    check = _check(description)
-    layout = Layout(description, check)
-    wire = _wire(description, layout, check, stem)
-    _vet_samples(wire, layout)
-    _vet_sizes(wire, layout)
-    _vet_clock(wire, layout)
-    return wire, layout.keys
-
-
-def _check(description: Description) -> Check | None:
-    section = description.check
-    if section is None:
-        return None
-    if crc := crc_named(section.crc or ""):
-        return Check("crc", crc_bits(crc), crc)
-    order = description.byte_order
-    if section.sum_bits:
-        return Check("sum", section.sum_bits, "", section.word_bits, order, section.complement)
-    return Check("xor", section.xor_bits or 8, "", section.xor_bits or 8, order, section.complement)
-
-
-def _wire(description: Description, layout: Layout, check: Check | None, stem: str) -> FrameFormat:
-    samples, bound = description.samples, layout.bound
-    table = Table(
-        description.name or stem,
-        description.doc,
-        tuple(layout.fields),
-        interleaved=samples.layout == "interleaved",
+def assemble(description: Description, stem: str) -> tuple[FrameFormat, Keys]:
+    """The format, named `stem` if it has no name, and the key that describes each field."""
+    name, keys = description.name or stem, Keys()
+    shared = Parts(
+        Keyed("framing", description.framing),
+        description.byte_order,
+        keyed("header", description.header),
+        keyed("trailer", description.trailer),
+        Keyed("check", description.check),
     )
-    if "time_s" in bound and "elapsed_s" in bound:
-        raise ValueAt(layout.keys[bound["elapsed_s"][0].name], "does not go with time_s; keep one")
-    epoch_us = (description.epoch - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)
-    kinds: tuple[Kind, ...] = "sync", "cobs", "slip", "ccsds"
-    return FrameFormat(
-        table=table,
-        kind=next(kind for kind in kinds if getattr(description.framing, kind)),
-        start=layout.start,
-        bound={
-            name: tuple(sorted(fields, key=lambda each: -each.scale))
-            for name, fields in bound.items()
-        },
-        missing=layout.missing,
-        check=check,
-        covered=_covered(description, layout, table, check),
-        plan=_plan(description, layout),
-        per_frame=samples.per_frame,
-        epoch_ns=1000 * epoch_us,
-        drive_mv=samples.drive_mv,
+    messages = _messages(description, shared, name, keys)
+    layouts, uplink = list(messages.values()), None
+    if description.commands:
+        up = replace(shared, header=(), trailer=()) if description.samples else shared
+        up = _overridden(replace(up, is_command=True), "uplink", description.uplink)
+        commands = _kinds(description, up, "commands", description.commands, keys)
+        _vet_distinct("commands", commands)
+        envelope = envelope_of(description, up, commands, name)
+        uplink = uplink_of(description, commands, envelope, messages, keys)
+    wire = FrameFormat(name, description.doc, tuple(layouts), None, uplink)
+    _vet_distinct("messages", layouts)
+    _vet_references(wire, keys)
+    _vet_boot(description, wire)
+    first, *others = wire.downlink
+    is_only_sweeps = (
+        not others and not description.messages and first.kind not in ("bare", "kiss", "line")
     )
+    is_found_simply = first.kind in DELIMITED or says_its_size(first)
+    if is_only_sweeps and is_found_simply and not any(each.is_address for each in first.fields):
+        return wire, keys
+    return replace(wire, envelope=envelope_of(description, shared, layouts, name)), keys
 
 
-def _covered(description: Description, layout: Layout, table: Table, check: Check | None) -> slice:
-    section, field = description.check, next(iter(layout.bound.get("check", ())), None)
-    if section is None or check is None or field is None:
-        if field:
-            raise ValueAt(layout.keys[field.name], "holds the check, so add a `check:` section")
-        return slice(0)
-    if field.bits < check.bits:
-        raise ValueAt(
-            layout.keys[field.name], f"is too narrow for {check}, which has {check.bits} bits"
+def _messages(
+    description: Description, shared: Parts, name: str, keys: Keys
+) -> dict[str, FrameLayout]:
+    if description.samples:
+        for key, field in shared.header + shared.trailer:
+            if field.bind == "message_id":
+                raise ValueAt(key, "is for a list of `messages`; with one kind, write `constant:`")
+        parts = replace(shared, samples=Keyed("samples", description.samples), id=Keyed("", 0))
+        layout = layout_of(description, parts, Table(name, description.doc, ()), "", keys)
+        layout = sweep_layout(description, replace(layout, role="sweep"), "samples", keys)
+        return {"sweep": replace(layout, unasked=_sweeps_come_unasked(description, "sweep"))}
+    found: dict[str, FrameLayout] = {}
+    layouts = _kinds(description, shared, "messages", description.messages, keys)
+    for index, (section, layout) in enumerate(zip(description.messages, layouts, strict=True)):
+        key = f"messages.{index}"
+        if section.name in _RESERVED:
+            raise ValueAt(f"{key}.name", f"'{section.name}' has a meaning of its own; rename it")
+        if section.samples and (twin := [n for n, e in found.items() if e.role == layout.role]):
+            raise ValueAt(f"{key}.samples", f"'{twin[0]}' is the {layout.role} already; keep one")
+        found[section.name] = _completed(description, key, section, layout, keys)
+    return found
+
+
+def _completed(
+    description: Description, key: str, section: MessageSection, layout: FrameLayout, keys: Keys
+) -> FrameLayout:
+    """With its plan, and with when it is sent."""
+    applies = {"sweep": {"unasked"}, "track": {"rate_hz"}}.get(layout.role, {"every_s", "when"})
+    for name in sorted(
+        section.model_fields_set & {"unasked", "rate_hz", "every_s", "when"} - applies
+    ):
+        raise ValueAt(f"{key}.{name}", f"does not apply to a message of {layout.role}; remove it")
+    if layout.role == "track":
+        return track_layout(layout, section.rate_hz, key)
+    if layout.role == "sweep":
+        layout = sweep_layout(description, layout, f"{key}.samples", keys)
+        usual = _sweeps_come_unasked(description, section.name)
+        return replace(layout, unasked=usual if section.unasked is None else section.unasked)
+    names, events = NAMED_VALUES["event"], section.when
+    for event in events:
+        if event not in names.values():
+            raise ValueAt(f"{key}.when", not_among(event, list(names.values()), "no event"))
+    if (field := layout.field("event")) and not events:
+        events = tuple(name for code, name in names.items() if field.holds(code, code))
+    role = (
+        "event" if events and layout.role == "housekeeping" and not section.every_s else layout.role
+    )
+    sections = (*description.commands, description.uplink)
+    asked = any(section.name in v for e in sections for _, v in e if isinstance(v, tuple))
+    unasked = bool(events or section.every_s) or not (asked or "result" in layout.bound)
+    return replace(layout, role=role, unasked=unasked, every_s=section.every_s, events=events)
+
+
+def _sweeps_come_unasked(description: Description, name: str) -> bool:
+    """Not if a command fetches the latest, or if each is measured on demand as a reply."""
+    commands = description.commands
+    if any(name in each.reply and "measure" not in each.does for each in commands):
+        return False
+    return (
+        description.boot.mode != "standby"
+        or not commands
+        or any(
+            "set-mode" in each.does or ("measure" in each.does and name not in each.reply)
+            for each in commands
         )
-    after_sync = len(layout.start) if description.framing.sync else 0
-    first = after_sync if section.first_byte is None else section.first_byte
-    at = next(offset for offset, each in table.placed() if each is field) // 8
-    trailing = not any(each.per_point for each in table.fields[table.fields.index(field) :])
-    end = at - table.size() if trailing else None
-    covered = slice(first, end if section.last_byte is None else section.last_byte + 1 or None)
-    points = description.sweep.points or len(description.sweep.frequencies_hz or ())
-    size = table.size(description.samples.per_frame or points or LEAST_POINTS)
-    if not range(size)[covered] or (covered.stop or 0) > size:
-        key = "check.first_byte" if section.last_byte is None else "check.last_byte"
-        raise ValueAt(key, f"the covered bytes are not within a frame of {size}")
-    return covered
-
-
-def _plan(description: Description, layout: Layout) -> FixedPlan:
-    sweep, bound = description.sweep, layout.bound
-    listed = tuple(map(round, sweep.frequencies_hz or ()))
-    ranged = [key for key in ("start_hz", "stop_hz", "spacing") if getattr(sweep, key)]
-    if listed or "frequency_hz" in bound:
-        if ranged or (listed and "frequency_hz" in bound):
-            key = ranged[0] if ranged else "frequencies_hz"
-            raise ValueAt(f"sweep.{key}", "does not go with a list of the frequencies; remove it")
-        if listed and sweep.points not in (None, len(listed)):
-            raise ValueAt("sweep.points", f"is not the {len(listed)} that frequencies_hz lists")
-    else:
-        for key, others in (("start_hz", ()), ("stop_hz", ("step_hz",))):
-            if not getattr(sweep, key) and not bound.keys() & {key, *others}:
-                raise ValueAt(
-                    f"sweep.{key}", "is not known. Give it here, or bind a header field to it"
-                )
-        if sweep.spacing is None and "step_hz" not in bound:
-            raise ValueAt("sweep.spacing", "is not known. Give it here: linear or log")
-        if sweep.spacing == "log" and "step_hz" in bound:
-            raise ValueAt("sweep.spacing", "must be linear, since a field holds step_hz")
-        if sweep.start_hz and sweep.stop_hz and round(sweep.stop_hz) <= round(sweep.start_hz):
-            raise ValueAt("sweep.stop_hz", "must be above start_hz")
-    if not sweep.rate_hz and not bound.keys() & {"time_s", "elapsed_s"}:
-        raise ValueAt("sweep.rate_hz", "is needed to time the sweeps, since no field holds a time")
-    points = len(listed) or sweep.points
-    busy_us = (sweep.dwell_us or 0) * (points or LEAST_POINTS) * (sweep.rate_hz or 0)
-    if busy_us > 1e6 + 1e-3:
-        raise ValueAt("sweep.dwell_us", "leaves no time for the next sweep")
-    return FixedPlan(
-        start_hz=round(sweep.start_hz) if sweep.start_hz else None,
-        stop_hz=round(sweep.stop_hz) if sweep.stop_hz else None,
-        points=points,
-        spacing="listed" if listed or "frequency_hz" in bound else sweep.spacing or "linear",
-        listed_hz=listed,
-        dwell_ns=round(1000 * sweep.dwell_us) if sweep.dwell_us else None,
-        rate_hz=sweep.rate_hz,
     )
 
 
-def _vet_samples(wire: FrameFormat, layout: Layout) -> None:
-    held = (wire.bound.keys() & SAMPLE_BINDINGS.keys()) - {"frequency_hz"}
-    if held not in map(set, SAMPLE_SETS):
-        choices = "; ".join(" and ".join(each) for each in SAMPLE_SETS)
-        has = " and ".join(sorted(held)) or "nothing"
-        raise ValueAt("samples.fields", f"a point holds {has}. It must hold one of: {choices}")
-    if phase := wire.field("phase_deg"):
-        low, high = span_of(phase)
-        start = (low + 89) % 360 - 89 - 360  # moved by whole turns to just below −89°
-        if high - low < 359 - abs(phase.scale) and start + high - low < 89:
-            raise ValueAt(
-                layout.keys[phase.name],
-                f"'{phase.name}' holds {low:g} to {high:g} degrees; a phase runs from -90 to 90",
-            )
+def _overridden(shared: Parts, key: str, section: FrameSection) -> Parts:
+    given = section.model_fields_set
+    return replace(
+        shared,
+        framing=Keyed(f"{key}.framing", section.framing) if section.framing else shared.framing,
+        byte_order=section.byte_order if "byte_order" in given else shared.byte_order,
+        header=keyed(f"{key}.header", section.header) if "header" in given else shared.header,
+        trailer=keyed(f"{key}.trailer", section.trailer) if "trailer" in given else shared.trailer,
+        check=Keyed(f"{key}.check", section.check) if "check" in given else shared.check,
+    )
 
 
-def _vet_sizes(wire: FrameFormat, layout: Layout) -> None:
-    bound, header = wire.bound, bytes(wire.header_bytes)
-    if wire.table.size(wire.fixed_samples or LEAST_POINTS) > MOST_FRAME_BYTES:
-        raise ValueAt("samples", f"a frame would be over the limit of {MOST_FRAME_BYTES} bytes")
-    if wire.per_frame:
-        if not wire.plan.points and "points" not in bound:
+def _kinds(
+    description: Description, shared: Parts, where: str, sections: Sequence[KindSection], keys: Keys
+) -> list[FrameLayout]:
+    layouts: list[FrameLayout] = []
+    for index, section in enumerate(sections):
+        key = f"{where}.{index}"
+        if _spelling(section.name) in (_spelling(each.name) for each in layouts):
+            raise ValueAt(f"{key}.name", f"another is called '{section.name}'; rename one")
+        parts = _overridden(shared, key, section)
+        if section.framing and {kind_of(section.framing), kind_of(shared.framing.value)} & {
+            *DELIMITED
+        }:
             raise ValueAt(
-                "sweep.points", "is not known. Give it here, or bind a header field to it"
+                f"{key}.framing", "can differ only in a sync word, an end marker or an APID"
             )
-        for needed in (("segment", "first_point"), ("sweep_counter", "frame_counter")):
-            if not bound.keys() & set(needed):
-                raise ValueAt(
-                    "samples.per_frame",
-                    f"to put a sweep together, a field must hold {' or '.join(needed)}",
-                )
-    elif field := wire.field("first_point") or wire.field("segment"):
-        raise ValueAt(
-            layout.keys[field.name],
-            "is for a sweep that spans several frames; add samples.per_frame",
+        parts = replace(parts, header=parts.header + keyed(f"{key}.fields", section.fields))
+        if isinstance(section, MessageSection) and section.samples:
+            parts = replace(parts, samples=Keyed(f"{key}.samples", section.samples))
+        parts = replace(parts, id=Keyed(f"{key}.id", _id(key, section, parts, index)))
+        caution = section.caution if isinstance(section, CommandSection) else ""
+        table = Table(section.name, section.doc, (), caution)
+        layout = layout_of(description, parts, table, section.id or "", keys)
+        if not layout.table.size(1):
+            raise ValueAt(key, "has no bytes at all; give it a field, an id or a marker")
+        layout = replace(layout, label="echo" if parts.is_command else section.name)
+        layouts.append(_with_command_words(description, layout, keys))
+    return layouts
+
+
+def _spelling(name: str) -> str:
+    return re.sub("[-_]+", "_", name.lower()).rstrip("_")
+
+
+def _id(key: str, section: KindSection, parts: Parts, index: int) -> int:
+    if line := parts.framing.value.line:
+        if set(section.id or "") & {"\r", "\n", line.end[-1]}:
+            raise ValueAt(f"{key}.id", "must not have a character that ends a line")
+        return index
+    has_field = any(each.value.bind == "message_id" for each in parts.header + parts.trailer)
+    if has_field != (section.id is not None):
+        advice = (
+            "is missing; add it" if has_field else "needs a header field with `bind: message_id`"
         )
-    told = any(wire.read_header(each, header) is not None for each in ("length", "points"))
-    if wire.kind == "sync" and not wire.fixed_samples and not told:
+        raise ValueAt(f"{key}.id", advice)
+    text = section.id or "0"
+    if number := re.fullmatch(r"0x[0-9a-f]+|0b[01]+|(\d+)", text.lower()):
+        return int(text, 10 if number[1] else 0)
+    if not re.fullmatch(r"[A-Za-z]{1,4}|\S", text):
         raise ValueAt(
-            "sweep.points", "is not known. Give it here, or bind a header field to length or points"
+            f"{key}.id", f"{text!r} is not a whole number such as 0x1F, or 1 to 4 letters"
         )
-    if not wire.fixed_samples and wire.table.bits_per_point < 8:
-        raise ValueAt("sweep.points", "must be given, since a point takes less than a byte")
+    return int.from_bytes(text.encode(), parts.byte_order)
 
 
-def _vet_clock(wire: FrameFormat, layout: Layout) -> None:
-    for coarse, fine in pairwise(wire.clocks):
-        reach_s = math.inf if fine.kind == "f" else (fine.raw_range[1] + 1) * fine.scale
-        if reach_s < coarse.scale * (1 - 1e-9):
+def _with_command_words(description: Description, layout: FrameLayout, keys: Keys) -> FrameLayout:
+    """In a line, the id of the command that is answered is that command's word."""
+    old = layout.field("command_id")
+    if old is None or not layout.line:
+        return layout
+    words = {
+        i: re.sub(r"\W+$", "", c.id or "") or c.name for i, c in enumerate(description.commands)
+    }
+    new = replace(old, labels=words | {255: "?"}, text_format="label")
+    keys[new] = keys[old]
+    fields: tuple[DescribedField, ...] = tuple(new if f is old else f for f in layout.fields)
+    table = replace(layout.table, fields=fields)
+    return replace(layout, table=table, bound={**layout.bound, "command_id": (new,)})
+
+
+def _vet_distinct(where: str, layouts: Sequence[FrameLayout]) -> None:
+    for (_, one), (index, other) in combinations(enumerate(layouts), 2):
+        if look_alike(one, other) and (one.unasked or other.unasked):
+            advice = ", or send both only as replies" if where == "messages" else ""
             raise ValueAt(
-                layout.keys[fine.name],
-                f"'{fine.name}' reaches {reach_s:g} s, short of the {coarse.scale:g} s by which "
-                f"'{coarse.name}' steps. Widen its type, or change its scale",
+                f"{where}.{index}.id" if other.id is not None else f"{where}.{index}",
+                f"'{other.name}' cannot be told from '{one.name}'. Give it another id or "
+                f"marker{advice}",
             )
+
+
+def _vet_references(wire: FrameFormat, keys: Keys) -> None:
+    commands = [each.layout for each in wire.commands.values()]
+    names = list(dict.fromkeys(f.name for each in commands for f in each.fields if not f.is_spare))
+    for layout in wire.messages:
+        for field in layout.fields:
+            if field.from_command and field.from_command not in names:
+                message = not_among(field.from_command, names, "no field of a command")
+                raise ValueAt(f"{keys[field]}.from_command", message)
+        for each in commands if (held := layout.field("command_id")) else ():
+            if held and (each.id is None or not held.holds(each.id, each.id)):
+                has = "has none" if each.id is None else f"has {each.id}"
+                raise ValueAt(keys[held], f"cannot hold the id of '{each.name}', which {has}")
+
+
+def _vet_boot(description: Description, wire: FrameFormat) -> None:
+    boot, fixed = description.boot, description.sweep
+    for name, value in boot.sweep:
+        if value and (
+            getattr(fixed, name) not in (None, value)
+            or (fixed.frequencies_hz and name != "rate_hz")
+        ):
+            raise ValueAt(f"boot.sweep.{name}", "is not what `sweep` fixes; remove one of them")
+    if (boot.sweep.stop_hz or fixed.stop_hz or 2**32) <= (
+        boot.sweep.start_hz or fixed.start_hz or 0
+    ):
+        raise ValueAt("boot.sweep.stop_hz", "must be above start_hz")
+    if boot.mode == "track" and not wire.message("track"):
+        raise ValueAt("boot.mode", "is track, but no message has track samples")
+    if "sweep" in description.model_fields_set and not wire.sweep:
+        raise ValueAt("sweep", "describes nothing, since no message has the samples of a sweep")

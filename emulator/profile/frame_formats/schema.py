@@ -2,41 +2,18 @@
 
 import re
 from datetime import UTC, datetime
-from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from emulator.profile.frame_formats.field_schema import FieldSection, Integer, Words
 from emulator.profile.section import Choice, Section, ValueAt
 from emulator.support.errors import nearest
 from firmware_protocol.custom.checks import CRC_NAMES, crc_named
 from firmware_protocol.fields import MOST_U32, ByteOrder
 from firmware_protocol.packets import IDLE_APID, LEAST_POINTS, MOST_POINTS
 
-MOST_FIELDS = 256
-
-
-def _integer(value: Any) -> Any:
-    """Let it be written as 0x1F or 0b101, as interface documents do."""
-    if isinstance(value, str) and re.fullmatch(
-        r"-?0(x[0-9a-f_]{1,32}|b[01_]{1,80})", value.lower()
-    ):
-        return int(value, 0)
-    return value
-
-
-def _number(value: Any) -> Any:
-    """Let it be written as 360/4096, or as 2^-16."""
-    if isinstance(value, str) and (power := re.fullmatch(r"2\s*\^\s*(-?\d{1,2})", value)):
-        return 2.0 ** int(power[1])
-    if isinstance(value, str) and (
-        ratio := re.fullmatch(r"(-?[\d.]{1,20})\s*/\s*([\d.]{1,20})", value)
-    ):
-        try:
-            return float(Fraction(ratio[1]) / Fraction(ratio[2]))
-        except (ValueError, ZeroDivisionError):
-            return value
-    return _integer(value)
+MOST_FIELDS, MOST_KINDS = 256, 128
 
 
 def _date(value: Any) -> Any:
@@ -51,64 +28,55 @@ def _date(value: Any) -> Any:
     return time.replace(tzinfo=time.tzinfo or UTC) if isinstance(time, datetime) else time
 
 
-Integer = Annotated[int, BeforeValidator(_integer)]
-Number = Annotated[float, BeforeValidator(_number), Field(ge=-1e30, le=1e30)]
+def _hexadecimal(text: str) -> str:
+    digits = re.sub(r"0x|[\s_,]", "", text.lower())
+    if not re.fullmatch(r"([0-9a-f]{2}){1,8}", digits):
+        raise ValueError(f"{text[:40]!r} is not 1 to 8 bytes in hexadecimal, such as EB 90")
+    return digits
+
+
+def _ascii(text: str) -> str:
+    if not re.fullmatch(r"[\t\r\n -~]{0,16}", text):
+        raise ValueError(f"{text[:20]!r} is not up to 16 characters of ASCII")
+    return text
+
+
 Hertz = Annotated[float, Field(ge=100, le=MOST_U32)]
+Marker = Annotated[str, AfterValidator(_hexadecimal)]
+Text = Annotated[str, AfterValidator(_ascii)]
+Fields = Annotated[tuple[FieldSection, ...], Field(max_length=MOST_FIELDS)]
 
 
-class FieldSection(Section):
-    name: str | None = Field(None, max_length=60, description="By default, that of its binding")
-    type: str = Field(description="u, i or f and the bits: u12, i16, f32; or `pad` and the bits")
-    bind: str | None = Field(
-        None, description="What it holds; padding if neither this nor constant"
-    )
-    scale: Number = Field(1, description="Its value is raw × scale + offset")
-    offset: Number = Field(0, description="In the unit of its binding")
-    constant: Integer | None = Field(None, description="A frame with any other value is rejected")
-    missing: Number | None = Field(None, description="The raw value when a sensor has none")
-    byte: Integer | None = Field(None, ge=0, le=4096, description="Where it is; by default, next")
-    bit: Integer = Field(0, ge=0, le=63, description="And so many bits further")
-    byte_order: ByteOrder | None = Field(None, description="If not the description's")
-    doc: str = Field("", max_length=500, description="For the dictionaries")
+class Bare(Section):
+    end: Marker | None = Field(None, description="1 to 8 bytes that end every frame")
 
-    @field_validator("type")
-    @classmethod
-    def _known_type(cls, text: str) -> str:
-        match = re.fullmatch(r"(u|uint|i|int|f|float|pad)([1-9]\d{0,3})", text.lower())
-        kind, bits = (match[1][0], int(match[2])) if match else ("", 0)
-        if not kind or (kind == "f" and bits not in (16, 32, 64)) or (kind != "p" and bits > 64):
-            raise ValueError(
-                f"{text[:20]!r} is not a type. Write u or i and 1 to 64 bits, such as u12 or i16; "
-                "f16, f32 or f64; or pad and any number of bits"
-            )
-        return f"{kind}{bits}"
+
+class Sync(Bare):
+    word: Marker = Field(description="1 to 8 bytes in hexadecimal, in the order that they are sent")
+
+
+class Kiss(Section):
+    port: Integer = Field(0, ge=0, le=15, description="The upper half of the type byte")
+
+
+class Line(Section):
+    start: Text = Field("", description="What every line begins with, such as $")
+    separator: Text = Field(",", description="Between fields; a space stands for any white space")
+    end: Text = Field("\r\n", description="What every line ends with")
+    check_mark: Text = Field("*", description="What comes before the checksum")
+    check_optional: bool = Field(False, description="Whether a line may leave its checksum out")
 
     @model_validator(mode="after")
-    def _one_meaning(self) -> Self:
-        given = self.model_fields_set
-        for key in sorted(given & {"bind", "constant"} if self.type[0] == "p" else ()):
-            raise ValueAt(key, "does not go with padding; give the field a type such as u8")
-        if self.bind and self.constant is not None:
-            raise ValueAt("constant", "does not go with bind; remove one of them")
-        for key in sorted(given & {"scale", "offset", "missing"} if not self.bind else ()):
-            raise ValueAt(key, "needs bind beside it, to say what the field holds")
-        if abs(self.scale) < 1e-30:
-            raise ValueAt("scale", "must not be 0")
-        if "bit" in given and self.byte is None:
-            raise ValueAt("bit", "needs byte beside it")
+    def _distinct(self) -> Self:
+        if "\\" in self.end:
+            raise ValueAt("end", 'has a backslash. Put it in double quotes, as in "\\r\\n"')
+        for key in ("end", "separator", "check_mark"):
+            if not re.fullmatch(r"[^A-Za-z0-9.+-]+", getattr(self, key)):
+                raise ValueAt(key, "must not be empty, or have a character that a number may have")
+        for key in ("start", "separator", "check_mark"):
+            if set(getattr(self, key)) & {"\r", "\n", self.end[-1]}:
+                raise ValueAt(key, "must not have a character that ends a line")
         return self
-
-
-class Sync(Section):
-    word: str = Field(description="1 to 8 bytes in hexadecimal, in the order that they are sent")
-
-    @field_validator("word")
-    @classmethod
-    def _hexadecimal(cls, text: str) -> str:
-        digits = re.sub(r"0x|[\s_,]", "", text.lower())
-        if not re.fullmatch(r"([0-9a-f]{2}){1,8}", digits):
-            raise ValueError(f"{text[:40]!r} is not 1 to 8 bytes in hexadecimal, such as EB 90")
-        return digits
 
 
 class Stuffing(Section):
@@ -124,7 +92,11 @@ class Framing(Choice):
     sync: Sync | None = None
     cobs: Stuffing | None = None
     slip: Stuffing | None = None
+    hdlc: Stuffing | None = None
+    kiss: Kiss | None = None
     ccsds: Ccsds | None = None
+    bare: Bare | None = None
+    line: Line | None = None
 
 
 class Samples(Section):
@@ -156,6 +128,8 @@ class CheckSection(Section):
     crc: str | None = Field(None, description="A catalogued name, such as CRC-16/MODBUS")
     sum_bits: Integer | None = Field(None, description="Or a sum, kept to 8, 16 or 32 bits")
     xor_bits: Integer | None = Field(None, description="Or an XOR of words of 8, 16 or 32 bits")
+    fletcher_bits: Integer | None = Field(None, description="Or a Fletcher check of 16 or 32 bits")
+    modulus: Integer | None = Field(None, ge=2, description="Of its sums; by default 255 or 65535")
     word_bits: Integer = Field(8, description="Of the words that are summed")
     complement: Literal["none", "ones", "twos"] = Field("none", description="Of a sum or XOR")
     first_byte: Integer | None = Field(
@@ -168,8 +142,12 @@ class CheckSection(Section):
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if [self.crc, self.sum_bits, self.xor_bits].count(None) != 2:
-            raise ValueError("give exactly one of crc, sum_bits, xor_bits")
+        if [self.crc, self.sum_bits, self.xor_bits, self.fletcher_bits].count(None) != 3:
+            raise ValueError("give exactly one of crc, fletcher_bits, sum_bits, xor_bits")
+        if self.fletcher_bits not in (None, 16, 32):
+            raise ValueAt("fletcher_bits", "must be 16 or 32")
+        if self.fletcher_bits and (self.modulus or 0) > (most := 2 ** (self.fletcher_bits // 2)):
+            raise ValueAt("modulus", f"must be at most {most}, for each sum to fit in its half")
         for key in ("sum_bits", "xor_bits", "word_bits"):
             if getattr(self, key) not in (None, 8, 16, 32):
                 raise ValueAt(key, "must be 8, 16 or 32")
@@ -177,12 +155,87 @@ class CheckSection(Section):
             close = nearest(self.crc, map(str.lower, CRC_NAMES.values()))
             advice = f"Did you mean {close.upper()}?" if close else "Write one like CRC-16/MODBUS"
             raise ValueAt("crc", f"no catalogued CRC is called {self.crc[:40]!r}. {advice}")
-        idle = (
-            {"word_bits", "complement"} if self.crc else {"word_bits"} if self.xor_bits else set()
-        )
+        idle = set() if self.fletcher_bits else {"modulus"}
+        idle |= set() if self.sum_bits else {"word_bits"}
+        idle |= set() if self.sum_bits or self.xor_bits else {"complement"}
         for key in sorted(idle & self.model_fields_set):
             raise ValueAt(key, "does not apply to this kind of check; remove it")
         return self
+
+
+class FrameSection(Section):
+    """What surrounds a kind's own fields. Each key that is given replaces the shared one."""
+
+    framing: Framing | None = None
+    header: Fields = ()
+    trailer: Fields = ()
+    check: Annotated[CheckSection | None, BeforeValidator(lambda v: None if v == "none" else v)] = (
+        None
+    )
+    byte_order: ByteOrder = "big"
+
+
+class KindSection(FrameSection):
+    name: str = Field(max_length=40, description="Letters, digits, hyphens and underscores")
+    id: Text | None = Field(None, description="Its message_id; in a line, the word that opens it")
+    doc: str = Field("", max_length=500, description="For the dictionaries and the console")
+    fields: Fields = Field((), description="Its own, after the header")
+
+    @model_validator(mode="after")
+    def _plain_name(self) -> Self:
+        if not re.fullmatch(r"[A-Za-z][\w-]*", self.name, re.ASCII):
+            raise ValueAt("name", "must be a letter, and then letters, digits, - and _")
+        return self
+
+
+class MessageSection(KindSection):
+    samples: Samples | None = None
+    every_s: float | None = Field(
+        None, ge=0.001, le=1e6, description="It is sent so often, unasked"
+    )
+    when: Words = Field((), description="The events at which it is sent")
+    unasked: bool | None = Field(None, description="Whether each sweep is sent as it is measured")
+    rate_hz: Integer | None = Field(None, ge=20, le=10_000, description="Of track samples")
+
+
+class CommandSection(KindSection):
+    does: Words = Field((), description="Native commands, or `measure`; by default nothing")
+    arguments: dict[str, str] = Field({}, description="Those of them that no field gives")
+    reply: Words = Field(description="Messages, `echo` or `silence`")
+    delay_s: float | None = Field(None, ge=0, le=3600, description="If not the uplink's")
+    modes: Words = Field((), description="In any other, the probe is busy")
+    caution: str = Field("", max_length=200, description="The console asks before it sends it")
+
+
+class UplinkSection(FrameSection):
+    delay_s: float = Field(
+        0, ge=0, le=3600, description="Before a command is acted on and answered"
+    )
+    timeout_s: float | None = Field(
+        None, ge=0.001, le=3600, description="A half-received command is dropped after this pause"
+    )
+    unknown: Words | None = Field(None, description="The reply to an id that is not declared")
+    malformed: Words | None = Field(None, description="To a command of the wrong size or form")
+    damaged: Words | None = Field(None, description="To one with a wrong check")
+    out_of_range: Words | None = Field(None, description="To one with an impossible argument")
+    busy: Words | None = Field(None, description="To one that comes at the wrong time")
+
+
+class BootSweep(Section):
+    start_hz: Hertz | None = None
+    stop_hz: Hertz | None = None
+    points: Integer | None = Field(None, ge=LEAST_POINTS, le=MOST_POINTS)
+    spacing: Literal["linear", "log"] | None = None
+    rate_hz: float | None = Field(None, ge=0.001, le=10_000)
+
+
+class BootSection(Section):
+    """Each key that is given replaces the profile's."""
+
+    mode: Literal["standby", "sweep", "track", "calibrate"] | None = None
+    power_on_s: float | None = Field(None, ge=0, le=3600)
+    reset_s: float | None = Field(None, ge=0, le=3600)
+    sweep: BootSweep = Field(default_factory=BootSweep)
 
 
 class Description(Section):
@@ -190,11 +243,25 @@ class Description(Section):
     doc: str = Field("", max_length=2000, description="For the dictionaries")
     byte_order: ByteOrder = Field("big", description="Little also fills a byte from its lowest bit")
     framing: Framing
-    header: tuple[FieldSection, ...] = Field((), max_length=MOST_FIELDS)
-    samples: Samples
-    trailer: tuple[FieldSection, ...] = Field((), max_length=MOST_FIELDS)
+    header: Fields = ()
+    samples: Samples | None = None
+    trailer: Fields = ()
     check: CheckSection | None = None
     sweep: SweepSection = Field(default_factory=SweepSection)
     epoch: Annotated[datetime, BeforeValidator(_date)] = Field(
         datetime(1970, 1, 1, tzinfo=UTC), description="What the frames' times count from"
     )
+    messages: tuple[MessageSection, ...] = Field((), max_length=MOST_KINDS)
+    commands: tuple[CommandSection, ...] = Field((), max_length=MOST_KINDS)
+    uplink: UplinkSection = Field(default_factory=UplinkSection)
+    boot: BootSection = Field(default_factory=BootSection)
+
+    @model_validator(mode="after")
+    def _has_messages(self) -> Self:
+        if self.samples and self.messages:
+            raise ValueAt("samples", "does not go with messages; move it into the sweep's message")
+        if not self.samples and not self.messages:
+            raise ValueAt("samples", "is missing; add it (keys: fields), or a list of `messages`")
+        if "uplink" in self.model_fields_set and not self.commands:
+            raise ValueAt("uplink", "needs `commands` beside it")
+        return self

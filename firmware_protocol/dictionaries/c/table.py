@@ -1,28 +1,31 @@
-"""C for any table: its struct, its fields to and from bytes, and their scales and labels.
+"""C for any table: its struct, and its fields to and from bytes.
 
 Nothing here knows of a framing or a check. The code relies on `bits.h` alone.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 
-from firmware_protocol.dictionaries.c.text import comment, function, identifier, integer, string
+from firmware_protocol.dictionaries.c.text import comment, function, identifier, integer
+from firmware_protocol.dictionaries.c.values import c_type, clamped, helpers
 from firmware_protocol.dictionaries.places import Place, places
 from firmware_protocol.fields import Field, Table
 
-_INT64_MAX = 2**63 - 1
-
 
 def table_code(
-    table: Table, name: str, computed: Collection[str] = (), length: str = "IONO_MAX_POINTS"
+    table: Table,
+    name: str,
+    computed: Collection[str] = (),
+    length: str = "IONO_MAX_POINTS",
+    *,
+    has_bytes: bool = True,
 ) -> list[str]:
     """Definitions that start with `name`. Constants and `computed` fields get no member."""
     members = [f for f in table.fields if f.constant is None and f.name not in computed]
+    packing = _size(table, name), _write(table, name, members), _read(table, name, members)
     return [
         _struct(table, name, members, length),
-        _size(table, name),
-        _write(table, name, members),
-        _read(table, name, members),
-        *(code for field in members for code in _helpers(field, identifier(name, field.name))),
+        *(packing if has_bytes else ()),
+        *(code for field in members for code in helpers(field, identifier(name, field.name))),
     ]
 
 
@@ -31,22 +34,16 @@ def member(field: Field) -> str:
     return identifier(field.name, "raw" if field.is_scaled else "")
 
 
-def _type(field: Field) -> str:
-    if field.kind == "f":
-        return "double" if field.bits == 64 else "float"
-    width = next(width for width in (8, 16, 32, 64) if width >= field.bits)
-    return f"uint{width}_t" if field.kind == "u" else f"int{width}_t"
-
-
 def _struct(table: Table, name: str, members: Sequence[Field], length: str) -> str:
     title = f"{table.name}:" if table.doc else table.name
     lines = [comment(f"{title} {table.doc} {table.caution}"), "typedef struct {"]
     for field in members:
         extent = f"[{length}]" if field.per_point else ""
-        declared = f"    {_type(field)} {member(field)}{extent};"
+        declared = f"    {c_type(field)} {member(field)}{extent};"
         doc = field.doc + (f" [{field.unit}]" if field.unit and not field.is_scaled else "")
         beside = f"{declared:<40} {comment(doc)}"
         lines += [beside] if len(beside) <= 100 else [comment(doc, "    "), declared]
+    lines += [] if members else ["    uint8_t unused_; /* a struct must have a member */"]
     return "\n".join([*lines, f"}} {name};"])
 
 
@@ -94,14 +91,9 @@ def _points(table: Table) -> str:
     return ", uint32_t points" if table.bits_per_point else ""
 
 
-def _clamped(field: Field, value: str) -> str:
-    least, most = field.raw_range
-    return f"iono_clamp({value}, {integer(least)}, {min(most, _INT64_MAX)})"
-
-
 def _write(table: Table, name: str, members: Sequence[Field]) -> str:
     size = f"{name.upper()}_BYTES(points)" if table.bits_per_point else f"{name.upper()}_BYTES"
-    statements = [f"iono_clear(out, {size});"]
+    statements = [f"iono_clear(out, {size});", *([] if members else ["(void)m;"])]
     for field, place in places(table).items():
         if field in members:
             value = _value(field)
@@ -114,7 +106,7 @@ def _write(table: Table, name: str, members: Sequence[Field]) -> str:
         elif field in members and field.bits not in (8, 16, 32, 64) and not field.wraps:
             most = field.raw_range[1]
             unsigned = f"{value} < {most}u ? {value} : {most}u"
-            value = unsigned if field.kind == "u" else f"(uint64_t){_clamped(field, value)}"
+            value = unsigned if field.kind == "u" else f"(uint64_t){clamped(field, value)}"
         elif field.kind == "i":
             value = f"(uint64_t){value}"
         statements.append(_each(field, put_bits("out", place, field, value)))
@@ -124,61 +116,14 @@ def _write(table: Table, name: str, members: Sequence[Field]) -> str:
 
 
 def _read(table: Table, name: str, members: Sequence[Field]) -> str:
-    statements = []
+    statements = [] if members else ["(void)m;", "(void)in;"]
     for field, place in places(table).items():
         if field in members:
             bits = get_bits("in", place, field)
             value = {
-                "u": f"({_type(field)}){bits}",
-                "i": f"({_type(field)})iono_signed({bits}, {field.bits})",
+                "u": f"({c_type(field)}){bits}",
+                "i": f"({c_type(field)})iono_signed({bits}, {field.bits})",
                 "f": f"iono_f{field.bits}_of_bits({bits})",
             }[field.kind]
             statements.append(_each(field, f"{_value(field)} = {value};"))
     return function(f"void {name}_read({name} *m, const uint8_t *in{_points(table)})", *statements)
-
-
-def _helpers(field: Field, name: str) -> Iterator[str]:
-    name = name.rstrip("_")
-    if field.is_scaled:
-        yield from _scaling(field, name)
-    if names := field.labels or field.flags:
-        yield "\n".join(
-            f"#define {identifier(name, label).upper()} "
-            + (f"0x{code:02X}u" if field.flags else integer(code))
-            for code, label in names.items()
-        )
-        yield function(
-            f"const char *{name}_label({_type(field)} raw)",
-            "switch (raw) {",
-            *(f"case {integer(code)}: return {string(label)};" for code, label in names.items()),
-            'default: return "?";',
-            "}",
-        )
-    if field.allowed:
-        yield "\n".join(
-            f"#define {name.upper()}_{end} {integer(value)}"
-            for end, value in zip(("MIN", "MAX"), field.allowed, strict=True)
-        )
-    if field.limits:
-        limits = ", ".join(repr(float(limit)) for limit in field.limits)
-        yield function(
-            f"iono_level {name}_level(double value)", f"return iono_level_of(value, {limits});"
-        )
-
-
-def _scaling(field: Field, name: str) -> Iterator[str]:
-    scale, offset = float(field.scale), float(field.offset)
-    plus, minus = ("-", "+") if offset < 0 else ("+", "-")
-    value, raw = f"(double)raw * {scale!r}", f"value / {scale!r}"
-    if offset:
-        value, raw = f"{value} {plus} {abs(offset)}", f"(value {minus} {abs(offset)}) / {scale!r}"
-    if field.kind == "f":
-        raw = f"({raw})"
-    elif not field.wraps:
-        raw = _clamped(field, f"iono_round({raw})")
-    elif field.kind == "i":
-        raw = f"iono_signed((uint64_t)iono_round({raw}), {field.bits})"
-    else:
-        raw = f"((uint64_t)iono_round({raw}) & {field.raw_range[1]:#x}u)"
-    yield function(f"double {name}_from_raw({_type(field)} raw)", f"return {value};")
-    yield function(f"{_type(field)} {name}_to_raw(double value)", f"return ({_type(field)}){raw};")

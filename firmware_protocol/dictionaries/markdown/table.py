@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
+from firmware_protocol.custom.described_field import DescribedField
 from firmware_protocol.dictionaries.places import Place, places
 from firmware_protocol.fields import Field, Table
 
@@ -49,7 +50,7 @@ def describe(table: Table, fields: Sequence[Field], points: int | None = None) -
                 code(field.name),
                 text(field.unit),
                 text(field.doc),
-                "; ".join(_values(field)),
+                "; ".join(values_of(field)),
             )
             for field, place in places(table, points).items()
             if field in fields
@@ -91,7 +92,22 @@ def number(value: float) -> str:
     return (ratio if len(ratio) + 4 < len(decimal) else decimal).replace("-", "−", value < 0)
 
 
-def _values(field: Field) -> Iterator[str]:
+def _described(field: DescribedField) -> Iterator[str]:
+    if not field.is_linear and (formula := field.formula("count")):
+        yield formula
+    if field.turn_from is not None:
+        yield f"{number(round(field.turn_from, 6))}° to {number(round(field.turn_from + 360, 6))}°"
+    if field.is_address:
+        yield "any other address is ignored"
+    if field.from_command:
+        yield f"as the command's {code(field.from_command)}"
+    if field.default is not None:
+        yield f"by default {number(field.default)}"
+    if field.text_format:
+        yield f"written as {code(field.text_format)}"
+
+
+def values_of(field: Field) -> Iterator[str]:
     if field.constant is not None:
         pattern = field.bits >= 16 and field.kind == "u"
         yield (
@@ -99,7 +115,9 @@ def _values(field: Field) -> Iterator[str]:
             if pattern
             else f"always {field.constant}"
         )
-    if field.is_scaled:
+    if isinstance(field, DescribedField):
+        yield from _described(field)
+    if field.scale != 1 or field.offset:
         sign = "−" if field.offset < 0 else "+"
         offset = f" {sign} {number(abs(field.offset))}" if field.offset else ""
         yield f"count × {number(field.scale)}{offset}"

@@ -87,7 +87,7 @@ def test_work_is_linear_and_memory_flat(kind, noise):
         deframer, data = Deframer(framing), ((unit or b"\x55") * size)[:size]
         for at in range(0, size, 500):
             deframer.feed(data[at : at + 500])
-            assert at - deframer.position <= 2 * wire.most_bytes + 2
+            assert at - deframer.position <= 2 * wire.sweep.most_bytes + 2
         found = deframer.feed(b"".join(frames)) + deframer.finish()
         assert sum(isinstance(each, Found) for each in found) == 12
         return sum(checked)
@@ -101,13 +101,13 @@ def test_a_frame_of_no_points_is_refused_at_its_header():
     (frame,) = frames_of(wire, random_sweeps(1))
     data = bytearray(frame)
     assert framing_for(wire).claim(data, 0) == (len(frame), True)
-    data[wire.header_bytes - 1] = 0
+    data[wire.sweep.header_bytes - 1] = 0
     assert framing_for(wire).claim(data, 0) == (1, False)
 
 
 def test_slip_resumes_at_the_same_byte_whatever_the_buffer_still_holds():
     wire, _ = stream("slip")
-    bad = b"\x01" * wire.table.size(wire.fixed_samples) + b"\xc0"
+    bad = b"\x01" * wire.sweep.table.size(wire.sweep.fixed_samples) + b"\xc0"
     for held in (b"", b"\x01", b"\xdb", b"\xdb\xdb"):
         data = bytearray(held + bad)
         assert framing_for(wire).resume(data, len(held), len(data)) == len(held) + 1

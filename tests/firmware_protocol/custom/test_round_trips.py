@@ -170,8 +170,8 @@ def test_slip_is_as_rfc_1055_has_it():
 )
 def test_a_crc_has_its_catalogued_check_value(name, value):
     wire = wire_of(check={"crc": name})
-    assert wire.check.of(b"123456789") == value
-    assert wire.field("check").bits == -(-crc_bits(crc_named(name)) // 8) * 8
+    assert wire.sweep.check.of(b"123456789") == value
+    assert wire.sweep.field("check").bits == -(-crc_bits(crc_named(name)) // 8) * 8
     assert len(read(wire, *frames_of(wire, random_sweeps(2)))[0]) == 2
 
 

@@ -4,14 +4,13 @@ import random
 import re
 import struct
 import subprocess
-from dataclasses import replace
 from pathlib import Path
 
 import anycrc
 import numpy as np
 import pytest
 
-from emulator.flight.preview.format_report import example_packets
+from emulator.flight.preview.format_examples import example_packets
 from emulator.profile.frame_formats.loading import bundled_formats, load_frame_format
 from firmware_protocol.codec import Block
 from firmware_protocol.custom.checks import Check
@@ -38,6 +37,7 @@ from tests.paths import DOCS
 
 PATHS = bundled_formats() | {p.stem: p for p in sorted(Path(__file__).parent.glob("wires/*.yaml"))}
 WIRES = {name: load_frame_format(str(path)).wire for name, path in PATHS.items()}
+WIRES = {name: wire for name, wire in WIRES.items() if wire.envelope is None}
 MAX_POINTS = 100
 SET_MODE = (
     "iono_cmd_set_mode m = {.probe = IONO_ANY_PROBE, .mode = 1}; uint8_t p[64], f[64];"
@@ -46,16 +46,20 @@ SET_MODE = (
 
 
 def worked_out(wire, points):
-    values = {"length": wire.table.size(points), "check": 0}
-    values |= {} if wire.per_frame else {"points": points}
-    named = {wire.field(name).name: value for name, value in values.items() if wire.field(name)}
-    return named | ({"sequence_flags": 3} if wire.kind == "ccsds" else {})
+    values = {"length": wire.sweep.table.size(points), "check": 0}
+    values |= {} if wire.sweep.per_frame else {"points": points}
+    named = {
+        wire.sweep.field(name).name: value
+        for name, value in values.items()
+        if wire.sweep.field(name)
+    }
+    return named | ({"sequence_flags": 3} if wire.sweep.kind == "ccsds" else {})
 
 
 def members(wire):
     return {
         "gain_raw_2" if f.name == "gain_raw" else member(f): f
-        for f in wire.table.fields
+        for f in wire.sweep.table.fields
         if f.constant is None and f.name not in worked_out(wire, 1) and "padding" not in f.name
     }
 
@@ -64,12 +68,12 @@ def drawn(rng, wire, points):
     """Raw values for the struct, and the packet that Python makes of them."""
     fields = members(wire).values()
     raw = {f.name: [draw(rng, f) for _ in range(points if f.per_point else 1)] for f in fields}
-    block = Block.blank(wire.table, points, 1)
+    block = Block.blank(wire.sweep.table, points, 1)
     for name, values in raw.items():
-        block.put_raw(name, np.array([values] if wire.table[name].per_point else values))
+        block.put_raw(name, np.array([values] if wire.sweep.table[name].per_point else values))
     for name, value in worked_out(wire, points).items():
         block.put(name, value)
-    return raw, wire.sealed(block.packets()[0])
+    return raw, wire.sweep.sealed(block.packets()[0])
 
 
 @pytest.fixture(scope="module", params=WIRES)
@@ -99,7 +103,9 @@ def test_compiles_strictly_and_beside_the_native_header(tmp_path, wire, compiler
 
 def test_both_directions_agree_with_python_byte_for_byte(c, wire):
     rng = random.Random(0)
-    for points in [wire.fixed_samples] * 20 if wire.fixed_samples else [*range(1, 20), MAX_POINTS]:
+    for points in (
+        [wire.sweep.fixed_samples] * 20 if wire.sweep.fixed_samples else [*range(1, 20), MAX_POINTS]
+    ):
         raw, packet = drawn(rng, wire, points)
         assert c("pack:iono_wire", points, len(packet), *flat(raw)) == [packet]
         assert c("pack:iono_wire", points, len(packet) - 1, *flat(raw)) == [b""]
@@ -107,26 +113,29 @@ def test_both_directions_agree_with_python_byte_for_byte(c, wire):
 
 
 def test_impossible_numbers_of_points(c, wire):
-    most, rng = wire.fixed_samples or MAX_POINTS, random.Random(1)
+    most, rng = wire.sweep.fixed_samples or MAX_POINTS, random.Random(1)
     for points in (0, most + 1):
         count = sum(min(points, most) if f.per_point else 1 for f in members(wire).values())
         assert c("pack:iono_wire", points, 1 << 16, *[0] * count) == [b""]
-    refusal = WRONG_LENGTH if wire.fixed_samples else TOO_MANY_POINTS
+    refusal = WRONG_LENGTH if wire.sweep.fixed_samples else TOO_MANY_POINTS
     assert c("unpack:iono_wire", 0, drawn(rng, wire, most + 1)[1])[0] == refusal
 
 
 def test_a_damaged_packet_is_read_only_where_python_reads_it(c, wire):
-    framing, packet = framing_for(wire), drawn(random.Random(2), wire, wire.fixed_samples or 5)[1]
+    framing, packet = (
+        framing_for(wire),
+        drawn(random.Random(2), wire, wire.sweep.fixed_samples or 5)[1],
+    )
     flips = [
         (int.from_bytes(packet) ^ 1 << n).to_bytes(len(packet)) for n in range(8 * len(packet))
     ]
     # Sealed anew, a flip has only the constants and the sizes to stop it.
-    for each in [*flips, *map(wire.sealed, flips), *(packet[:n] for n in range(len(packet)))]:
+    for each in [*flips, *map(wire.sweep.sealed, flips), *(packet[:n] for n in range(len(packet)))]:
         frame = bytearray(framing.wrap(each))
         good = bool(each and framing.unwrap(frame, 0, len(frame)))
-        if good and (field := wire.field("points")):
-            points = wire.samples_in(len(each))
-            good = Block.of(wire.table, points, [each]).values(field.name)[0] == points
+        if good and (field := wire.sweep.field("points")):
+            points = wire.sweep.samples_in(len(each))
+            good = Block.of(wire.sweep.table, points, [each]).values(field.name)[0] == points
         assert (c("unpack:iono_wire", 0, each)[0] == OK) == good, each.hex()
 
 
@@ -154,13 +163,13 @@ def test_frames_are_stuffed_as_python_stuffs_them(c, wire):
 
 def packets_of(wire):
     rng = random.Random(4)
-    return [drawn(rng, wire, wire.fixed_samples or n)[1] for n in (3, 3, 3, 3, 3, 1, 8, 20)]
+    return [drawn(rng, wire, wire.sweep.fixed_samples or n)[1] for n in (3, 3, 3, 3, 3, 1, 8, 20)]
 
 
 def test_releases_the_same_packets_at_the_same_bytes_as_python(c, wire):
-    packets, capacity, good = packets_of(wire), 3 * wire.most_bytes + 2, 0
+    packets, capacity, good = packets_of(wire), 3 * wire.sweep.most_bytes + 2, 0
     if not framing_for(wire).delimited:
-        capacity = wire.most_bytes
+        capacity = wire.sweep.most_bytes
     for seed in range(60):
         steps = list(damaged_stream(random.Random(seed), framing_for(wire), packets))
         found, (frames, corrupt, oversize, skipped) = released(
@@ -174,7 +183,7 @@ def test_releases_the_same_packets_at_the_same_bytes_as_python(c, wire):
 
 def test_the_stated_buffer_holds_the_largest_frame_and_no_buffer_overflows(c, wire):
     framing, rng = framing_for(wire), random.Random(5)
-    packets = [drawn(rng, wire, wire.fixed_samples or MAX_POINTS)[1] for _ in range(3)]
+    packets = [drawn(rng, wire, wire.sweep.fixed_samples or MAX_POINTS)[1] for _ in range(3)]
     found, counters = released(c("deframe", *c("largest"), *map(framing.wrap, packets), "end"))
     assert ([packet for _, packet in found], counters) == (packets, [3, 0, 0, 0])
     for capacity in range(0, 130, 3):
@@ -200,12 +209,17 @@ def test_every_catalogued_crc_and_every_sum(tmp_path):
         for order in ("big", "little")
         for complement in ("none", "ones", "twos")
     ]
+    sums += [
+        Check("fletcher", bits, "", bits // 2, order, modulus=modulus)
+        for bits, modulus in [(16, 255), (16, 256), (32, 65535)]
+        for order in ("big", "little")
+    ]
     crcs = [Check("crc", model.width, name) for name, model in anycrc.models.items()]
     expected = [model.check for model in anycrc.models.values()]
     expected += [check.of(b"123456789") for check in sums]
     source, calls = "#include <stdbool.h>\n#include <stdint.h>\n#include <stdio.h>\n", ""
     for n, check in enumerate(crcs + sums):
-        code = check_code(replace(WIRES["iq-uart"], check=check), check)
+        code = check_code(WIRES["iq-uart"].sweep, check, "iono_wire")
         source += code.replace("iono_wire_check", f"check{n}") + "\n"
         calls += f'printf("%llu ", (unsigned long long)check{n}(data, 13));\n'
     source += f'int main(void) {{ const uint8_t data[] = "..123456789..";\n{calls} }}\n'
@@ -222,7 +236,7 @@ def run(folder, source, stream):
 def test_the_guide_s_example_runs(tmp_path):
     guide = (DOCS / "firmware.md").read_text(encoding="utf-8")
     (tmp_path / "probe.h").write_text(render("c", WIRES["iq-uart"]))
-    (packet,) = example_packets(WIRES["iq-uart"])
+    (packet,) = example_packets(WIRES["iq-uart"], WIRES["iq-uart"].sweep)
     body = packet[2:26] + b"\x09" + packet[27:-2]
     expected = packet[:2] + body + struct.pack("<H", anycrc.Model("CRC16-MODBUS").calc(body))
     source = re.findall("```c\n(.*?)```", guide, re.DOTALL)[1]
