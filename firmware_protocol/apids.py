@@ -96,6 +96,8 @@ def _with_apid(data: bytes, numbers: Mapping[int, int]) -> bytes:
 
 def _renumbered(packet: bytes, numbers: Mapping[int, int], is_playback: bool) -> bytes:
     """The last two bytes change as the CRC does, so a damaged packet stays as damaged."""
+    if len(packet) < packets.PRIMARY_HEADER_BYTES + 2:
+        return _with_apid(packet, numbers)
     body = _with_apid(packet[:-2], numbers)
     if is_playback:
         body = body[:_STORED_AT] + _renumbered(body[_STORED_AT:], numbers, is_playback=False)

@@ -35,7 +35,7 @@ def demo(
     options = EmulatorOptions(
         profile,
         [link],
-        settings=settings or (),
+        settings=[*(settings or ()), "apids={}"],  # nothing else sees this link
         duration_s=seconds("--duration", duration),
         speed=parse_speed(speed),
         wait=True,

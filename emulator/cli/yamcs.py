@@ -1,9 +1,11 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from emulator.cli.common import Duration, Force, Settings, say, seconds
+from emulator.cli.frame_formats import ApidsOption
 from emulator.support.errors import InputError
 
 
@@ -32,18 +34,20 @@ def yamcs(
             metavar="ADDRESS", help="Open the emulator's control port: zmq://127.0.0.1:5560."
         ),
     ] = None,
+    apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
     """Write a ready Yamcs configuration and, with --run, run Yamcs beside an emulator."""
     from emulator.flight.sender.control_port import control_address
     from emulator.flight.sender.options import EmulatorOptions
+    from emulator.ground.station.setup import read_apids
     from emulator.links.address import parse_address
     from emulator.profile.loading import load_profile
     from emulator.rehearsal.yamcs.configuration import write_configuration
     from emulator.rehearsal.yamcs.launch import check_ports, run_with_emulator
     from emulator.rehearsal.yamcs.server import launcher
 
-    address = parse_address(link)
+    address = replace(parse_address(link), apids=read_apids(apids))
     if address.kind != "tcp" or "?" in link:
         raise InputError(f"--link is {link!r}; Yamcs needs one like tcp://127.0.0.1:10015")
     if run is None:
@@ -57,7 +61,9 @@ def yamcs(
     if port == address.port:
         raise InputError(f"--port and --link both have port {port}; give each its own")
     settings = ["start_time=now", *(settings or ())]
-    load_profile(run, settings)
+    if apids:
+        raise InputError("with --run, the profile has the APIDs; write --set apids.base=0x200")
+    address = replace(address, apids=load_profile(run, settings).apids.build())
     if control:
         control_address(control)
     duration = seconds("--duration", duration)

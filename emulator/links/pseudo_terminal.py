@@ -18,6 +18,8 @@ from emulator.support.diagnostics import log
 
 # pyserial discards pending input as it opens a port, so a new reader is given this long.
 _SETTLE_S = 0.25
+# What a client with TIOCEXCL has yet to read cannot be seen, so it is given this long.
+_BLIND_S = 5
 _XON, _XOFF = b"\x11", b"\x13"
 # Linux's struct termios2, which holds any rate as a number, taken as 32-bit words.
 _TCGETS2, _TCSETS2, _WORDS, _CFLAG, _SPEEDS = 0x802C542A, 0x402C542B, 11, 2, slice(9, 11)
@@ -41,7 +43,7 @@ class PseudoTerminal(Line):
     def __init__(self, name: str, line: SerialSettings) -> None:
         self._name, self._line = name, line
         self._attached_at: float | None = None
-        self._warned_baud = 0
+        self._warned_baud, self._written_at = 0, 0.0
         self._stopped = False
         self._open()
 
@@ -92,6 +94,7 @@ class PseudoTerminal(Line):
         if self._stopped or time.perf_counter() < self._attached_at + _SETTLE_S:
             time.sleep(0.01)
             return 0
+        self._written_at = time.monotonic()
         try:
             if (baud := self._wrong_baud()) and self._line.garble:
                 os.write(self._master, garbled(data, self._line, self._line.baud, baud))
@@ -139,8 +142,8 @@ class PseudoTerminal(Line):
             try:
                 with self._slave() as slave:
                     unread = fcntl.ioctl(slave, termios.FIONREAD, bytes(4))
-            except OSError:  # the client has it to itself, so there is no telling
-                return False
+            except OSError:
+                return time.monotonic() > self._written_at + _BLIND_S
             if int.from_bytes(unread, sys.byteorder):
                 return False
         return True

@@ -81,7 +81,9 @@ def run_drill(
         profile = Path(
             stack.enter_context(tempfile.TemporaryDirectory(prefix="ionoprobe-")), "flight.yaml"
         )
-        write_file(profile, scenario.drill.flight.model_dump_json(exclude_unset=True))
+        write_file(
+            profile, scenario.drill.flight.model_dump_json(exclude_unset=True, exclude={"apids"})
+        )
         link, control = _two_addresses()
         options = EmulatorOptions(str(profile), [link], control=control, paused=True, speed=speed)
         child = stack.enter_context(Child(options))

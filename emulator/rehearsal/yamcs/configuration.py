@@ -28,7 +28,7 @@ def write_configuration(folder: Path, link: Address, port: int, force: bool) -> 
             longest=_LONGEST,
         ),
         "etc/processor.yaml": fill(here, "processor.yaml.in"),
-        "mdb/ionoprobe.xml": render("xtce"),
+        "mdb/ionoprobe.xml": render("xtce", apids=link.apids),
     }
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; give a folder's name")
