@@ -89,12 +89,11 @@ def score(
         dates.value if dates else None,
     )
     ours, theirs = Results(truth, Hints()), Results(estimates, hints)
-    key = match or ("time" if "time" in ours.columns and "time" in theirs.columns else "sweep")
-    pairing = Pairing(theirs, ours, key, tolerance, elapsed and key == "time", probe)
+    pairing = Pairing(theirs, ours, match.value if match else None, tolerance, elapsed, probe)
     result = scores.score_pairs(pairing.pairs(), good.lower(), min_density_m3)
     verdicts = scores.judge(result, limits)
     passed = all(each["passed"] for each in verdicts)
-    result |= {"matched_on": key, "unmatched": pairing.unmatched}
+    result |= {"matched_on": pairing.match, "unmatched": pairing.unmatched}
     result |= {"limits": verdicts, "passed": passed}
     for each in (theirs, ours):
         for note in each.notes:

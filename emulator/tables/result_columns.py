@@ -28,6 +28,8 @@ QUANTITIES = {
     "sigma": Quantity("sigma", (f"{_OF}{_SPREAD}|{_SPREAD}{_OF}|dne", _SPREAD), _SIGMA_UNITS),
     "field": FIELD,
     "collision_rate": COLLISION_RATE,
+    "boot": Quantity("boot", ("boot(count|counter|number|num|no)?",), {}),
+    "stamped_time": Quantity("stamped_time", ("stampedtime",), {}),
     "status": Quantity("status", ("status",), {}),
 }
 

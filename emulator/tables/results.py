@@ -37,6 +37,8 @@ class Result(NamedTuple):
     sigma: float | None
     field: float | None
     collision_rate: float | None
+    boot: float | None
+    stamped_time: float | None
     status: str | None
 
 

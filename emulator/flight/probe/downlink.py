@@ -9,13 +9,15 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import count
 
+import numpy as np
+
 from emulator.flight.probe.channel import Channel
 from emulator.flight.probe.emissions import Cut, Emission, Noted, Output, Play, Replied, TrueValues
 from emulator.flight.probe.outgoing import Outgoing, Truth
 from emulator.flight.probe.probe import Probe
 from firmware_protocol.custom.frame_layout import IDLE_PACKET
 from firmware_protocol.encoder import Encoder
-from firmware_protocol.telemetry import Track
+from firmware_protocol.telemetry import Message, Sweeps, Track
 from firmware_protocol.times import seconds_of
 
 # Points computed in one step. More would add memory and no speed.
@@ -114,7 +116,9 @@ class Downlink:
 
     def _enqueue(self, emission: Emission) -> None:
         packets = self._encoder.encode(emission.message)
-        truths = self._truths(emission.true_values) if emission.true_values else ()
+        truths = (
+            self._truths(emission.true_values, emission.message) if emission.true_values else ()
+        )
         share, is_track = len(truths) // len(packets), isinstance(emission.message, Track)
         reply = emission.reply
         for row, began_ns in enumerate(emission.began_ns.tolist()):
@@ -123,7 +127,16 @@ class Downlink:
             item = Outgoing(leaves_ns, began_ns, order, packets[row], its_truths, is_track)
             heapq.heappush(self._waiting, item._replace(reply=reply) if reply else item)
 
-    def _truths(self, true_values: TrueValues) -> Sequence[Truth]:
-        there = (getattr(true_values.there, name) for name in Truth._fields[2:])
-        columns = (seconds_of(self.probe.epoch_ns + true_values.at_ns), true_values.counter, *there)
+    def _truths(self, true_values: TrueValues, message: Message) -> Sequence[Truth]:
+        assert isinstance(message, Sweeps | Track)
+        at_ns = true_values.at_ns
+        # A track packet has one stamp, and its samples follow at their period.
+        stamps_ns = message.time_ns + (at_ns - at_ns[0] if isinstance(message, Track) else 0)
+        columns = (
+            seconds_of(self.probe.epoch_ns + at_ns),
+            true_values.counter,
+            *(getattr(true_values.there, name) for name in Truth._fields[2:-2]),
+            np.broadcast_to(message.boot_count, at_ns.shape),
+            seconds_of(np.asarray(stamps_ns)),
+        )
         return list(map(Truth._make, zip(*(column.tolist() for column in columns), strict=True)))

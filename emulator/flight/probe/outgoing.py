@@ -11,7 +11,7 @@ from firmware_protocol.custom.frame_layout import FrameLayout
 class Truth(NamedTuple):
     """What was at the probe at a sweep's first point, or at a track sample.
 
-    `time` is the true time, whatever the probe's clock says.
+    `time` is the true time, whatever the probe's clock says, and `stamped_time` is what it says.
     """
 
     time: float
@@ -22,6 +22,8 @@ class Truth(NamedTuple):
     collision_rate_per_s: float
     angle_deg: float
     electron_temperature_k: float
+    boot_count: int
+    stamped_time: float
 
 
 Damage = Callable[[bytes], bytes]

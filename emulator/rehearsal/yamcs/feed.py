@@ -92,7 +92,8 @@ class EstimateFeed(Closable):
         except (OSError, HTTPException) as error:
             self._connection.close()
             if was_open and isinstance(error, ConnectionError):
-                return self._request(method, path, body)
+                self._request(method, path, body)
+                return
             cause = reason(error) if isinstance(error, OSError) else "it does not speak HTTP"
             raise Refused(f"no answer from Yamcs: {cause}") from error
         if response.status != 200:

@@ -38,11 +38,15 @@ def receiver_xtce(density_limits_m3: Limits | None) -> str:
         within = tag("WarningRange", minInclusive=low, maxInclusive=high)
         ranges = tag("DefaultAlarm", tag("StaticAlarmRanges", within))
     doubt = tag("EnumerationAlarm", alarmLevel="warning", enumerationLabel="doubtful")
-    doubts = tag("DefaultAlarm", tag("EnumerationAlarmList", doubt), minViolations=_DOUBTFUL_IN_A_ROW)
+    doubts = tag(
+        "DefaultAlarm", tag("EnumerationAlarmList", doubt), minViolations=_DOUBTFUL_IN_A_ROW
+    )
     system = tag(
         "SpaceSystem",
         _telemetry({"good_density_m3": ranges, "quality_flag": doubts}),
-        tag("SpaceSystem", _telemetry({}), name="played_back", shortDescription="From the recorder"),
+        tag(
+            "SpaceSystem", _telemetry({}), name="played_back", shortDescription="From the recorder"
+        ),
         xmlns="http://www.omg.org/spec/XTCE/20180204",
         name=SYSTEM.rpartition("/")[2],
         shortDescription="What ionoprobe's receiver makes of the sweeps",
@@ -70,7 +74,9 @@ def _telemetry(alarms: dict[str, Element | None]) -> Element:
                 shortDescription=about["CATDESC"],
             )
         )
-    return tag("TelemetryMetaData", tag("ParameterTypeSet", *types), tag("ParameterSet", *parameters))
+    return tag(
+        "TelemetryMetaData", tag("ParameterTypeSet", *types), tag("ParameterSet", *parameters)
+    )
 
 
 def _type(name: str, kind: str, units: Element, alarm: Element | None) -> Element:

@@ -134,7 +134,7 @@ def test_a_doubtful_file_is_refused_with_the_fix(score, content, message):
     assert message in score(content, code=2).err
 
 
-def test_counters_that_start_again_are_not_matched(score):
+def test_counters_that_start_again_are_not_guessed_at(score):
     truth = TRUTH + "1592758809,0,1e11,50000\n"
     assert "--match time" in score("sweep,ne_m3\n0,1e11\n", code=2, truth=truth).err
 
