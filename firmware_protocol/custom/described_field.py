@@ -125,7 +125,9 @@ class DescribedField(Field):
 
     def to_raw(self, value: ArrayLike) -> NDArray[Any]:
         if self.codes:
-            return np.asarray(np.vectorize(self._nearest_code, otypes=[np.int64])(value))
+            return np.reshape(
+                [self._nearest_code(e) for e in np.ravel(value).tolist()], np.shape(value)
+            )
         raw = super().to_raw(
             self._root(np.asarray(value, np.float64)) if self.polynomial else self.wrapped(value)
         )
@@ -134,8 +136,8 @@ class DescribedField(Field):
     def from_raw(self, raw: NDArray[Any]) -> Floats:
         """NaN for a count that `codes` does not list."""
         if self.codes:
-            value_of = np.vectorize(lambda each: self.codes.get(each, [math.nan])[0], [np.float64])
-            return np.asarray(value_of(raw))
+            values = [self.codes.get(each, [math.nan])[0] for each in np.ravel(raw).tolist()]
+            return np.array(values, np.float64).reshape(np.shape(raw))
         if self.polynomial:
             return np.asarray(np.polyval(self.polynomial[::-1], np.asarray(raw, np.float64)))
         return super().from_raw(raw)

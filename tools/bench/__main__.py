@@ -1,5 +1,7 @@
-"""python -m tools.bench [models|emulating|decoding|fitting|live|latency|timing|starting|scale …]
+"""python -m tools.bench [PART …]
 
+The parts are models, emulating, decoding, fitting, live, latency, replies, timing, starting,
+scale.
 `scale` takes about 20 minutes, and runs only when it is named.
 """
 
@@ -9,7 +11,7 @@ import sys
 # As the command line does. The baselines gain nothing from threads either.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tools.bench import computing, processes
+from tools.bench import computing, processes, replies
 
 PARTS = {
     "models": computing.models,
@@ -18,6 +20,7 @@ PARTS = {
     "fitting": computing.fitting,
     "live": processes.live,
     "latency": processes.latency,
+    "replies": replies.replies,
     "timing": processes.timing,
     "starting": processes.starting,
     "scale": processes.scale,

@@ -1,93 +1,31 @@
 /* An example flight computer, for Linux and macOS:  flight_computer PORT SWEEPS
  *
  * It stops the probe, gives it a frequency plan, starts it, prints that many sweeps as CSV, and
- * stops it again. Only open_port(), send_bytes(), receive() and now_ms() touch the system.
+ * stops it again. Only port.h touches the system.
  */
 
-#define _DEFAULT_SOURCE /* for cfmakeraw() under -std=c99 */
+#include "port.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <math.h>
-#include <poll.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <termios.h>
-#include <time.h>
-#include <unistd.h>
 
 #define IONO_MAX_POINTS 256
 #include "ionoprobe.h"
 
-enum { QUIET_MS = 50, ANSWER_MS = 1000, TRIES = 10, SILENCE_MS = 10000 };
+enum { ANSWER_MS = 1000, TRIES = 10, SILENCE_MS = 10000 };
 
-static int port;
 static iono_deframer deframer;
 static uint16_t next_count;
-
-static void fail(const char *what, const char *why)
-{
-    fprintf(stderr, "error: %s: %s\n", what, why);
-    exit(1);
-}
-
-static int64_t now_ms(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
-
-static void open_port(const char *path)
-{
-    struct termios settings;
-    /* Without O_NONBLOCK, a real port may wait for a carrier before CLOCAL can be set. */
-    port = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK);
-    if (port < 0) fail(path, strerror(errno));
-    if (tcgetattr(port, &settings) != 0) fail(path, "not a serial port");
-    cfmakeraw(&settings);
-    settings.c_cflag |= CLOCAL | CREAD;
-    settings.c_cflag &= ~(tcflag_t)(CSTOPB | CRTSCTS);
-    settings.c_iflag &= ~(tcflag_t)IXOFF;
-#ifdef B921600
-    cfsetspeed(&settings, B921600);
-#endif
-    if (tcsetattr(port, TCSANOW, &settings) != 0 || fcntl(port, F_SETFL, 0) != 0) {
-        fail(path, strerror(errno));
-    }
-}
-
-static void send_bytes(const uint8_t *bytes, size_t size)
-{
-    while (size > 0) {
-        const ssize_t sent = write(port, bytes, size);
-        if (sent < 0) fail("cannot write to the port", strerror(errno));
-        bytes += sent;
-        size -= (size_t)sent;
-    }
-}
 
 /* The size of the next good packet, or 0 at the deadline. */
 static size_t receive(const uint8_t **packet, int64_t deadline_ms)
 {
-    static uint8_t bytes[512];
-    static ssize_t held, used;
     size_t size;
     while ((size = iono_deframer_next(&deframer, packet)) == 0) {
-        struct pollfd waiting = {.fd = port, .events = POLLIN};
-        if (used < held) {
-            iono_deframer_push(&deframer, bytes[used++]);
-        } else if (now_ms() > deadline_ms) {
-            break;
-        } else if (poll(&waiting, 1, QUIET_MS) <= 0) {
-            iono_deframer_pause(&deframer);
-        } else {
-            used = 0;
-            held = read(port, bytes, sizeof bytes);
-            if (held <= 0) fail("cannot read the port", "its other end has gone");
-        }
+        const int byte = next_byte(deadline_ms);
+        if (byte == TOO_LATE) break;
+        if (byte == QUIET) iono_deframer_pause(&deframer);
+        else iono_deframer_push(&deframer, (uint8_t)byte);
     }
     return size;
 }
