@@ -1,4 +1,5 @@
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -39,6 +40,12 @@ def receive(
     stats: Annotated[
         Path | None, typer.Option(metavar="FILE.json", help="Write the link's statistics.")
     ] = None,
+    yamcs: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL", help="Also give the estimates to Yamcs: http://127.0.0.1:8090."
+        ),
+    ] = None,
     wire: WireOption = None,
     poll: PollOption = None,
     poll_rate: PollRateOption = None,
@@ -48,6 +55,7 @@ def receive(
     """Decode a stream of sweeps, track the resonances, and give a record for each sweep."""
     from emulator.cli.receiving import print_estimates
     from emulator.ground.station.setup import ReceiverSetup
+    from emulator.rehearsal.yamcs.feed import EstimateFeed
     from emulator.support.stopping import stop_on_signals
 
     setup = ReceiverSetup.load(
@@ -59,7 +67,7 @@ def receive(
         poll=poll or (),
         poll_rate_hz=poll_rate,
     )
-    with stop_on_signals() as stop:
+    with stop_on_signals() as stop, EstimateFeed(yamcs) if yamcs else nullcontext() as feed:
         print_estimates(
             links,
             setup,
@@ -70,4 +78,5 @@ def receive(
             record=record,
             stats=stats,
             force=force,
+            forward=feed.send if feed else None,
         )

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from emulator.cli.common import Format, say, terminal
+from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.station.load_shedding import MOST_LAG_S, Batch, FitBudget
 from emulator.ground.station.pipeline import Pipeline
 from emulator.ground.station.records import RecordWriter
@@ -34,8 +35,9 @@ def print_estimates(
     stats: Path | None = None,
     force: bool = False,
     is_over: Callable[[], bool] = lambda: False,
+    forward: Callable[[list[Estimate]], None] | None = None,
 ) -> None:
-    """`is_over` tells whether the sender is known to have ended."""
+    """`is_over` tells whether the sender is known to have ended. `forward` gets a copy of all."""
     addresses = [source_address(each) for each in links]
     check_outputs([record, stats], force, [each.path for each in addresses])
     pipeline = Pipeline(addresses, setup, FitBudget(MOST_LAG_S), most_sweeps=count, record=record)
@@ -46,6 +48,8 @@ def print_estimates(
             while notices:
                 notice = notices.popleft()
                 log.info(f"{clock_time(notice.time)} {notice}")
+            if forward:
+                forward([each for _, estimates in batch for each in estimates])
             yield batch
             if not batch and is_over():
                 return

@@ -1,3 +1,5 @@
+import math
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -17,7 +19,7 @@ def yamcs(
         str | None,
         typer.Option(
             metavar="PROFILE",
-            help="Also run Yamcs, and an emulator that flies this profile from the present.",
+            help="Also run Yamcs, a receiver, and an emulator that flies this from the present.",
         ),
     ] = None,
     port: Annotated[
@@ -34,13 +36,17 @@ def yamcs(
             metavar="ADDRESS", help="Open the emulator's control port: zmq://127.0.0.1:5560."
         ),
     ] = None,
+    density_limits_m3: Annotated[
+        str | None,
+        typer.Option(metavar="LOW,HIGH", help="Raise an alarm for a good density outside these."),
+    ] = None,
     apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
     """Write a ready Yamcs configuration and, with --run, run Yamcs beside an emulator."""
     from emulator.flight.sender.control_port import control_address
     from emulator.flight.sender.options import EmulatorOptions
-    from emulator.ground.station.setup import read_apids
+    from emulator.ground.station.setup import ReceiverSetup, read_apids
     from emulator.links.address import parse_address
     from emulator.profile.loading import load_profile
     from emulator.rehearsal.yamcs.configuration import write_configuration
@@ -50,12 +56,13 @@ def yamcs(
     address = replace(parse_address(link), apids=read_apids(apids))
     if address.kind != "tcp" or "?" in link:
         raise InputError(f"--link is {link!r}; Yamcs needs one like tcp://127.0.0.1:10015")
+    limits_m3 = _limits(density_limits_m3) if density_limits_m3 else None
     if run is None:
         if settings or control or duration is not None:
             raise InputError(
                 "--duration, --set and --control are the emulator's; add --run PROFILE"
             )
-        write_configuration(folder, address, port, force)
+        write_configuration(folder, address, port, force, limits_m3)
         say(f"wrote {folder}, for a probe at {link}. To start both, add: --run sounding-rocket")
         return
     if port == address.port:
@@ -72,5 +79,13 @@ def yamcs(
     )
     command = launcher()
     check_ports(address, port)
-    write_configuration(folder, address, port, force)
-    run_with_emulator(command, folder, port, emulate)
+    write_configuration(folder, address, port, force, limits_m3)
+    run_with_emulator(command, folder, port, emulate, ReceiverSetup(apids=address.apids))
+
+
+def _limits(text: str) -> tuple[float, float]:
+    with suppress(ValueError):
+        low, high = map(float, text.split(","))
+        if 0 <= low < high < math.inf:
+            return low, high
+    raise InputError(f"--density-limits-m3 is {text!r}; give two rising numbers, like 1e9,5e11")

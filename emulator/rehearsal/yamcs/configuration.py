@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from emulator.links.address import Address
+from emulator.rehearsal.yamcs.parameters import Limits, receiver_xtce
 from emulator.support.errors import InputError
 from emulator.support.files import check_outputs, write_file, writing
 from firmware_protocol import packets
@@ -14,7 +15,9 @@ HOST, INSTANCE, LINK = "127.0.0.1", "ionoprobe", "probe"
 _LONGEST = packets.PLAYBACK.size(max(t.size(packets.MOST_POINTS) for t in packets.MEASUREMENTS))
 
 
-def write_configuration(folder: Path, link: Address, port: int, force: bool) -> None:
+def write_configuration(
+    folder: Path, link: Address, port: int, force: bool, density_limits_m3: Limits | None = None
+) -> None:
     """A file that is already as it should be is left alone, and needs no `force`."""
     here = __name__.rpartition(".")[0]
     texts = {
@@ -29,6 +32,7 @@ def write_configuration(folder: Path, link: Address, port: int, force: bool) -> 
         ),
         "etc/processor.yaml": fill(here, "processor.yaml.in"),
         "mdb/ionoprobe.xml": render("xtce", apids=link.apids),
+        "mdb/receiver.xml": receiver_xtce(density_limits_m3),
     }
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; give a folder's name")

@@ -1,15 +1,21 @@
-"""Yamcs and an emulator, side by side."""
+"""Yamcs, an emulator and a receiver, side by side."""
 
 import os
 import socket
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from emulator.flight.sender.child_process import Child
 from emulator.flight.sender.options import EmulatorOptions
+from emulator.ground.station.load_shedding import MOST_LAG_S, FitBudget
+from emulator.ground.station.pipeline import Pipeline
+from emulator.ground.station.setup import ReceiverSetup
 from emulator.links.address import Address
-from emulator.links.sockets import binding, resolve
+from emulator.links.opening import source_address
+from emulator.links.sockets import binding, free_port, resolve
 from emulator.rehearsal.yamcs.configuration import HOST
+from emulator.rehearsal.yamcs.feed import EstimateFeed
 from emulator.rehearsal.yamcs.server import yamcs_process
 from emulator.support.diagnostics import log
 from emulator.support.stopping import stop_on_signals
@@ -27,19 +33,28 @@ def check_ports(link: Address, port: int) -> None:
 
 
 def run_with_emulator(
-    launcher: Sequence[str], folder: Path, port: int, emulate: EmulatorOptions
+    launcher: Sequence[str], folder: Path, port: int, emulate: EmulatorOptions, setup: ReceiverSetup
 ) -> None:
     """Until Ctrl-C. The probe boots last, so that its clock starts at the present."""
     log.info("starting Yamcs")
+    url = f"http://{HOST}:{port}"
     with stop_on_signals() as stop, yamcs_process(launcher, folder, port) as server:
         if not server.wait_until_ready(stop):
             return
-        with Child(emulate) as child:
+        # With a link of its own, the flight waits for the receiver as it does for Yamcs.
+        own_link = f"tcp://{HOST}:{free_port()}"
+        with Child(replace(emulate, links=[*emulate.links, own_link])) as child:
             if child.wait_until_sending(stop):
                 server.connect()
-                log.info(f"Yamcs is at http://{HOST}:{port}  (Ctrl-C ends it and the emulator)")
-                while server.runs_on(stop) and not child.has_ended():
-                    pass
+                with (
+                    EstimateFeed(url) as feed,
+                    Pipeline([source_address(own_link)], setup, FitBudget(MOST_LAG_S)) as pipeline,
+                ):
+                    log.info(f"Yamcs is at {url}  (Ctrl-C ends it and the emulator)")
+                    for batch in pipeline.batches(stop):
+                        if not server.runs_on(stop, wait_s=0) or (not batch and child.has_ended()):
+                            break
+                        feed.send([each for _, estimates in batch for each in estimates])
         if child.failure:
             raise child.failure
         if not stop.requested:

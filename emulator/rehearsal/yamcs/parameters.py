@@ -24,7 +24,10 @@ _KEYS = (
 )
 _HINTS = get_type_hints(Estimate)
 _TYPES = {key: istp.cdf_type(_HINTS[key]) for key in _KEYS}
-_TYPES |= {"good_density_m3": "REAL8", "quality_flag": "INT1"}
+_TYPES |= {"good_density_cm3": "REAL8", "quality_flag": "INT1"}
+# A chart in Yamcs has no room for the twelve digits of a density in m-3.
+_M3_PER_CM3 = 1e-6
+_IN_CM3 = {"UNITS": "cm^-3", "CATDESC": "Electron number density, only while it is good"}
 # One doubtful sweep is no cause for an alarm.
 _DOUBTFUL_IN_A_ROW = 10
 
@@ -34,7 +37,7 @@ Limits = tuple[float, float]
 def receiver_xtce(density_limits_m3: Limits | None) -> str:
     ranges = None
     if density_limits_m3:
-        low, high = density_limits_m3
+        low, high = (f"{_M3_PER_CM3 * each:.12g}" for each in density_limits_m3)
         within = tag("WarningRange", minInclusive=low, maxInclusive=high)
         ranges = tag("DefaultAlarm", tag("StaticAlarmRanges", within))
     doubt = tag("EnumerationAlarm", alarmLevel="warning", enumerationLabel="doubtful")
@@ -43,7 +46,7 @@ def receiver_xtce(density_limits_m3: Limits | None) -> str:
     )
     system = tag(
         "SpaceSystem",
-        _telemetry({"good_density_m3": ranges, "quality_flag": doubts}),
+        _telemetry({"good_density_cm3": ranges, "quality_flag": doubts}),
         tag(
             "SpaceSystem", _telemetry({}), name="played_back", shortDescription="From the recorder"
         ),
@@ -62,7 +65,7 @@ def receiver_xtce(density_limits_m3: Limits | None) -> str:
 def _telemetry(alarms: dict[str, Element | None]) -> Element:
     types, parameters = [], []
     for name, kind in _TYPES.items():
-        about = istp.attributes(name, kind, "data")
+        about = _IN_CM3 if name.endswith("_cm3") else istp.attributes(name, kind, "data")
         units = tag("UnitSet", tag("Unit", about["UNITS"]) if about["UNITS"].strip() else None)
         types.append(_type(f"{name}_type", kind, units, alarms.get(name)))
         parameters.append(
@@ -99,7 +102,8 @@ def values_of(estimate: Estimate, expires_in_s: float) -> Iterator[dict[str, Any
         "expiresIn": round(1000 * expires_in_s),
     }
     values = {key: getattr(estimate, key) for key in _KEYS}
-    values["good_density_m3"] = good_density_m3(estimate)
+    good_m3 = good_density_m3(estimate)
+    values["good_density_cm3"] = good_m3 and _M3_PER_CM3 * good_m3
     values["quality_flag"] = density_quality(estimate).name
     for name, value in values.items():
         if value is not None:

@@ -17,6 +17,7 @@ from emulator.support.stopping import Stop
 
 _LEAST_JAVA = 17
 _START_WITHIN_S, _END_WITHIN_S = 120, 20
+_TICK_S = 0.1
 _GET_JAVA = (
     f"Yamcs needs Java {_LEAST_JAVA} or later. Install it (Debian, Ubuntu: apt install "
     "default-jre-headless; macOS: brew install openjdk; Windows: winget install "
@@ -61,10 +62,11 @@ class Server:
             return connection.getresponse().status == 200
         return False
 
-    def runs_on(self, stop: Stop) -> bool:
+    def runs_on(self, stop: Stop, wait_s: float = _TICK_S) -> bool:
         """After a short wait. False once a stop is asked for; raises if Yamcs ended by itself."""
         code = self._process.poll()
-        time.sleep(0.1)  # Ctrl-C reaches Yamcs too, and may end it before we hear of it
+        # Ctrl-C reaches Yamcs too, and may end it before we hear of it.
+        time.sleep(wait_s if code is None else _TICK_S)
         if code is not None and not stop.requested:
             raise RunError(f"Yamcs ended with status {code}; the end of {self._log} says why")
         return not stop.requested

@@ -5,6 +5,8 @@ import signal
 import socket
 import sys
 import time
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -69,7 +71,7 @@ def test_a_rehearsal(start):
     began = time.time()
     run = start(
         f"yamcs station --run sounding-rocket --port {port} --link tcp://127.0.0.1:{link}",
-        *("--control", control),
+        *("--control", control, "--density-limits-m3", "0,2e12"),
         start_new_session=True,
     )
     try:
@@ -78,6 +80,7 @@ def test_a_rehearsal(start):
         with Control(control) as probe:
             reads_what_we_do(client, probe, began)
             raises_an_alarm(client.get_processor("ionoprobe", "realtime"), probe)
+            shows_the_density(client, probe)
             verifies_commands(client.get_processor("ionoprobe", "realtime"), probe)
         client.close()
     finally:
@@ -130,6 +133,27 @@ def raises_an_alarm(processor, probe):
     wait_for(lambda: latest(processor, "housekeeping_bus_v").monitoring_result == "IN_LIMITS")
 
 
+def shows_the_density(client, probe):
+    processor = client.get_processor("ionoprobe", "realtime")
+
+    def alarms():
+        return {each.name.removeprefix("/ionoprobe/receiver/") for each in processor.list_alarms()}
+
+    def density_is(expected_m3):
+        value = latest(processor, "receiver/good_density_cm3")
+        return value and value.eng_value == pytest.approx(expected_m3 / 1e6, rel=0.05) and value
+
+    probe.feed(density_m3=3e11, collision_rate_per_s=1e4)
+    assert wait_for(lambda: density_is(3e11)).monitoring_result == "IN_LIMITS"
+    assert "good_density_cm3" not in alarms()
+    probe.feed(density_m3=2.5e12)
+    wait_for(lambda: density_is(2.5e12) and "good_density_cm3" in alarms(), alarms)
+    probe.inject("stuck_bit")
+    wait_for(lambda: "quality_flag" in alarms(), alarms)
+    assert latest(processor, "receiver/status").eng_value != "ok"
+    probe.clear()
+
+
 def verifies_commands(processor, probe):
     connection = processor.create_command_connection()
 
@@ -153,7 +177,7 @@ def verifies_commands(processor, probe):
     assert unanswered.attributes["Verifier_Complete_Status"] == "TIMEOUT"
 
 
-def test_every_packet_limit_and_command(tmp_path):
+def test_every_packet_limit_command_and_estimate(tmp_path, cli):
     """With this test in the place of the probe."""
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.settimeout(PATIENCE_S)
@@ -167,6 +191,7 @@ def test_every_packet_limit_and_command(tmp_path):
                 line.settimeout(PATIENCE_S)
                 reads_every_packet(client.get_processor("ionoprobe", "realtime"), line)
                 builds_every_command(client, line)
+            archives_every_estimate(client, cli, f"http://127.0.0.1:{port}")
             client.close()
 
 
@@ -194,6 +219,30 @@ def reads_every_packet(processor, line):
     line.sendall(wire.sweep(2)[:-3] + bytes(3))
     deliver(packet_of(packets.EVENT, 0))
     assert latest(processor, "sweep_sweep_counter").eng_value == 1
+
+
+def archives_every_estimate(client, cli, url):
+    """Each at its own time, whether it came live or was played back."""
+    passes = "passes.windows=[{start_s: 0, duration_s: 1}, {start_s: 2}]"
+    play = "commands=[{time_s: 2.1, send: playback start}]"
+    cli("emulate paper-fig3 --to a.bin --speed max --duration 4 --set", passes, "--set", play)
+    received = cli(f"receive a.bin --method crossings --yamcs {url}")
+    assert "gave Yamcs 80 estimates; 0 dropped" in received.err
+    start = datetime.fromtimestamp(wire.T0 - 1, UTC)
+
+    archive = client.get_archive("ionoprobe")
+
+    def holds(system, played_back):
+        name, stop = f"/ionoprobe/{system}/density_m3", start + timedelta(seconds=10)
+        records = [each for each in received.records if each["played_back"] == played_back]
+        with suppress(YamcsError):  # Yamcs fails a replay that ends as soon as it begins
+            values = archive.list_parameter_values(name, start, stop)
+            found = [(each.generation_time.timestamp(), each.eng_value) for each in values]
+            return found == [(round(each["time"], 3), each["density_m3"]) for each in records]
+        return False
+
+    wait_for(lambda: holds("receiver", False) and holds("receiver/played_back", True))
+    assert "404" in cli(f"receive a.bin --yamcs {url}/another", code=1).err
 
 
 def builds_every_command(client, line):
@@ -232,6 +281,7 @@ def test_the_configuration_is_on_loopback_and_no_edit_is_lost(cli, folder):
         ("station --run sounding-rockit", "sounding-rocket"),
         ("station --run paper-fig3 --port 10015", "give each its own"),
         ("station --run paper-fig3 --control nowhere", "zmq://"),
+        ("station --density-limits-m3 5e11,1e9", "two rising numbers"),
         ("file", "is a file"),
     ],
 )
