@@ -59,7 +59,7 @@ class Meaning:
 
 
 def meaning_of(label: str) -> Meaning:
-    text = unicodedata.normalize("NFKC", label)
+    text = re.sub(r"(?<=')\([ab]\)", "", unicodedata.normalize("NFKC", label))
     text = re.sub("^Z['′]", "Z re ", re.sub("^Z(''|′′|\")", "Z im ", text))
     if len(text) > _LONGEST or re.search(r"^\s*-|['\"]", text):
         return Meaning()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emulator.support.errors import InputError
-from emulator.tables import dialects, numbers, quantities
+from emulator.tables import dialects, numbers, quantities, time_parts
 from emulator.tables.frames import earth_centred_columns
 from emulator.tables.quantities import ALTITUDE, LATITUDE, LONGITUDE, TIME, Quantity
 from emulator.tables.questions import Questions
@@ -16,16 +16,8 @@ from emulator.tables.table import Hints, Table
 Groups = Sequence[Sequence[Quantity]]
 """One quantity is wanted from each group: the first that is found."""
 
-_TIME_PARTS = {
-    "year": "year|yr|yyyy",
-    "month": "month|mon?",
-    "day": "day|dd|dy",
-    "doy": "doy|dayofyear|dayno|ddd",
-    "hour": "hours?|hrs?|hh",
-    "minute": "min(ute)?s?|mn|mm",
-    "second": "sec(ond)?s?|ss",
-    "millisecond": "m(illi)?s(ec(ond)?s?)?",
-}
+# Labels of things that have an altitude's or a density's shape, and are neither.
+_MISLEADING = re.compile(r"range|dist|radi|virt|press|temp|vel|speed|mass|\bln|['′]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -139,34 +131,11 @@ def _claim(table: Table, labels: list[str], groups: Groups, hints: Hints) -> Cho
 
 def with_time_joined(choice: Choice) -> Choice:
     """With one more column, if the hour, the minute and so on each have their own."""
-    words = [re.sub(r"^(utc?|gps)_?|\(.*|[\W_]", "", each.lower()) for each in choice.labels]
-    parts = {
-        part: index
-        for part, pattern in _TIME_PARTS.items()
-        for index, word in enumerate(words)
-        if re.fullmatch(pattern, word)
-    }
-    if not parts.keys() >= {"hour", "minute"}:
+    if not (found := time_parts.joined(choice.table, choice.labels)):
         return choice
-    rows, width = {}, len(choice.labels)
-    for line, cells in choice.table.rows.items():
-        at = {key: numbers.roughly(cells[i]) for key, i in parts.items() if i < len(cells)}
-        rows[line] = [*cells, _stamp(at)] if len(cells) == width else cells
-    labels = [*choice.labels, " ".join(choice.labels[i] for i in parts.values())]
-    meant = ["" if i in parts.values() else each for i, each in enumerate(choice.meant)]
-    table = replace(choice.table, headers=[labels], rows=rows)
-    return Choice(table, labels, [*meant, "date time"], choice.claims)
-
-
-def _stamp(at: dict[str, float]) -> str:
-    if np.isnan(sum(at.values())) or "minute" not in at or "hour" not in at:
-        return ""
-    seconds = at.get("second", 0) + at.get("millisecond", 0) / 1000
-    clock = f"{at['hour']:02.0f}:{at['minute']:02.0f}:{seconds:09.6f}"
-    year = at.get("year", 0) + 2000 * (at.get("year", 100) < 100)
-    if year and at.keys() >= {"month", "day"}:
-        return f"{year:.0f}-{at['month']:02.0f}-{at['day']:02.0f}T{clock}"
-    return f"{year:.0f}-{at['doy']:03.0f}T{clock}" if year and "doy" in at else clock
+    table, used = found
+    meant = ["" if i in used else each for i, each in enumerate(choice.meant)]
+    return Choice(table, table.headers[0], [*meant, "date time"], choice.claims)
 
 
 def _guess(
@@ -212,6 +181,7 @@ def _by_shape(choice: Choice, missing: list[Quantity], axis: Quantity) -> dict[Q
             free[index] = values[np.isfinite(values)]
     guesses = {}
     steady = [i for i in sorted(free) if abs(np.sign(np.diff(free[i])).mean()) > 0.8]
+    steady = [i for i in steady if _may_be(axis, choice.labels[i])]
     if axis in missing and steady:
         guesses[axis] = steady[0]
         del free[steady[0]]
@@ -222,10 +192,17 @@ def _by_shape(choice: Choice, missing: list[Quantity], axis: Quantity) -> dict[Q
     # A label says that a column is something else, unless there is no other column.
     peaked = [i for i, each in free.items() if each.max() > 1.1 * max(each[0], each[-1], 0)]
     only = list(free) if len(free) == 1 else [] if any(choice.labels) else peaked
-    if len(only) == 1:
+    if len(only) == 1 and _may_be(others[0], choice.labels[only[0]]):
         guesses[others[0]] = only[0]
         rest = sorted(free.keys() - only)
         sizes = [abs(free[each]).max() for each in rest]
         if others == [ALTITUDE] and len(rest) == 2 and sizes[0] <= 90 and sizes[1] <= 360:
             guesses |= {LATITUDE: rest[0], LONGITUDE: rest[1]}
     return guesses
+
+
+def _may_be(quantity: Quantity, label: str) -> bool:
+    """Whether a label that is not known leaves room for the column to be this."""
+    has_unit = re.search(r"[(\[]", label) and quantity is not TIME
+    fitting = not has_unit or quantities.unit_in(quantity, label, None).unit
+    return bool(fitting) and not _MISLEADING.search(label)

@@ -117,7 +117,7 @@ def take_columns(choice: Choice, hints: Hints, asker: Questions) -> Columns:
         hints = replace(hints, columns={}, units={})
     chosen = {}
     for quantity, (first, *others) in choice.claims.items():
-        rivals = [each for each in others if table.cells(each) != table.cells(first)]
+        rivals = [each for each in others if not _agree(table, first, each)]
         if rivals and quantity.dispensable:
             notes.append(f"several columns could be the {quantity.key}; `columns:` chooses one")
             continue
@@ -156,13 +156,19 @@ def read_dates(columns: Columns, index: int, dates: list[str]) -> Floats:
     return np.array([times.midnight_s(each, orders[0]) if each else None for each in dates], float)
 
 
+def _agree(table: Table, one: int, other: int) -> bool:
+    """Two columns that say the same, in whatever spelling, are no choice."""
+    pairs = zip(table.cells(one), table.cells(other), strict=True)
+    return all(a == b or abs(numbers.roughly(a) - numbers.roughly(b)) == 0 for a, b in pairs)
+
+
 def _whole_rows(table: Table, used: list[int], notes: list[str]) -> list[int]:
     width, last = table.width, next(reversed(table.rows))
     lines: list[int] = []
     text = []
     for line, cells in table.rows.items():
         short, long = len(cells) < width, any(cells[width:])
-        if short and line == last and lines:
+        if short and line == last and lines and len(cells) < len(table.rows[lines[-1]]):
             notes.append(f"set aside {table.describe([line])}: the last row is cut short")
         elif long or (short and (table.separator == WHITESPACE or len(cells) <= max(used))):
             raise InputError(
@@ -226,7 +232,8 @@ def _column(columns: Columns, quantity: Quantity, index: int, mark: numbers.Deci
             raise InputError(problem)
         name, size = next(iter(quantity.units.items()))
         unit, known = Unit(name, size), ", ".join(quantity.units)
-        columns.asker.ask(f"{problem}. Give one of {known}", units={quantity.key: "UNIT"})
+        advice = f"If it is the {quantity.key} at all, give one of {known}"
+        columns.asker.ask(f"{problem}. {advice}", units={quantity.key: "UNIT"})
     raw = np.array(values, dtype=np.float64)
     if match.logarithmic:
         columns.found[quantity] = Column(index, title, Unit("", 1), raw)

@@ -22,6 +22,8 @@ _MADRIGAL = {
     "bmag": "b (T)",
     "ut1_unix": "time (unix)",
 }
+# An elevation is a height only in a unit of length.
+_ELEVATION = re.compile(r"^elev(ation)?(?=[\W_]+(k?m|ft|met|feet))", re.IGNORECASE)
 _GLOW = {"z": "z (km)", "ne(out)": "ne (cm-3)", "ne(in)": "", "te": "te (K)"}
 
 
@@ -33,7 +35,9 @@ def standard(labels: list[str]) -> list[str]:
     elif "ne(out)" in lower:
         names = _GLOW
     else:
-        return _gmat(labels) or labels
+        return _gmat(labels) or [
+            "sim time" if each == "ts" else _ELEVATION.sub("ele", each) for each in labels
+        ]
     return [names.get(name, label) for name, label in zip(lower, labels, strict=True)]
 
 

@@ -22,6 +22,10 @@ def labelings(grid: Grid, first_row: int, top: int, width: int) -> Iterator[list
     near = [line for line in above if re.search(r"[^\W_]", line)][-_LINES_SEARCHED:]
     # A date and a time with a space between are one cell, but may have a label each.
     near = [_DATE_AND_TIME.sub("date_", line) for line in near] if _joins(grid, first_row) else near
+    # R numbers its rows, in a column that has no label.
+    names = split(near[-1], grid.separator) if near else []
+    if len(names) == width - 1 and re.match(r'"1"[ \t,;][^"]', grid.lines[first_row]):
+        yield ["", *names]
     for index in reversed(range(len(near))):
         lower = labels_of(near[index], grid.separator, width)
         upper = labels_of(near[index - 1], grid.separator, width) if index else None

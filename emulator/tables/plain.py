@@ -98,6 +98,8 @@ def _is_row(grid: Grid, index: int, cells: list[str], block: _Block | None, gap:
         return True
     if all(cell.strip("()[]") == str(number) for number, cell in enumerate(cells, 1)):
         return False  # a header's row of column numbers
+    if block is None and any(quantities.match(each, cells[0]) for each in quantities.ALL):
+        return False  # a header whose other labels are figures, such as hours
     if block is None or not numbers.is_word(lead):
         inside = block and block.fits(cells) and numbers.is_value(lead) and len(block.rows) > 2
         return bool(inside) or _is_numeric(grid, index)
@@ -141,10 +143,10 @@ def _names_quantities(labels: list[str]) -> bool:
 
 
 def _restarts(block: _Block, cells: list[str]) -> bool:
-    """Whether the first column that changes is back nearer to where it began."""
-    ends = next(iter(block.rows.values())), next(reversed(block.rows.values()))
-    for column in zip(*ends, cells, strict=False):
-        first, last, new = map(numbers.roughly, column)
-        if abs(last - first) > 0:
+    """Whether the first column that runs one way is back nearer to where it began."""
+    rows = list(block.rows.values())
+    for column in zip(rows[0], rows[len(rows) // 2], rows[-1], cells, strict=False):
+        first, middle, last, new = map(numbers.roughly, column)
+        if first < middle <= last or first > middle >= last:
             return abs(new - first) < abs(new - last)
     return False

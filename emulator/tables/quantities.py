@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from emulator.tables import times
+from emulator.tables import spellings, times
 from emulator.tables.frames import NAMES
 
 
@@ -42,6 +42,7 @@ class Match:
 
 
 _HEIGHT = "(altitude|alt|height|hgt|ht|h|z)"
+_SENSOR = "gps|baro(metric)?|pressure|filtered|est(imated)?"
 _VEHICLE = "sat(ellite)?|sc|rocket|payload|vehicle"
 _LENGTHS = {"km": 1, "m": 1e-3, "ft": 0.3048e-3}
 ANGLE_UNITS = {"deg": 1, "rad": 180 / math.pi}
@@ -49,12 +50,12 @@ ANGLE_UNITS = {"deg": 1, "rad": 180 / math.pi}
 ALTITUDE = Quantity(
     "altitude",
     (
-        f"{_HEIGHT}(abovesealevel|asl|a?msl)|msl{_HEIGHT}",
+        f"({_SENSOR})?{_HEIGHT}(abovesealevel|asl|a?msl)|msl{_HEIGHT}",
         f"(gps|gnss|geodetic|geometric|gd|geo|g|true|ellipsoid(al)?|wgs84|{_VEHICLE})?"
         "(altitude|alt|height|hgt|hoehe|höhe)(gps|gd|geodetic|wgs84|ellipsoid)?|hae",
         "ht|h|z",
-        f"{_HEIGHT}(agl|aboveground(level)?)|agl{_HEIGHT}",
-        "(baro(metric)?|pressure|filtered|est(imated)?)(altitude|alt|height)|ele",
+        f"({_SENSOR})?{_HEIGHT}(agl|aboveground(level)?)|agl{_HEIGHT}",
+        f"({_SENSOR})(altitude|alt|height)|ele",
         "km",
     ),
     _LENGTHS,
@@ -69,7 +70,7 @@ DENSITY = Quantity(
 )
 PLASMA_FREQUENCY = Quantity(
     "plasma_frequency",
-    ("(electron)?plasmafreq(uency)?|fpe?|fn|plasmaf",),
+    ("(electron)?plasmafreq(uency)?|fpe?|fn|plasmaf", "freq(uency)?"),
     {"Hz": 1, "kHz": 1e3, "MHz": 1e6},
 )
 FIELD = Quantity(
@@ -96,9 +97,9 @@ TIME = Quantity(
         "(flight|flt|elapsed|mission|rel(ative)?)time|time(after|since|from)(launch|liftoff)"
         "|timeofflight|met|tof|talo|tplus",
         "time|t|elapsed|sec(ond)?s|zeit|temps",
-        "(utc?|gmt|date|iso|unix|posix|epoch|local)time(stamp)?(utc)?|time(stamp|ofday)(utc)?"
+        "(utc?|gmt|date|iso|unix|posix|epoch)time(stamp)?(utc)?|time(stamp|ofday)(utc)?"
         "|time(utcg?|ut1?|gmt|tai|a1|tt|tdt|tdb|gpst|unix)|utcg?|ut|gmt|epoch|unix|posix|m?jd",
-        "(gps|gnss|sim|system)time|millis",
+        "(gps|gnss|sim|system|local)time|millis|sod|(utc?)?sec(ond)?sofday|hhmmss",
         "date(utc)?",
     ),
     {"s": 1, "ms": 1e-3, "min": 60, "h": 3600, "d": 86400, "us": 1e-6, "ns": 1e-9},
@@ -151,37 +152,9 @@ ALL = (
     *XYZ,
 )
 
-_SPELLINGS = {
-    "d": "days?",
-    "h": "hrs?|hours?",
-    "km": "kilomet(er|re)s?|kms",
-    "m": "met(er|re)s?|m(a?msl|asl|agl)",
-    "ft": "feet|foot|ft(a?msl|asl|agl)",
-    "s": "sec(ond)?s?|epsec",
-    "us": "μs|usec|microsec(ond)?s?",
-    "ms": "msec|millisec(ond)?s?",
-    "min": "min(ute)?s?",
-    "deg": "(°|dd|(decimal)?deg(ree)?s?)(n|e|north|east)?",
-    "deg S": "°s|(°|deg(ree)?s?)south",
-    "deg W": "(°|deg(ree)?s?)(w|west)",
-    "rad": "radians?",
-    "m-3": "m3|(1|el|e|#|electrons)?(/|per)m-?3|(el|electrons)m-3",
-    "cm-3": "cm3|cc|(1|el|e|#|electrons)?(/|per)(cm-?3|cc)|(el|electrons)cm-3",
-    "s-1": "1?(/|per)s(ec)?|sec-1",
-    "uT": "μt|microtesla",
-    "nT": "nanotesla",
-    "ohm": "ohms|ω",
-    "kohm": "kohms|kω",
-    "K": "kelvins?|°k|degk",
-    "G": "gauss",
-    "T": "tesla",
-}
 _UNIT_NAMES = ("km", "sec", "seconds")
 _POWER = re.compile(r"[x×*]?(?:1(?:\.0*)?e\+?|10(?:\^|\*\*)\{?)(-?\d{1,2})\}?[ *]*(\D.*)")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
-_LOGARITHM = re.compile(
-    r"(?<![a-z])(?:log[_ ]?(?:10|₁₀)?|lg)(?![a-df-mo-z])(?: of )?", re.IGNORECASE
-)
 
 
 def unit_of(quantity: Quantity, text: str, *, beside_a_number: bool = False) -> Unit | None:
@@ -201,7 +174,7 @@ def unit_of(quantity: Quantity, text: str, *, beside_a_number: bool = False) -> 
         text = re.sub(r"[ _]s\b", "south", text)  # or it would pass for a plural
     word = re.sub(r"[\s^{}$_.()\[\]]|\*\*", "", text)
     for name, size in quantity.units.items():
-        if word == name.lower() or re.fullmatch(_SPELLINGS.get(name, "(?!)"), word):
+        if word == name.lower() or re.fullmatch(spellings.UNITS.get(name, "(?!)"), word):
             return Unit(name, size)
     return None
 
@@ -256,12 +229,7 @@ def unit_in(quantity: Quantity, label: str, given: str | None) -> Match:
 
 
 def _without_logarithm(quantity: Quantity, text: str) -> str:
-    """`log10(Ne) [m-3]` and `Ne (log10 m-3)` give `Ne [m-3]` and `Ne (m-3)`."""
-    if quantity not in (DENSITY, COLLISION_RATE) or not (found := _LOGARITHM.search(text)):
-        return text
-    before, after = text[: found.start()], text[found.end() :].lstrip(" _")
-    after = re.sub(r"^[(\[]((?:[^()\[\]]|[(\[][^()\[\]]*[)\]])*)[)\]]", r"\1", after)
-    return re.sub(r"[(\[]\s*[)\]]", "", before + after).strip(" _")
+    return spellings.without_logarithm(text) if quantity in (DENSITY, COLLISION_RATE) else text
 
 
 def _fold(text: str) -> str:
@@ -269,7 +237,7 @@ def _fold(text: str) -> str:
 
 
 def _rank(quantity: Quantity, name: str) -> int | None:
-    if "/" in name or "+" in name:  # a ratio such as Ne/NmF2, or an ion such as H+
+    if re.search("[/+'′]", name):  # a ratio such as Ne/NmF2, an ion, or the virtual height h'
         return None
     word = re.sub(r"[\W_]", "", _fold(name))
     return next((i for i, each in enumerate(quantity.names) if re.fullmatch(each, word)), None)

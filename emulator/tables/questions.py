@@ -26,6 +26,9 @@ class Questions:
         self._asked: list[str] = []
 
     def ask(self, question: str, **answers: str | Mapping[str, str]) -> None:
+        for key in answers.get("units", ()):
+            if self._answers.get("units", {}).get(key) == "UNIT":
+                return  # what follows from a unit that nobody knows is no further question
         self._asked.append(question)
         for key, value in answers.items():
             merged = value if isinstance(value, str) else {**self._answers.get(key, {}), **value}

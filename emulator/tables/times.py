@@ -37,7 +37,11 @@ _SPELLINGS = (
     r"(?P<year>\d{4})",
     rf"(?P<clock>{_CLOCK})(?P<zone>{_ZONE}),? (?P<date>{_DATE})",
     rf"{_WEEKDAY}(?P<date>{_DATE})",
-    rf"(?:T?(?P<sign>[+-]))?(?P<clock>{_CLOCK})(?P<zone>{_ZONE})",
+    rf"(?:T?(?P<sign>[+-])|0 days )?(?P<clock>{_CLOCK})(?P<zone>{_ZONE})",
+)
+# Most stamps are like this, and are read the faster for it.
+_USUAL = re.compile(
+    r"(\d{4}-\d\d-\d\d)[T ]([01]\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d+)?)Z?", re.ASCII
 )
 _PATTERNS = [re.compile(each, re.IGNORECASE | re.ASCII) for each in _SPELLINGS]
 ANY = "(?i:" + "|".join(re.sub(r"\?P<\w+>", "?:", each) for each in _SPELLINGS) + ")"
@@ -59,6 +63,8 @@ class Moment(NamedTuple):
 
 
 def parse_moment(cell: str) -> Moment | None:
+    if usual := _USUAL.fullmatch(cell):
+        return Moment(usual[1], 3600 * int(usual[2]) + 60 * int(usual[3]) + float(usual[4]), False)
     found = next(filter(None, (each.fullmatch(cell) for each in _PATTERNS)), None)
     if found is None:
         return None

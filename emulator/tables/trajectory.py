@@ -1,14 +1,13 @@
 """Reads a trajectory: a place against time, or the elements of an orbit."""
 
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from emulator.physics.earth import geodetic
 from emulator.support.errors import InputError
-from emulator.tables import frames, motion, track_places, track_times
+from emulator.tables import frames, motion, track_places, track_times, track_units
 from emulator.tables.choosing import choose_tables, claims
 from emulator.tables.columns import INFERRED, Columns, take_columns
 from emulator.tables.elements import Elements, elements_in
@@ -21,7 +20,6 @@ from firmware_protocol.arrays import Bools, Floats
 
 # Distances from the Earth's centre to low orbits, where almost nothing flies as an altitude.
 _RADII_KM = 6350, 7900
-_OFFERED = 4
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ def read_trajectory(path: Path, hints: Hints, undated_s: float = 0) -> Track | E
 def _geodetic(table: Columns) -> Track:
     ground, column = track_places.ground_deg(table), table.found[ALTITUDE]
     lengths = [column.unit] if column.unit else [Unit(*each) for each in ALTITUDE.units.items()]
-    tick, length = _units(table, column.raw, lengths, ground)
+    tick, length = track_units.settle(table, column.raw, lengths, ground)
     time_s = table.convert(TIME, tick, "" if table.found[TIME].unit else INFERRED)
     altitude_km = table.convert(ALTITUDE, length, "" if column.unit else INFERRED)
     if _RADII_KM[0] < altitude_km.min() < _RADII_KM[1] and ALTITUDE.key not in table.hints.units:
@@ -66,6 +64,7 @@ def _geodetic(table: Columns) -> Track:
             "like a distance from the Earth's centre. Subtract the Earth's radius, or if it is "
             f"an altitude, confirm that with `units: {{altitude: {length.name}}}`"
         )
+    track_units.doubt_labels(table, time_s, altitude_km, ground)
     kept = _on_track(table, time_s, altitude_km, ground)
     ground = ground and (ground[0][kept], ground[1][kept])
     return _track(table, time_s[kept], altitude_km[kept], ground, track_times.first_row_s(table))
@@ -74,7 +73,7 @@ def _geodetic(table: Columns) -> Track:
 def _centred(table: Columns, undated_s: float) -> Track:
     position_km = track_places.centred_km(table)
     north, east, altitude_km = geodetic(*position_km.T)
-    tick, _ = _units(table, altitude_km, [Unit("km", 1)], (north, east))
+    tick, _ = track_units.settle(table, altitude_km, [Unit("km", 1)], (north, east))
     time_s = table.convert(TIME, tick, "" if table.found[TIME].unit else INFERRED)
     kept = _on_track(table, time_s, altitude_km, (north, east))
     time_s, position_km, first_s = time_s[kept], position_km[kept], track_times.first_row_s(table)
@@ -125,39 +124,3 @@ def _on_track(table: Columns, time_s: Floats, altitude_km: Floats, ground: Groun
         )
     table.set_aside(glitch, "too far off the track for any vehicle")
     return ~glitch
-
-
-def _units(
-    table: Columns, height: Floats, lengths: list[Unit], ground: Ground
-) -> tuple[Unit, Unit]:
-    """Of time and of length. Those not stated are the only ones that make it a flight.
-
-    Almost any curve could be flown low down under power. So a reading also stands if gravity
-    explains its shape closely, which no wrong unit would, and explains no rival even loosely.
-    """
-    time = table.found[TIME].raw
-    readings = list(product(track_times.possible_units(table), lengths))
-    if len(readings) == 1:
-        return readings[0]
-    tracks = {each: ((time - time[0]) * each[0].size, height * each[1].size) for each in readings}
-    possible = [each for each in readings if motion.is_possible(*tracks[each], ground)]
-    misfit = {each: motion.misfit_to_gravity(*tracks[each], ground) for each in possible}
-    orbits = [each for each in possible if motion.may_orbit(*tracks[each], ground)]
-    falling = sorted((each for each in possible if misfit[each] < 0.5), key=misfit.__getitem__)
-    likeliest = list(dict.fromkeys([*orbits[:1], *falling, *(possible or readings)]))
-    if len(possible) == 1 or (len({*falling, *orbits}) == 1 and misfit[likeliest[0]] < 0.12):
-        return likeliest[0]
-    axes = [(TIME, 0, len(readings) > len(lengths)), (ALTITUDE, 1, len(lengths) > 1)]
-    unstated = {quantity: place for quantity, place, open_ in axes if open_}
-    offers = [
-        f"in {' and '.join(each[place].name for place in unstated.values())} it reaches "
-        f"{tracks[each][1].max():.4g} km and lasts {tracks[each][0][-1]:.6g} s"
-        for each in likeliest[:_OFFERED]
-    ]
-    titles = " states no unit, nor does ".join(table.found[each].title for each in unstated)
-    table.asker.ask(
-        f"{titles}{' states no unit' * (len(unstated) == 1)}, and the values do not settle it: "
-        + "; ".join(offers),
-        units={quantity.key: likeliest[0][place].name for quantity, place in unstated.items()},
-    )
-    return likeliest[0]

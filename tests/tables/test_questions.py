@@ -13,6 +13,7 @@ from emulator.tables.ionosphere import read_ionosphere
 from emulator.tables.table import Hints
 from tests.tables import test_ionosphere_formats as plasma
 from tests.tables import test_sweep_files as sweeps
+from tests.tables.test_track_formats import ROWS
 
 
 def pasted(refusal, section):
@@ -47,6 +48,24 @@ def test_four_questions_come_in_one_message(fly):
     keys = pasted(refusal, "trajectory")
     flown = fly(Path(keys.pop("file")), **keys)
     assert (flown.start, flown.at(50)[0]) == ("2021-03-04 05:06:00", 1.5)
+
+
+@pytest.mark.parametrize(
+    ("header", "per_s"), [("time (s),alt (m)", 1), ("time (s),alt (km)", 1000)]
+)
+def test_a_label_that_gravity_contradicts_is_asked_about(fly, header, per_s):
+    with pytest.raises(InputError, match="free flight only if") as refusal:
+        fly([header, *(f"{t * per_s},{h}" for t, _, h in ROWS)])
+    keys = pasted(refusal, "trajectory")
+    assert fly(Path(keys.pop("file")), **keys).at(200)[0] == 250
+
+
+@pytest.mark.parametrize(
+    "header", ["RANGE,Ne", "h' (km),fp (MHz)", "alt,ln(Ne)", "alt,Density (kg/m3)"]
+)
+def test_no_guess_is_offered_for_a_column_that_is_something_else(save, header):
+    with pytest.raises(InputError, match=r"COLUMN|UNIT"):
+        read_ionosphere(save(plasma.lines(header, "{h},{lc}")), Hints())
 
 
 def test_a_fall_that_two_readings_explain_is_asked_about(fly):

@@ -164,6 +164,20 @@ DATED = {
         "YEAR MONTH DAY HOUR MIN SEC GDALT", "{d:%Y %m %d %H %M %S} {h}"
     ),
     "the day of the year": lines("yr,doy,hr,min,sec,alt_km", "{d:%Y,%j,%H,%M,%S},{h}"),
+    "a date in parts, and a clock": lines("Year,Month,Day,Time,alt_km", "{d:%Y,%m,%d,%T},{h}"),
+    "two columns that agree": lines("UTCTIME,UNIXTIME,Baro_Altitude_ASL_(m)", "{d},{u},{m}"),
+    "R's row names": [
+        '"time","alt_km"',
+        *(f'"{n}",{d},{h}' for n, (_, d, h) in enumerate(ROWS, 1)),
+    ],
+    "a last column that is mostly left out": [
+        "utc,elevation (m),event",
+        *(f"{d},{1000 * h}{',apogee' * (t == 200)}" for t, d, h in ROWS),
+    ],
+    "remarks as wide as the rows": [
+        "alt(km) utc",
+        *(f"{'main chute' * (t == 400)}\n{h} {d:%FT%T}" for t, d, h in ROWS),
+    ],
     "figures alone": lines("date,utc,alt_km", "{d:%Y%m%d},{d:%H%M%S},{h}"),
     "a stamp beside the flight time": lines("flight time (s),UTC,alt_km", "{t},{d},{h}"),
     "CF's units": lines("time (seconds since 2023-03-14 23:57:00),alt_km", "{t},{h}"),

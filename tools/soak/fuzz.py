@@ -31,6 +31,7 @@ from firmware_protocol.commands import BY_NAME, arguments
 from firmware_protocol.deframer import Deframer, Found
 from firmware_protocol.framing import FRAMES
 from firmware_protocol.telecommand import Command
+from tools.soak import file_samples
 from tools.soak.inprocess import prepare, succeeds, watched
 from tools.soak.mutations import NUMBERS, WORDS, spoilt_bytes, spoilt_text, wild_packet
 from tools.soak.outcome import Outcome
@@ -60,12 +61,6 @@ commands:
   - {time_s: 1.6, send: playback start}
   - {time_s: 2.5, send: set-mode track}
 """
-_TABLES = {
-    "trajectory": "# A flight\nTime (s),Altitude (km),Latitude (deg),Longitude (deg)\n"
-    + "".join(f"{t},{100 + 2 * t - t * t / 200},37.9,{t / 100 - 75}\n" for t in range(12)),
-    "plasma": "altitude_km\tdensity_m3\tfield_nt\tcollision_rate_per_s\n"
-    + "".join(f"{80 + 20 * n}\t{n + 1}e10\t50000\t{9 - n}e3\n" for n in range(8)),
-}
 
 
 def _prepare(folder: Path) -> None:
@@ -84,6 +79,7 @@ def _prepare(folder: Path) -> None:
         "model --points 32 --format csv",
     )
     (folder / "printed.txt").replace(folder / "sweep.csv")
+    file_samples.write_binaries(folder)
 
 
 def _reading(random: Random, name: str) -> str:
@@ -221,11 +217,24 @@ def _drills(folder: Path, random: Random) -> Case:
     return changes, work
 
 
+def _taking(kind: str) -> str:
+    flying = f"emulate paper-fig3 --set {kind}.table.file=case.txt {_FLY}"
+    return "analyze case.txt" if kind == "sweep" else flying
+
+
+def _text_files(folder: Path, random: Random) -> Case:
+    kind, text = random.choice([(k, t) for k, texts in file_samples.TEXTS.items() for t in texts])
+    return _text(folder, random, text, "case.txt", _taking(kind))
+
+
+def _binary_files(folder: Path, random: Random) -> Case:
+    kind, changes, data = file_samples.spoilt_binary(folder, random)
+    (folder / "case.txt").write_bytes(data)
+    return changes, partial(succeeds, folder, _taking(kind))
+
+
 def _tables(folder: Path, random: Random) -> Case:
-    name = random.choice([*_TABLES, "sweep.csv", "seed.s1p", "seed.csv", "seed.jsonl"])
-    if name in _TABLES:
-        words = f"emulate paper-fig3 --set {name}.table.file=case.txt {_FLY}"
-        return _text(folder, random, _TABLES[name], "case.txt", words)
+    name = random.choice(["sweep.csv", "seed.s1p", "seed.csv", "seed.jsonl"])
     scored = name in ("seed.csv", "seed.jsonl")
     words = f"score case-{name} truth.csv" if scored else f"analyze case-{name} --instrument nei"
     return _text(folder, random, (folder / name).read_text("utf-8"), f"case-{name}", words)
@@ -239,7 +248,9 @@ TARGETS: dict[str, Target] = {
     "profiles": _profiles,
     "frame formats": _formats,
     "drills": _drills,
-    "tables, sweeps and estimates": _tables,
+    "sweeps and estimates": _tables,
+    "files in each text format": _text_files,
+    "files in each binary format": _binary_files,
 }
 
 

@@ -2,6 +2,7 @@
 
 import resource
 import socket
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -46,7 +47,13 @@ def _files(folder: Path) -> dict[str, tuple[str, ...]]:
     with (folder / "line.txt").open("wb") as file:
         file.write(b"1," * 35 * _MIB)
         file.truncate(_GIB)  # the rest takes no room on the disk
+    entities = "".join(f'<!ENTITY a{n + 1} "{f"&a{n};" * 10}">' for n in range(12))
+    (folder / "bomb.gpx").write_text(f'<!DOCTYPE gpx [<!ENTITY a0 "x">{entities}]><gpx>&a12;</gpx>')
+    with zipfile.ZipFile(folder / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
+        book.writestr("xl/workbook.xml", bytes(129 * _MIB))
     return {
+        "bomb.gpx": _TABLES[1:2],
+        "bomb.xlsx": _TABLES[:1],
         "bomb.yaml": _DOCUMENTS,
         "deep.yaml": _DOCUMENTS[:1],
         "line.txt": (*_DOCUMENTS, *_TABLES, "receive {}", "export {} out.csv"),
@@ -69,7 +76,7 @@ def _refusals(folder: Path, only: str) -> Outcome:
                 faults += [f"{words}: {each}" for each in process.complaint(2, name)]
             taken_s.append(_processor_s() - before_s)
     return Outcome(
-        f"An alias bomb, deep nesting, a 1 GiB line and millions of lines, {_UNDER}",
+        f"Alias, entity and zip bombs, deep nesting, a 1 GiB line and millions of lines, {_UNDER}",
         f"{len(taken_s)} command lines; the slowest took {max(taken_s):.1f} s",
         faults,
     )

@@ -37,6 +37,7 @@ def _root(tag: str) -> str:
     return rf"(?s)\A\s*<.*?(?:(?<=<)|:){tag}[\s>]"
 
 
+_REAL = r"[\d.]{1,30}+(?:e[+-]?\d+)?"
 _AS_OEM = "Export it from an orbit program as a CCSDS OEM, or as a table of time, x, y and z"
 _AS_TABLE = "Export a table of time, latitude, longitude and altitude, as CSV"
 _FORMATS = (
@@ -73,6 +74,12 @@ _FORMATS = (
         "an IGC flight log", None, r"(?m)^B\d{13}[NS]\d{8}[EW]", "Convert it to GPX with GPSBabel"
     ),
     _Format("a GMAT script", None, r"(?m)^Create Spacecraft ", "Run it, and give its ReportFile"),
+    _Format(
+        "a table of complex numbers",
+        None,
+        rf"(?m)^\s?\(?{_REAL}(?:\+0j\))?[,;\t ]\s?\(?-?{_REAL} ?[+-] ?{_REAL}[ij]\b",
+        "Give the real and imaginary parts a column each",
+    ),
     _Format("a CITIfile", None, r"(?m)^CITIFILE A", "Save the sweep as Touchstone or CSV"),
     _Format("SPICE's raw output", None, r"(?m)^Plotname: ", "In LTspice, use Export data as text"),
     _Format("a netCDF listing", None, r"\A\s*+netcdf .*\{", "Give the netCDF file itself"),

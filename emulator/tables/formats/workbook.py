@@ -62,5 +62,5 @@ def _text(value: object) -> str:
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
         return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     if isinstance(value, float):
-        return repr(value)
+        return repr(value) + "0" * (repr(value)[-4:-3] == ".")  # 1.234 could be a thousand
     return " ".join(plain_characters("" if value is None else str(value)).split())
