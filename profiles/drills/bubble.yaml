@@ -1,5 +1,5 @@
-# In track mode, a slow loop cannot follow the turbulence inside an equatorial bubble.
-title: Loss of lock in a bubble
+# In track mode the densities stop, because of an equatorial bubble, the antenna or the supply.
+title: Loss of lock in track mode
 level: hard
 duration_s: 75
 briefing: |
@@ -10,7 +10,7 @@ briefing: |
   The loop's bandwidth is 2 Hz, which keeps its noise low, and it searches from 1 to 14 MHz.
   The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
 draws:
-  onset: {least: 12, most: 20}
+  onset: {least: 10, most: 38}
 flight:
   trajectory:
     orbit:
@@ -25,17 +25,50 @@ flight:
   boot: {mode: track}
   track: {rate_hz: 500, bandwidth_hz: 2, search_s: 1}
   structures:
-    bubbles:
-      - {start_s: $onset, depth: 0.9}
     irregularities: {rms: 0.003, bubble_rms: 0.3, outer_scale_km: 30, inner_scale_km: 0.5}
-incidents:
-  - cause: bubble
-    at_s: $onset - 1
-    notice_within_s: 15
-    cure: {send: set-track 500 150, others: [set-mode], within_s: 30}
-    lesson: >
-      The satellite flew into a bubble: the density fell tenfold and became turbulent. The
-      resonance was still in range, but moved faster than a 2 Hz loop can follow, so lock was
-      lost. A few sweeps show where it has gone, but are far too slow for the science. A wider
-      bandwidth follows it, at the cost of a little noise.
 science: {least_percent: 50, samples_per_s: 450, tolerance_percent: 5, from_s: 2}
+most_false_alarms: 0
+# Each flight draws one of these, and lays it over the rest.
+cases:
+  bubble:
+    flight:
+      structures:
+        bubbles:
+          - {start_s: $onset, depth: 0.9}
+    incidents:
+      - cause: bubble
+        at_s: $onset - 1
+        notice_within_s: 15
+        cure: {send: set-track 500 150, others: [set-mode], within_s: 30}
+        lesson: >
+          The satellite flew into a bubble: the density fell tenfold and became turbulent. The
+          resonance was still in range, but moved faster than a 2 Hz loop can follow, so lock was
+          lost. A few sweeps show where it has gone, but are far too slow for the science. A wider
+          bandwidth follows it, at the cost of a little noise.
+  broken-antenna:
+    flight:
+      faults:
+        - {kind: broken_antenna, start_s: $onset}
+    incidents:
+      - cause: antenna_damaged
+        at_s: $onset
+        notice_within_s: 15
+        lesson: >
+          Lock was lost at once, with no fall in the density before it. A look in sweep mode would
+          show no resonance anywhere, and a reactance that is negative at every frequency: the
+          antenna had broken off. No command can mend that.
+    science: {least_percent: 5}
+    most_needless_commands: 4
+  brownout:
+    flight:
+      faults:
+        - {kind: low_supply, start_s: $onset, duration_s: 6, bus_v: 17}
+    incidents:
+      - cause: low_supply
+        at_s: $onset
+        notice_within_s: 15
+        cure: {send: set-mode track, within_s: 30}
+        lesson: >
+          The bus fell below 18 V for 6 s, and the probe went to standby to protect itself.
+          Housekeeping kept coming, so the link was well, and the boot count did not change. The
+          probe stays in standby when the supply returns, until it is told to track.

@@ -1,5 +1,5 @@
-# The link fades, drops out and comes back. The probe is well, and is best left alone.
-title: A dropout that is not the probe's fault
+# The data stop. If the link is at fault, the probe is best left alone.
+title: A dropout that may not be the probe's fault
 level: hard
 duration_s: 100
 # The rocket drills share this briefing and length, so that neither tells them apart.
@@ -11,7 +11,7 @@ briefing: |
   The vehicle loads the flight's sweep as it starts: 500000 to 7000000 Hz, 160 points, log,
   every 125000 µs. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
 draws:
-  onset: {least: 18, most: 30}
+  onset: {least: 15, most: 62}
 flight:
   trajectory:
     ballistic: {apogee_km: 260, start_km: 150}
@@ -26,16 +26,63 @@ flight:
   sweep: {start_hz: 100e3, stop_hz: 1e6, points: 160, rate_hz: 8, dwell_us: 20}
   commands:
     - {time_s: 0, send: set-sweep 500e3 7e6 160 log 125e3}
-  faults:
-    - {kind: bursts, start_s: $onset, duration_s: 28, probability: 0.3}
-    - {kind: silence, start_s: $onset + 5, duration_s: 18}
-incidents:
-  - cause: link
-    at_s: $onset
-    notice_within_s: 20
-    lesson: >
-      Frames arrived damaged, then not at all, then damaged again: a fade. When data came back the
-      boot count was the same and the sweep counter had run on, so the probe had been measuring
-      throughout. No command could help, and a reset would have lost the flight's sweep.
-science: {least_percent: 65, samples_per_s: 5, tolerance_percent: 3, from_s: 8}
-most_needless_commands: 0
+science: {least_percent: 55, samples_per_s: 5, tolerance_percent: 3, from_s: 8}
+most_false_alarms: 0
+# Each flight draws one of these, and lays it over the rest.
+cases:
+  fade:
+    flight:
+      faults:
+        - {kind: bursts, start_s: $onset, duration_s: 28, probability: 0.3}
+        - {kind: silence, start_s: $onset + 5, duration_s: 18}
+    incidents:
+      - cause: link
+        at_s: $onset
+        notice_within_s: 20
+        lesson: >
+          Frames arrived damaged, then not at all, then damaged again: a fade. When data came back
+          the boot count was the same and the sweep counter had run on, so the probe had been
+          measuring throughout. No command could help, and a reset would have lost the flight's
+          sweep.
+    science: {least_percent: 65}
+    most_needless_commands: 0
+  slow-reboot:
+    flight:
+      boot: {reset_s: 14}
+      faults:
+        - {kind: watchdog_reset, start_s: $onset}
+    incidents:
+      - cause: reset
+        at_s: $onset
+        notice_within_s: 20
+        cure: {send: set-sweep 500e3 7e6 160 log 125e3, within_s: 30}
+        lesson: >
+          The data stopped cleanly, with no damaged frame before or after. When they came back 14 s
+          later, the event log told of a watchdog reset, and the sweep ended at 1 MHz. The link had
+          been well all along: the probe had been booting.
+  brownout:
+    flight:
+      faults:
+        - {kind: low_supply, start_s: $onset, duration_s: 6, bus_v: 17}
+    incidents:
+      - cause: low_supply
+        at_s: $onset
+        notice_within_s: 15
+        cure: {send: set-mode sweep, within_s: 30}
+        lesson: >
+          The bus fell below 18 V for 6 s, and the probe went to standby to protect itself.
+          Housekeeping kept coming, so the link was well, and the boot count did not change. The
+          probe stays in standby when the supply returns, until it is told to sweep.
+  broken-antenna:
+    flight:
+      faults:
+        - {kind: broken_antenna, start_s: $onset}
+    incidents:
+      - cause: antenna_damaged
+        at_s: $onset
+        notice_within_s: 15
+        lesson: >
+          Both resonances vanished at once, and the reactance was negative at every frequency, as a
+          small capacitor's is. Housekeeping still said that the antenna was deployed, and no
+          setting had changed, so the antenna itself had broken off. No command can mend that.
+    science: {least_percent: 5}

@@ -1,5 +1,5 @@
-# The watchdog resets the probe, which comes back with its default sweep and not the flight's.
-title: A reset restores the default settings
+# The science stops. Only the right cure starts it again.
+title: A reset, or something like one
 level: medium
 duration_s: 100
 # The rocket drills share this briefing and length, so that neither tells them apart.
@@ -11,7 +11,7 @@ briefing: |
   The vehicle loads the flight's sweep as it starts: 500000 to 7000000 Hz, 160 points, log,
   every 125000 µs. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
 draws:
-  onset: {least: 18, most: 30}
+  onset: {least: 15, most: 62}
 flight:
   trajectory:
     ballistic: {apogee_km: 260, start_km: 150}
@@ -26,15 +26,64 @@ flight:
   sweep: {start_hz: 100e3, stop_hz: 1e6, points: 160, rate_hz: 8, dwell_us: 20}
   commands:
     - {time_s: 0, send: set-sweep 500e3 7e6 160 log 125e3}
-  faults:
-    - {kind: watchdog_reset, start_s: $onset}
-incidents:
-  - cause: reset
-    at_s: $onset
-    notice_within_s: 15
-    cure: {send: set-sweep 500e3 7e6 160 log 125e3, within_s: 35}
-    lesson: >
-      The watchdog reset the probe: the boot count rose, and the event log said so. Data came back
-      within seconds, but with the sweep that the probe boots with, which ends at 1 MHz, below
-      both resonances. After any reset, check every setting against the briefing.
-science: {least_percent: 52, samples_per_s: 5, tolerance_percent: 3, from_s: 8}
+science: {least_percent: 55, samples_per_s: 5, tolerance_percent: 3, from_s: 8}
+most_false_alarms: 0
+# Each flight draws one of these, and lays it over the rest.
+cases:
+  reset:
+    flight:
+      faults:
+        - {kind: watchdog_reset, start_s: $onset}
+    incidents:
+      - cause: reset
+        at_s: $onset
+        notice_within_s: 15
+        cure: {send: set-sweep 500e3 7e6 160 log 125e3, within_s: 30}
+        lesson: >
+          The watchdog reset the probe: the boot count rose, and the event log said so. Data came
+          back within seconds, but with the sweep that the probe boots with, which ends at 1 MHz,
+          below both resonances. After any reset, check every setting against the briefing.
+  brownout:
+    flight:
+      faults:
+        - {kind: low_supply, start_s: $onset, duration_s: 6, bus_v: 17}
+    incidents:
+      - cause: low_supply
+        at_s: $onset
+        notice_within_s: 15
+        cure: {send: set-mode sweep, within_s: 30}
+        lesson: >
+          The bus fell below 18 V for 6 s, and the probe went to standby to protect itself.
+          Housekeeping kept coming, so the link was well, and the boot count did not change. The
+          probe stays in standby when the supply returns, until it is told to sweep.
+  arc:
+    flight:
+      structures:
+        aurora:
+          - start_s: $onset
+            edge_s: 3
+            peak_density_m3: 1.3e12
+            peak_altitude_km: 200
+            scale_height_km: 60
+    incidents:
+      - cause: out_of_range
+        at_s: $onset - 3
+        notice_within_s: 20
+        cure: {send: set-sweep 500e3 16e6 160 log 125e3, within_s: 30}
+        lesson: >
+          In an auroral arc the density rose several times over, and the upper resonance climbed off
+          the top of the waterfall. The sweep ended while the antenna was still inductive.
+          Housekeeping was normal: the probe was well, but was looking in the wrong place.
+  broken-antenna:
+    flight:
+      faults:
+        - {kind: broken_antenna, start_s: $onset}
+    incidents:
+      - cause: antenna_damaged
+        at_s: $onset
+        notice_within_s: 15
+        lesson: >
+          Both resonances vanished at once, and the reactance was negative at every frequency, as a
+          small capacitor's is. Housekeeping still said that the antenna was deployed, and no
+          setting had changed, so the antenna itself had broken off. No command can mend that.
+    science: {least_percent: 5}

@@ -60,10 +60,17 @@ class Feed:
 
 @contextmanager
 def open_feed(
-    links: Sequence[str], setup: ReceiverSetup, budget: FitBudget, is_over: Callable[[], bool]
+    links: Sequence[str],
+    setup: ReceiverSetup,
+    budget: FitBudget,
+    is_over: Callable[[], bool],
+    start: str | None = None,
 ) -> Iterator[Feed]:
+    """A recording plays from `start`, which is a `Selection`'s."""
     addresses, buffer = [source_address(each) for each in links], PacketBuffer(setup.apids)
     if all(each.is_live for each in addresses):
+        if start is not None:
+            raise InputError("--start is for a recording; a live link starts at the present")
         with Pipeline(addresses, setup, budget, tap=buffer.write) as pipeline:
             yield Feed(pipeline, buffer, False, is_over)
         return
@@ -71,7 +78,7 @@ def open_feed(
         raise InputError("a recording plays alone; give one recording, or only live links")
     relay, stop = f"tcp://127.0.0.1:{free_port()}", Stop()
     recording = Recording(links[0], setup.wire, setup.apids)
-    source = ReplaySource(recording, Selection(None, None, None), True, _LONGEST_GAP_NS)
+    source = ReplaySource(recording, Selection(None, start, None), start is None, _LONGEST_GAP_NS)
     replay = Replay(source, [relay], speed=1, passes=1, restamp=False, force=False)
 
     def is_not_of_the_relay(record: LogRecord) -> bool:

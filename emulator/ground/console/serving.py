@@ -40,6 +40,7 @@ class Console:
         read_only: bool = False,
         is_held: Callable[[], bool] = lambda: False,
     ) -> None:
+        """While `is_held` says that the sender's clock is stopped, silence raises no alarm."""
         self._feed, self._extension, self._is_held = feed, extension, is_held
         self._state = ConsoleState(feed)
         setup = _page_setup(links, extension, feed.is_recording, read_only)
@@ -74,15 +75,14 @@ def run_console(
     read_only: bool = False,
     extension: Extension | None = None,
     is_over: Callable[[], bool] = lambda: False,
-    is_held: Callable[[], bool] = lambda: False,
-    graded: bool = False,
+    start: str | None = None,
 ) -> None:
     """Receive from a link and serve its console, until `stop` is requested. Any thread will do.
 
     It prints the operator's address on standard output, and opens it if `browser`. `Extension`
     tells how to add routes and a side panel, and to follow the operator and the estimates.
-    Once `is_over` says that the sender has ended, its silence raises no alarm. Nor does it
-    while `is_held` says that the sender's clock is stopped. `graded` is `fit_budget`'s.
+    Once `is_over` says that the sender has ended, its silence raises no alarm. A recording
+    plays from `start`.
 
     Under the operator's address, a script can do what the page does:
 
@@ -92,8 +92,8 @@ def run_console(
     - `POST command` takes `{"name": "set-mode", "arguments": ["track"], "probe": 255}`.
     """
     links = [link] if isinstance(link, str) else link
-    with open_feed(links, setup, fit_budget(graded), is_over) as feed:
-        console = Console(links, feed, extension or Extension(), read_only, is_held)
+    with open_feed(links, setup, fit_budget(), is_over, start) as feed:
+        console = Console(links, feed, extension or Extension(), read_only)
         console.serve(stop, port, browser)
 
 

@@ -19,11 +19,15 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def chart(debrief: Debrief) -> str:
-    parts = (*_time_axis(debrief), *_density(debrief), *_science(debrief))
+    """Without science it is only as high as the incidents and the actions need."""
+    has_science = bool(debrief["least_science_percent"])
+    top = _TOP if has_science else _ACTIONS_Y - 16
+    science = (*_density(debrief), *_science(debrief)) if has_science else ()
+    parts = *_time_axis(debrief, top), *science, *_incidents(debrief, top), *_actions(debrief)
+    shows = "True and received density, science recovered, incidents" if science else "Incidents"
     return (
-        f'<svg class="chart" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="True and '
-        'received density, science recovered, incidents and actions, against time">'
-        f"{''.join((*parts, *_incidents(debrief), *_actions(debrief)))}</svg>"
+        f'<svg class="chart" viewBox="0 {top - _TOP} {_WIDTH} {_HEIGHT - top + _TOP}" role="img" '
+        f'aria-label="{shows} and actions, against time">{"".join(parts)}</svg>'
     )
 
 
@@ -39,15 +43,15 @@ def _x(debrief: Debrief, time_s: float) -> float:
     return float(_LEFT + (_RIGHT - _LEFT) * time_s / debrief["duration_s"])
 
 
-def _time_axis(debrief: Debrief) -> Iterator[str]:
+def _time_axis(debrief: Debrief, top: int) -> Iterator[str]:
     step_s = next(each for each in _TICKS_S if debrief["duration_s"] <= 12 * each)
     for time_s in range(0, debrief["duration_s"] + 1, step_s):
         x = _x(debrief, time_s)
-        yield _shape("line", "grid", x1=x, x2=x, y1=_TOP, y2=_AXIS_Y)
+        yield _shape("line", "grid", x1=x, x2=x, y1=top, y2=_AXIS_Y)
         yield _shape("text", "middle", str(time_s), x=x, y=_AXIS_Y + 16)
     yield _shape("text", "end", "Time (s)", x=_LEFT - 20, y=_AXIS_Y + 16)
     if (x := _x(debrief, debrief["flown_s"])) < _RIGHT:
-        yield _shape("rect", "unflown", x=x, y=_TOP, width=_RIGHT - x, height=_AXIS_Y - _TOP)
+        yield _shape("rect", "unflown", x=x, y=top, width=_RIGHT - x, height=_AXIS_Y - top)
 
 
 def _density(debrief: Debrief) -> Iterator[str]:
@@ -91,9 +95,9 @@ def _science(debrief: Debrief) -> Iterator[str]:
     yield _shape("path", "recovered", d=f"M{_LEFT} {base}{''.join(steps)}V{base}Z")
 
 
-def _incidents(debrief: Debrief) -> Iterator[str]:
+def _incidents(debrief: Debrief, top: int) -> Iterator[str]:
     for index, incident in enumerate(debrief["incidents"]):
-        x, y = _x(debrief, incident["at_s"]), 14 + 16 * (index % 2)
+        x, y = _x(debrief, incident["at_s"]), top - 30 + 16 * (index % 2)
         label = CAUSES[incident["cause"]]
         yield _shape("line", "incident", x1=x, x2=x, y1=y - 10, y2=_AXIS_Y)
         fits = x + _LETTER * len(label) < _RIGHT

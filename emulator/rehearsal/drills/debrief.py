@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,13 +11,17 @@ from emulator.flight.probe.faults import Faults
 from emulator.ground.console.alarm_rules import wording
 from emulator.profile.faults import INSTANT
 from emulator.rehearsal.drills.causes import CAUSES
+from emulator.rehearsal.drills.checklist import Marked, call_text, marked_steps
 from emulator.rehearsal.drills.journal import Journal
-from emulator.rehearsal.drills.judge import Response, Verdict, judge, wrong_causes
+from emulator.rehearsal.drills.judge import Response, Verdict, fault_of, judge
+from emulator.rehearsal.drills.readouts import READOUTS, written
 
 Debrief = dict[str, Any]
 
 # A notice that comes again within this time is counted, and not listed again.
 _REPEAT_S = 10
+# A replay begins with so many seconds of the data that came before its incident.
+_LEAD_S = 8
 _TELLING_EVENTS = "mode_changed", "deployment_ended"
 
 
@@ -37,6 +42,10 @@ def debrief(journal: Journal) -> Debrief:
         "title": drill.title,
         "level": drill.level,
         "seed": scenario.seed,
+        "case": scenario.case,
+        "seat": journal.seat,
+        "trainee": journal.trainee,
+        "start_time": scenario.flight.start_time.isoformat(),
         "duration_s": drill.duration_s,
         "flown_s": _rounded(journal.now_s),
         "passed": verdict.passed,
@@ -47,7 +56,8 @@ def debrief(journal: Journal) -> Debrief:
             {"kind": each.kind, "text": each.text, "outcome": each.outcome, "met": each.met}
             for each in verdict.objectives
         ],
-        "incidents": [_incident(each) for each in verdict.responses],
+        "incidents": [_incident(journal, each) for each in verdict.responses],
+        "checklist": [_step(each) for each in marked_steps(journal)],
         "timeline": [
             each._replace(time_s=round(each.time_s, 1))._asdict()
             for each in sorted(entries, key=lambda each: each.time_s)
@@ -66,7 +76,7 @@ def _rounded(seconds: float | None) -> float | None:
     return None if seconds is None else round(seconds, 1)
 
 
-def _incident(response: Response) -> dict[str, Any]:
+def _incident(journal: Journal, response: Response) -> dict[str, Any]:
     incident, order = response.incident, response.cured_by
     return {
         "cause": incident.cause,
@@ -77,6 +87,40 @@ def _incident(response: Response) -> dict[str, Any]:
         "cured_by": order.line if order else None,
         "model_cure": incident.cure.send if incident.cure else None,
         "lesson": incident.lesson.strip(),
+        "replay_from": _replay_from(journal, incident.at_s),
+    }
+
+
+def _replay_from(journal: Journal, at_s: float) -> str | None:
+    """By the probe's clock, which may be wrong. None if the drill ended before it."""
+    stamps = list(journal.stamps.values())
+    if not stamps or at_s > journal.now_s:
+        return None
+    before = sum(second <= at_s for second in journal.stamps)
+    stamp = math.floor(stamps[max(before - 1 - _LEAD_S, 0)])
+    return f"{datetime.fromtimestamp(stamp, UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def _step(mark: Marked) -> dict[str, Any]:
+    check, call = mark.check, mark.call
+    return {
+        "title": check.title,
+        "hold": check.hold,
+        "by_s": check.by_s,
+        "called_at_s": call and _rounded(call.time_s),
+        "call": call and call_text(check, call.go),
+        "recorded": call and call.recorded,
+        "mistake": mark.mistake,
+        "deviations": list(mark.deviations),
+        "telemetry": [
+            {
+                "key": key,
+                "title": READOUTS[key].title,
+                "expected": check.expect[key].text(key) if key in check.expect else None,
+                "received": call and written(key, call.observed[key]),
+            }
+            for key in dict.fromkeys(check.keys)
+        ],
     }
 
 
@@ -123,17 +167,21 @@ def _done(journal: Journal, verdict: Verdict) -> Iterator[Entry]:
     def entry(time_s: float, text: str, mistake: str = "") -> Entry:
         return Entry(time_s, "trainee", f"{text} ({mistake})" if mistake else text, bool(mistake))
 
-    wrong, needless = wrong_causes(journal), set(map(id, verdict.needless))
+    needless = {each.number: "needless" for each in verdict.needless}
+    needless |= {each.number: "a cure ahead of its evidence" for each in verdict.premature}
     for time_s in journal.reports:
         yield entry(time_s, "Reported a problem", "false alarm" * (time_s in verdict.false_reports))
     for named in journal.diagnoses:
-        mistaken = named.cause in wrong and named.withdrawn_s is None
-        yield entry(named.time_s, f"Named: {CAUSES[named.cause]}", "wrong" * mistaken)
+        yield entry(named.time_s, f"Named: {CAUSES[named.cause]}", fault_of(journal, named))
         if named.withdrawn_s is not None:
             yield entry(named.withdrawn_s, f"Withdrew: {CAUSES[named.cause]}")
     for order in journal.orders:
         text = f"Sent {order.line}: {order.result.replace('_', ' ')}"
-        yield entry(order.time_s, text, "needless" * (id(order) in needless))
+        yield entry(order.time_s, text, needless.get(order.number, ""))
+    for mark in marked_steps(journal):
+        if call := mark.call:
+            text = f"{mark.check.title}: {call_text(mark.check, call.go).lower()}"
+            yield entry(call.time_s, text, mark.mistake or "late" * (call.time_s > mark.check.by_s))
     for reading in journal.readings:
         text = f"Read {journal.scenario.drill.tour[reading.step].read} as {reading.value:.4g}"
         yield entry(reading.time_s, text, "wrong" * (not reading.right))

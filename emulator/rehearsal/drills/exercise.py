@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 from typing import Any, Literal
+from unicodedata import category
 
 from emulator.ground.console.extension import Acknowledged, Action
 from emulator.ground.station.load_shedding import Batch
@@ -15,12 +16,12 @@ from emulator.profile.faults import INSTANT
 from emulator.profile.requests import read_request
 from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT
 from emulator.rehearsal.drills.journal import Injection, Journal, Order
-from emulator.rehearsal.drills.loading import Scenario
 from emulator.rehearsal.drills.schema import Incident
 from emulator.support.errors import InputError, RunError
 
 SLOWEST, FASTEST = 0.1, 10
 _POLL_S = 0.05
+_LONGEST_NAME = 60
 
 Reply = dict[str, Any]
 
@@ -34,7 +35,7 @@ def check_speed(speed: float) -> float:
 class Exercise:
     def __init__(
         self,
-        scenario: Scenario,
+        journal: Journal,
         ask: Callable[[Reply], Reply],
         has_ended: Callable[[], bool],
         conclude: Callable[[Journal], None],
@@ -42,7 +43,9 @@ class Exercise:
         """`ask` and `has_ended` are the emulator's, which is paused at its start."""
         self._ask, self._has_ended, self._conclude = ask, has_ended, conclude
         self.lock = threading.RLock()
-        self.journal = Journal(scenario)
+        self.journal = journal
+        self.trainee_seen_s: float | None = None
+        """When the trainee's page last asked for news, by `time.monotonic`."""
         self.phase: Literal["briefing", "starting", "running", "ending", "over"] = "briefing"
         self.status = ask({"verb": "status"})
         self._polled_s = time.monotonic()
@@ -98,6 +101,17 @@ class Exercise:
         """Grade what has been flown, if anything has."""
         if self.phase in ("running", "ending"):
             self.phase = "over"
+            self._conclude(self.journal)
+
+    def rename(self, name: str) -> None:
+        """A debrief that has been written is written again."""
+        name = " ".join(name.split())
+        if len(name) > _LONGEST_NAME or any(category(each) in ("Cc", "Cs") for each in name):
+            raise InputError(
+                f"a name has at most {_LONGEST_NAME} characters, and no control characters"
+            )
+        self.journal.trainee = name
+        if self.phase == "over":
             self._conclude(self.journal)
 
     def pause(self, paused: bool) -> None:

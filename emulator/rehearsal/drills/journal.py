@@ -12,6 +12,7 @@ from emulator.ground.receiver.health import Health, Notice
 from emulator.ground.receiver.statistics import ProbeCounts
 from emulator.ground.station.load_shedding import Batch
 from emulator.rehearsal.drills.loading import Scenario
+from emulator.rehearsal.drills.readouts import READING_AGE_S, Readouts, Value
 from emulator.rehearsal.drills.schema import Incident
 from emulator.support.errors import InputError
 from firmware_protocol.arrays import Floats
@@ -19,9 +20,7 @@ from firmware_protocol.telemetry import Report
 
 MOST_ENTRIES = 2000
 """Of each kind."""
-_READING_TOLERANCE = 0.1
-# A trainee may read a value, and take this long to type it.
-_READING_AGE_S = 20
+_READING_TOLERANCE, _RECORD_TOLERANCE = 0.1, 0.02
 _MOST_LAG_S = 5
 
 _Entry = TypeVar("_Entry")
@@ -33,6 +32,8 @@ class Order:
 
     time_s: float
     line: str
+    number: int
+    """How many came before it."""
     result: str = "unanswered"
 
     @property
@@ -55,6 +56,20 @@ class Reading:
     right: bool
 
 
+@dataclass(frozen=True)
+class Call:
+    """The trainee's word on a step of the checklist."""
+
+    time_s: float
+    go: bool
+    observed: dict[str, Value | None]
+    """The telemetry that the step names, as it then was."""
+    recorded: float | None
+    recorded_right: bool
+    orders: int
+    """How many commands came before it. While the clock is paused, times cannot tell."""
+
+
 @dataclass
 class Injection:
     """A fault of the instructor's."""
@@ -69,11 +84,15 @@ class Injection:
 @dataclass
 class Journal:
     scenario: Scenario
+    seat: int | None = None
+    """In a class, from 1."""
+    trainee: str = ""
     now_s: float = 0
     orders: list[Order] = field(default_factory=list)
     reports: list[float] = field(default_factory=list)
     diagnoses: list[Diagnosis] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
+    calls: list[Call] = field(default_factory=list)
     injections: list[Injection] = field(default_factory=list)
     notices: list[tuple[float, Notice]] = field(default_factory=list)
     acknowledgements: list[tuple[float, str]] = field(default_factory=list)
@@ -87,6 +106,10 @@ class Journal:
         self._health = Health(ProbeCounts())
         self._good = np.zeros(seconds)
         self._middles: list[Estimate | None] = [None] * seconds
+        checklist = self.scenario.drill.checklist
+        self.readouts = Readouts({key for each in checklist for key in each.keys})
+        self.stamps: dict[int, float] = {}
+        """For each second in which the probe was heard, what its clock then said."""
 
     @property
     def incidents(self) -> list[Incident]:
@@ -109,8 +132,10 @@ class Journal:
 
     def take(self, batch: Batch) -> None:
         self.receive([each for _, estimates in batch for each in estimates])
-        for message, _ in batch:
+        for message, estimates in batch:
+            self.readouts.take(message, estimates, self.now_s)
             if isinstance(message, Report) and not message.played_back:
+                self.stamps.setdefault(int(self.now_s), message.time_ns / 1e9)
                 for notice in self._health.take(message):
                     self.heard.add(notice.name)
                     # Its own stamp, unless the probe's clock is plainly wrong.
@@ -147,7 +172,7 @@ class Journal:
 
     def order(self, line: str) -> Order:
         """Its result is for the caller to fill in."""
-        order = Order(self.now_s, line)
+        order = Order(self.now_s, line, len(self.orders))
         _keep(self.orders, order)
         return order
 
@@ -171,10 +196,37 @@ class Journal:
         if step >= len(tour) or not (key := tour[step].read):
             raise InputError(f"step {step} of the tour asks for no reading")
         _check_room(self.readings)
-        recent = self._middles[max(int(self.now_s) - _READING_AGE_S, 0) : int(self.now_s) + 1]
+        recent = self._middles[max(int(self.now_s) - READING_AGE_S, 0) : int(self.now_s) + 1]
         shown = filter(None, (getattr(each, key) for each in recent if each))
         right = any(math.isclose(value, each, rel_tol=_READING_TOLERANCE) for each in shown)
         self.readings.append(Reading(self.now_s, step, value, right))
+
+    @property
+    def next_check(self) -> int | None:
+        """The step of the checklist that is to be called next. A no-go leaves none."""
+        checklist = self.scenario.drill.checklist
+        stopped = self.calls and checklist[len(self.calls) - 1].hold and not self.calls[-1].go
+        return None if stopped or len(self.calls) == len(checklist) else len(self.calls)
+
+    def is_open_for(self, step: int, order: Order) -> bool:
+        """Whether that step of the checklist had begun when the command was sent."""
+        if step > len(self.calls) or order.time_s < self.scenario.drill.checklist[step].from_s:
+            return False
+        return step == 0 or order.number >= self.calls[step - 1].orders
+
+    def call(self, step: int, go: bool, recorded: float | None) -> None:
+        if self.next_check is None:
+            raise InputError("the checklist has no step left to call")
+        if step != self.next_check:
+            raise InputError(f"the checklist goes in order, and is at step {self.next_check + 1}")
+        check, now_s = self.scenario.drill.checklist[step], self.now_s
+        if now_s < check.from_s:
+            raise InputError(f"this step begins at T+{check.from_s} s")
+        observed = {key: self.readouts.latest(key, now_s) for key in check.keys}
+        right = True
+        if check.record and (shown := self.readouts.lately(check.record, now_s)):
+            right = recorded is not None and any(_agree(recorded, each) for each in shown)
+        self.calls.append(Call(now_s, go, observed, recorded, right, len(self.orders)))
 
     def inject(self, injection: Injection) -> None:
         _check_room(self.injections)
@@ -185,6 +237,11 @@ class Journal:
         for each in self.injections:
             if each.kind == kind and each.time_s <= self.now_s:
                 each.until_s = min(each.until_s, self.now_s)
+
+
+def _agree(recorded: float, shown: float) -> bool:
+    """The console rounds to a tenth at the coarsest, which matters near zero."""
+    return math.isclose(recorded, shown, rel_tol=_RECORD_TOLERANCE, abs_tol=0.05)
 
 
 def _keep(entries: list[_Entry], entry: _Entry) -> None:

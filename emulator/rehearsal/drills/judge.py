@@ -1,7 +1,8 @@
 """Grades a journal. It does no I/O, and knows no clock but the journal's.
 
 A drill is passed when every objective is met. The score says how near a failure came: each
-objective has its points, and one that is met late earns half.
+objective has its points, and one that is met late earns half. Nothing that is done ahead of its
+evidence earns anything.
 """
 
 import math
@@ -11,10 +12,12 @@ import numpy as np
 
 from emulator.profile.faults import LINK_FAULTS
 from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT, CAUSES
-from emulator.rehearsal.drills.journal import Journal, Order
+from emulator.rehearsal.drills.checklist import Marked, call_text, marked_steps, scrubbed_at_s
+from emulator.rehearsal.drills.journal import Diagnosis, Journal, Order
 from emulator.rehearsal.drills.schema import Incident
 
 _POINTS = {"notice": 2, "diagnose": 2, "cure": 3, "tour": 1, "science": 3, "restraint": 1}
+_POINTS |= {"check": 1, "hold": 3}
 # A cure is given time to act, and then this share of the science must flow for a while.
 _SETTLING_S, _PROOF_S, _FLOWING = 3, 5, 0.6
 # For so long after its cure, to report an incident is no false alarm.
@@ -47,6 +50,7 @@ class Verdict:
     responses: tuple[Response, ...]
     science_percent: float
     needless: tuple[Order, ...]
+    premature: tuple[Order, ...]
     false_reports: tuple[float, ...]
 
     @property
@@ -61,8 +65,11 @@ class Verdict:
 
 
 def judge(journal: Journal) -> Verdict:
-    responses = tuple(_response(journal, each) for each in journal.incidents)
+    scrubbed_s = scrubbed_at_s(journal)
+    due = (each for each in journal.incidents if scrubbed_s is None or each.at_s <= scrubbed_s)
+    responses = tuple(_response(journal, each) for each in due)
     needless = tuple(each for each in journal.orders if not _is_called_for(journal, each))
+    premature = tuple(each for each in needless if _is_premature(journal, each))
     false_reports = tuple(
         time_s
         for time_s in journal.reports
@@ -70,19 +77,18 @@ def judge(journal: Journal) -> Verdict:
         and not any(each.time_s <= time_s for each in journal.injections)
     )
     percent, drill = science_percent(journal), journal.scenario.drill
-    least = drill.science.least_percent
     objectives = (
         *(objective for each in responses for objective in _of_response(each, len(responses) > 1)),
         *_of_tour(journal),
-        Objective(
-            *("science", f"Recover {least:g}% of the science", f"{math.floor(percent)}%"),
-            *(percent >= least, min(percent / least, 1)),
-        ),
+        *map(_of_check, marked_steps(journal)),
+        *_of_science(percent, drill.science.least_percent),
         _at_most("needless commands", len(needless), drill.most_needless_commands),
         _at_most("false alarms", len(false_reports), drill.most_false_alarms),
-        _at_most("wrong causes", len(wrong_causes(journal)), 0),
+        _of_causes(journal),
+        # Only where it was missed, since to list it earlier would award a point for nothing.
+        *([_at_most("cures ahead of their evidence", len(premature), 0)] if premature else []),
     )
-    return Verdict(objectives, responses, percent, needless, false_reports)
+    return Verdict(objectives, responses, percent, needless, premature, false_reports)
 
 
 def science_percent(journal: Journal, until_s: float | None = None) -> float:
@@ -101,10 +107,23 @@ def science_percent(journal: Journal, until_s: float | None = None) -> float:
     return 100 * float(journal.recovered[counted].mean() if counted.any() else due)
 
 
-def wrong_causes(journal: Journal) -> list[str]:
-    true = {each.cause for each in journal.incidents}
-    true |= {CAUSE_OF_FAULT[each.kind] for each in journal.injections}
-    return [each.cause for each in journal.standing if each.cause not in true]
+def science_so_far(journal: Journal, final: bool) -> float | None:
+    """None if the drill asks for no science. The last second's sweeps may be on their way."""
+    if not journal.scenario.drill.science.least_percent:
+        return None
+    return science_percent(journal, None if final else journal.now_s - 1)
+
+
+def fault_of(journal: Journal, named: Diagnosis) -> str:
+    """What is amiss with the naming of a cause; empty if nothing is."""
+    began_s = [each.at_s for each in journal.incidents if each.cause == named.cause]
+    injected = (each for each in journal.injections if CAUSE_OF_FAULT[each.kind] == named.cause)
+    began_s += [each.time_s for each in injected]
+    if not began_s:
+        return "wrong"
+    if named.time_s < min(began_s):
+        return "before any evidence"
+    return "" if named.withdrawn_s is None else "right, but withdrawn"
 
 
 def steps_done(journal: Journal) -> list[float | None]:
@@ -124,28 +143,31 @@ def _response(journal: Journal, incident: Incident) -> Response:
     def after(times: list[float]) -> float | None:
         return min((each - incident.at_s for each in times if each >= incident.at_s), default=None)
 
-    # One naming does for all the incidents of a cause, but a guess before the first does not.
-    first_s = min(each.at_s for each in journal.incidents if each.cause == incident.cause)
+    # One naming does for all the incidents of a cause.
     named = [
         max(each.time_s, incident.at_s)
         for each in journal.standing
-        if each.cause == incident.cause and each.time_s >= first_s
+        if each.cause == incident.cause and not fault_of(journal, each)
     ]
     noticed = journal.reports + [each.time_s for each in journal.diagnoses]
+    noticed += [each.time_s for each in journal.calls if not each.go]
     order = _curing(journal, incident)
-    cured_s = max(order.time_s - incident.at_s, 0) if order else None
+    cured_s = order.time_s - incident.at_s if order else None
     return Response(incident, after(noticed), after(named), cured_s, order)
 
 
 def _curing(journal: Journal, incident: Incident) -> Order | None:
-    """The first fitting command after which the science flowed. Foresight counts."""
+    """The first fitting command after the incident began, after which the science flowed."""
     cure = incident.cure
     if not cure or cure.prevents in journal.heard:
         return None
-    tries = [each for each in journal.orders if each.result == "done" and each.name in cure.names]
+    done = (each for each in journal.orders if each.result == "done")
+    tries = [each for each in done if each.name in cure.names and each.time_s >= incident.at_s]
     recovered = journal.recovered
+    if not journal.scenario.drill.science.least_percent:
+        return next(iter(tries), None)
     for order, following in zip(tries, [*tries[1:], None], strict=False):
-        first = math.ceil(max(order.time_s, incident.at_s)) + _SETTLING_S
+        first = math.ceil(order.time_s) + _SETTLING_S
         if following and following.time_s < first:
             continue
         proof = recovered[min(first, len(recovered) - 1) : first + _PROOF_S]
@@ -166,6 +188,23 @@ def _is_called_for(journal: Journal, order: Order) -> bool:
         or any(each.time_s <= order.time_s for each in injected)
         or any(cure and order.name in cure.names for cure in cures)
         or any(order.line == step.send for step in journal.scenario.drill.tour)
+        or any(
+            order.line == check.send and journal.is_open_for(index, order)
+            for index, check in enumerate(journal.scenario.drill.checklist)
+        )
+    )
+
+
+def _is_premature(journal: Journal, order: Order) -> bool:
+    """Whether it is the cure of an incident that is yet to come.
+
+    A change of mode has other uses, such as a look at the calibration load. It is taken for a
+    cure only where it is the model answer.
+    """
+    cures = (each.cure for each in journal.incidents if each.cure and each.at_s > order.time_s)
+    return any(
+        order.line == cure.send if order.name == "set-mode" else order.name in cure.names
+        for cure in cures
     )
 
 
@@ -197,6 +236,33 @@ def _timed(kind: str, text: str, took_s: float | None, allowed_s: float = math.i
 def _of_tour(journal: Journal) -> list[Objective]:
     steps = zip(journal.scenario.drill.tour, steps_done(journal), strict=True)
     return [_timed("tour", step.title, done_s) for step, done_s in steps if step.read or step.send]
+
+
+def _of_check(mark: Marked) -> Objective:
+    check, call = mark.check, mark.call
+    kind, text = "hold" if check.hold else "check", f"{check.title}, by T+{check.by_s} s"
+    if call is None:
+        return Objective(kind, text, mark.mistake, False, 0)
+    outcome, late = call_text(check, call.go).lower(), call.time_s > check.by_s
+    if mark.mistake:
+        return Objective(kind, text, f"{outcome}: wrong", False, 0)
+    return Objective(kind, text, f"{outcome} at T+{call.time_s:.0f} s", not late, 1 - late / 2)
+
+
+def _of_science(percent: float, least: float) -> list[Objective]:
+    if not least:
+        return []
+    text, outcome = f"Recover {least:g}% of the science", f"{math.floor(percent)}%"
+    return [Objective("science", text, outcome, percent >= least, min(percent / least, 1))]
+
+
+def _of_causes(journal: Journal) -> Objective:
+    """To withdraw one mistake earns half, so that a correction is worth making."""
+    wrong = [each for each in journal.diagnoses if fault_of(journal, each)]
+    withdrawn = sum(each.withdrawn_s is not None for each in wrong)
+    outcome = f"{len(wrong)}" + f", {withdrawn} withdrawn" * bool(withdrawn)
+    credit = 0.5 if len(wrong) == withdrawn == 1 else float(not wrong)
+    return Objective("restraint", "Wrong causes: none", outcome, not wrong, credit)
 
 
 def _at_most(what: str, count: int, most: int) -> Objective:

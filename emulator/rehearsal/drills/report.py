@@ -1,5 +1,6 @@
 """The debrief as HTML. All text is escaped here, and the page has no script."""
 
+import shlex
 from html import escape
 from itertools import count
 from pathlib import Path
@@ -13,50 +14,82 @@ from emulator.rehearsal.drills.debrief import Debrief
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _HERE = Path(__file__).parent
 _STYLES = STATIC / "theme.css", _HERE / "static" / "report.css"
-_LEGEND = (
-    '<p class="legend"><span class="true">True density</span>'
-    '<span class="received">Received</span><span class="uncounted">Not counted</span>'
-    '<span class="recovered">Science recovered</span>'
-    '<span class="action">Action</span><span class="mistake">Mistake</span></p>'
+_SCIENCE_LEGEND = (
+    '<span class="true">True density</span><span class="received">Received</span>'
+    '<span class="uncounted">Not counted</span><span class="recovered">Science recovered</span>'
 )
+_LEGEND = '<span class="action">Action</span><span class="mistake">Mistake</span>'
 
 
-def page(debrief: Debrief) -> str:
-    """One file, which needs no other."""
-    title, passed = escape(debrief["title"]), debrief["passed"]
-    flown = f"{debrief['flown_s']:.0f} of {debrief['duration_s']} s flown"
-    science = f"Science ({debrief['least_science_percent']:g}% needed)"
+def page(debrief: Debrief, recording: str | None = None) -> str:
+    """A saved page names the `recording` beside it. One that is served has links to replays."""
+    passed, least = debrief["passed"], debrief["least_science_percent"]
+    about = (
+        debrief["trainee"],
+        debrief["seat"] and f"seat {debrief['seat']}",
+        debrief["drill"],
+        debrief["case"] and f"case {debrief['case']}",
+        debrief["level"],
+        f"seed {debrief['seed']}",
+        f"{debrief['flown_s']:.0f} of {debrief['duration_s']} s flown",
+    )
+    tone, word = ("met", "Passed") if passed else ("missed", "Failed")
+    figures = (
+        f'<div><dt>Result<dd class="{tone}">{word}</div>'
+        f"<div><dt>Score<dd>{debrief['score']}<small> / 100</small></div>"
+    )
+    if least:
+        percent = int(debrief["science_percent"])
+        figures += f"<div><dt>Science ({least:g}% needed)<dd>{percent}<small>%</small></div>"
+    body = sections(debrief, final=True, recording=recording)
+    return document("Debrief", debrief["title"], " · ".join(filter(None, about)), figures, body)
+
+
+def document(kind: str, title: str, about: str, figures: str, body: str) -> str:
+    """One file, which needs no other. `figures` and `body` are HTML."""
     return f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="{POLICY}">
 <link rel="icon" href="data:,">
-<title>Debrief: {title}</title>
+<title>{kind}: {escape(title)}</title>
 <style>{"".join(each.read_text("utf-8") for each in _STYLES)}</style>
 <main class="debrief">
 <header>
-<div><h2>Debrief</h2><h1>{title}</h1>
-<p>{escape(debrief["drill"])} · {debrief["level"]} · seed {debrief["seed"]} · {flown}</p></div>
-<dl class="figures">
-<div><dt>Result<dd class="{"met" if passed else "missed"}">{"Passed" if passed else "Failed"}</div>
-<div><dt>Score<dd>{debrief["score"]}<small> / 100</small></div>
-<div><dt>{science}<dd>{int(debrief["science_percent"])}<small>%</small></div>
-</dl>
+<div><p class="kind">{kind}</p><h1>{escape(title)}</h1><p>{escape(about)}</p></div>
+<dl class="figures">{figures}</dl>
 </header>
-<div class="sections">{sections(debrief, final=True)}</div>
+<div class="sections">{body}</div>
 </main>
 </html>
 """
 
 
-def sections(debrief: Debrief, *, final: bool) -> str:
-    """Until it is `final`, an objective that is not met may yet be."""
-    incidents = "".join(map(_incident, debrief["incidents"]))
+def sections(debrief: Debrief, *, final: bool, recording: str | None = None) -> str:
+    """Until it is `final`, an objective that is not met may yet be, and nothing can be replayed."""
+
+    def replay(number: int, text: str, start: str | None = None) -> str:
+        if not final or (number and start is None):
+            return ""
+        if recording is None:
+            return f'<p><a href="replay/{number}/">{text}</a></p>'
+        words = "ionoprobe", "console", recording, *(("--start", start) if start else ())
+        return f"<p>{text}: <code>{escape(shlex.join(words))}</code></p>"
+
+    incidents = "".join(
+        _incident(
+            each, replay(number, f"Replay from before T+{each['at_s']:.0f} s", each["replay_from"])
+        )
+        for number, each in enumerate(debrief["incidents"], 1)
+    )
+    legend = _SCIENCE_LEGEND * bool(debrief["least_science_percent"]) + _LEGEND
+    flight = f'<p class="legend">{legend}</p>{chart(debrief)}{replay(0, "Replay the whole flight")}'
     return (
-        _panel("wide", "The flight", _LEGEND + chart(debrief))
+        _panel("wide", "The flight", flight)
         + _panel("", "Incidents", incidents or "<p>Nothing goes wrong on this flight.</p>")
         + _panel("", "Objectives", _objectives(debrief, "missed" if final else "open"))
+        + (_panel("wide", "Checklist", _checklist(debrief)) if debrief["checklist"] else "")
         + _panel("wide", "Timeline", _timeline(debrief))
     )
 
@@ -65,7 +98,7 @@ def _panel(kind: str, heading: str, body: str) -> str:
     return f'<section class="panel {kind}"><h2>{heading}</h2>{body}</section>'
 
 
-def _incident(incident: dict[str, Any]) -> str:
+def _incident(incident: dict[str, Any], replay: str) -> str:
     def took(what: str) -> str:
         after_s = incident[f"{what}_after_s"]
         value = "—" if after_s is None else f"{after_s:.1f}<small> s</small>"
@@ -78,8 +111,33 @@ def _incident(incident: dict[str, Any]) -> str:
         f'<dl class="figures">{took("noticed")}{took("named")}{took("cured") if cure else ""}</dl>'
         f"<p>{escape(incident['lesson'])}</p>"
         + (f"<p>A cure: <code>{escape(cure)}</code></p>" if cure else "")
-        + "</article>"
+        + f"{replay}</article>"
     )
+
+
+def _checklist(debrief: Debrief) -> str:
+    def telemetry(each: dict[str, Any]) -> str:
+        received = f": {escape(each['received'])}" if each["received"] else ""
+        expected = f"expected {each['expected']}" if each["expected"] else "to be written down"
+        return f"<li>{escape(each['title'])}{received} <small>({escape(expected)})</small>"
+
+    rows = ["<tr><th>Step<th>Telemetry at the call<th>Call"]
+    for step in debrief["checklist"]:
+        call = '<span class="open">None</span>'
+        if step["call"]:
+            notes = (
+                step["recorded"] is not None and f"Wrote down {step['recorded']:g}",
+                *step["deviations"],
+                step["mistake"] and f"Wrong: {step['mistake']}",
+            )
+            call = (
+                f'<span class="{"missed" if step["mistake"] else "met"}">{step["call"]}</span>'
+                f" <small>at T+{step['called_at_s']:.0f} s</small>"
+                f"<ul>{''.join(f'<li>{escape(each)}' for each in notes if each)}</ul>"
+            )
+        readings = "".join(map(telemetry, step["telemetry"]))
+        rows.append(f"<tr><td>{escape(step['title'])}<td><ul>{readings}</ul><td>{call}")
+    return f'<table class="checklist">{"".join(rows)}</table>'
 
 
 def _objectives(debrief: Debrief, unmet: str) -> str:

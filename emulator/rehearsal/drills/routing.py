@@ -5,7 +5,7 @@ from typing import Any
 
 from aiohttp import web
 
-from emulator.ground.console.bodies import AnyBody, read_body
+from emulator.ground.console.bodies import AnyBody, Body, read_body
 from emulator.rehearsal.drills import report
 from emulator.rehearsal.drills.debrief import Debrief, debrief
 from emulator.rehearsal.drills.exercise import Exercise
@@ -13,12 +13,16 @@ from emulator.rehearsal.drills.judge import judge
 from emulator.support.errors import InputError, RunError
 
 
+class Naming(Body):
+    name: str
+
+
 def view(
     path: str, exercise: Exercise, state: Callable[[Exercise], dict[str, Any]]
 ) -> web.RouteDef:
     async def handle(_: web.Request) -> web.Response:
         with exercise.lock:
-            return web.json_response(_progress(exercise) | state(exercise))
+            return web.json_response(progress(exercise) | state(exercise))
 
     return web.get(path, handle)
 
@@ -38,27 +42,32 @@ def deed(
     return web.post(path, handle)
 
 
-def debrief_routes(exercise: Exercise) -> list[web.RouteDef]:
-    def written() -> Debrief:
-        with exercise.lock:
-            if exercise.phase != "over":
-                raise web.HTTPNotFound(text="The debrief is written when the drill ends.")
-            return debrief(exercise.journal)
+def final_debrief(exercise: Exercise) -> Debrief:
+    with exercise.lock:
+        if exercise.phase != "over":
+            raise web.HTTPNotFound(text="The debrief is written when the drill ends.")
+        return debrief(exercise.journal)
 
+
+def debrief_routes(exercise: Exercise) -> list[web.RouteDef]:
     async def page(_: web.Request) -> web.Response:
         headers = {"Content-Security-Policy": report.POLICY}
-        return web.Response(text=report.page(written()), content_type="text/html", headers=headers)
+        return web.Response(
+            text=report.page(final_debrief(exercise)), content_type="text/html", headers=headers
+        )
 
     async def data(_: web.Request) -> web.Response:
-        return web.json_response(written())
+        return web.json_response(final_debrief(exercise))
 
     return [web.get("/debrief.html", page), web.get("/debrief.json", data)]
 
 
-def _progress(exercise: Exercise) -> dict[str, Any]:
+def progress(exercise: Exercise) -> dict[str, Any]:
     journal = exercise.journal
     verdict = judge(journal) if exercise.phase == "over" else None
     return {
+        "seat": journal.seat,
+        "trainee": journal.trainee,
         "phase": exercise.phase,
         "time_s": journal.now_s,
         "duration_s": journal.scenario.drill.duration_s,

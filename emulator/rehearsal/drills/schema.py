@@ -2,13 +2,14 @@
 
 from collections.abc import Collection
 from functools import partial
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from emulator.profile.schema import Profile
 from emulator.profile.section import Section, ValueAt, Whole
 from emulator.rehearsal.drills.causes import CAUSES
+from emulator.rehearsal.drills.readouts import READOUTS, Value, written
 from emulator.support.errors import nearest
 from firmware_protocol.commands import BY_NAME
 from firmware_protocol.packets import EVENT
@@ -40,6 +41,8 @@ EventName = Annotated[
     str, AfterValidator(partial(one_of, "event", [*EVENT["event"].labels.values()]))
 ]
 CommandName = Annotated[str, AfterValidator(partial(one_of, "command", BY_NAME))]
+ReadoutName = Annotated[str, AfterValidator(partial(one_of, "telemetry", READOUTS))]
+PanelName = Annotated[str, AfterValidator(partial(one_of, "panel", PANELS))]
 CommandLine = Annotated[str, AfterValidator(lambda line: str(command_of(line)))]
 
 
@@ -81,7 +84,8 @@ class Incident(Section):
 
 
 class Science(Section):
-    least_percent: float = Field(60, gt=0, le=100)
+    least_percent: float = Field(60, ge=0, le=100)
+    """With 0 the drill asks for no science."""
     samples_per_s: float = Field(1, gt=0, le=10_000)
     tolerance_percent: float = Field(5, gt=0, le=100)
     from_s: Whole = Field(0, ge=0)
@@ -94,7 +98,7 @@ class Step(Section):
 
     title: str
     text: str
-    look_at: Annotated[str, AfterValidator(partial(one_of, "panel", PANELS))] | None = None
+    look_at: PanelName | None = None
     read: Literal["lower_hz", "upper_hz", "density_m3"] | None = None
     send: CommandLine | None = None
 
@@ -102,6 +106,80 @@ class Step(Section):
     def _one_task(self) -> Self:
         if self.read and self.send:
             raise ValueAt("send", "does not go with read; give each a step of its own")
+        return self
+
+
+class Expected(Section):
+    """A range of numbers, or one word. A plain value is short for either."""
+
+    least: float | None = None
+    most: float | None = None
+    word: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        if not isinstance(data, str):
+            return data
+        return {"word": data} if data[:1].isalpha() else {"least": data, "most": data}
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.least is not None and self.most is not None and self.most < self.least:
+            raise ValueAt("most", f"must be at least `least` ({self.least:g})")
+        return self
+
+    def admits(self, value: Value | None) -> bool:
+        if value is None or isinstance(value, str):
+            return value is not None and value == self.word
+        return (self.least is None or self.least <= value) and (
+            self.most is None or value <= self.most
+        )
+
+    def text(self, key: str) -> str:
+        if self.word or self.least == self.most:
+            return written(key, self.word or self.least)
+        least, most = written(key, self.least), written(key, self.most)
+        if self.least is None or self.most is None:
+            return f"at most {most}" if self.least is None else f"at least {least}"
+        return f"{least} to {most}"
+
+
+class Check(Section):
+    """A step of a checklist. The trainee says whether the telemetry is as it expects."""
+
+    title: str
+    text: str = ""
+    look_at: PanelName | None = None
+    send: CommandLine | None = None
+    expect: dict[ReadoutName, Expected] = Field({}, max_length=12)
+    record: ReadoutName | None = None
+    hold: bool = False
+    """Its call is go or no-go, and covers the steps since the hold before."""
+    from_s: Whole = Field(0, ge=0)
+    by_s: Whole = Field(gt=0)
+
+    @property
+    def keys(self) -> list[str]:
+        """The telemetry that it names."""
+        return [*self.expect, *filter(None, [self.record])]
+
+    @model_validator(mode="after")
+    def _can_be_judged(self) -> Self:
+        if self.by_s <= self.from_s:
+            raise ValueAt("by_s", f"must be after from_s ({self.from_s})")
+        if not (self.expect or self.send or self.hold):
+            raise ValueAt("expect", "is missing; say what to expect, such as {mode: standby}")
+        if self.record and READOUTS[self.record].words is not None:
+            raise ValueAt("record", "must name a number; put a word under expect")
+        for key, expected in self.expect.items():
+            words, ranged = READOUTS[key].words, (expected.least, expected.most) != (None, None)
+            if words is None and (expected.word or not ranged):
+                raise ValueAt(f"expect.{key}", "must be a number, or like {least: 1, most: 2}")
+            if words is not None and (
+                ranged or expected.word not in (words or [expected.word or ""])
+            ):
+                raise ValueAt(f"expect.{key}", f"must be a word: {', '.join(words) or 'ok, say'}")
         return self
 
 
@@ -113,6 +191,7 @@ class Drill(Draws):
     flight: Profile
     incidents: tuple[Incident, ...] = Field((), max_length=20)
     tour: tuple[Step, ...] = Field((), max_length=50)
+    checklist: tuple[Check, ...] = Field((), max_length=50)
     science: Science = Field(default_factory=Science)
     most_needless_commands: Whole = Field(2, ge=0)
     most_false_alarms: Whole = Field(1, ge=0)
@@ -121,4 +200,17 @@ class Drill(Draws):
     def _science_in_time(self) -> Self:
         if self.science.from_s >= self.duration_s:
             raise ValueAt("science.from_s", f"must be below duration_s ({self.duration_s})")
+        return self
+
+    @model_validator(mode="after")
+    def _checklist_in_order(self) -> Self:
+        before_s = 0
+        for index, check in enumerate(self.checklist):
+            if not before_s < check.by_s <= self.duration_s:
+                raise ValueAt(
+                    f"checklist.{index}.by_s",
+                    f"must be after that of the step before ({before_s}), and at most duration_s "
+                    f"({self.duration_s})",
+                )
+            before_s = check.by_s
         return self

@@ -120,7 +120,27 @@ def test_guessing_does_not_pay(journal_of):
     handled(journal).name("link")
     assert missed(journal) == ["Name", "False", "Wrong"]
     journal.withdraw("link")
-    assert missed(journal) == ["Name", "False"]
+    assert missed(journal) == ["Name", "False", "Wrong"]
+
+
+def test_a_withdrawn_cause_costs_but_less_than_one_that_stands(journal_of):
+    journal = handled(journal_of())
+    journal.name("link")
+    standing = judge(journal).score
+    journal.withdraw("link")
+    assert (missed(journal), standing, judge(journal).score) == (["Wrong"], 92, 96)
+    journal.name("clock")
+    journal.withdraw("clock")
+    assert judge(journal).score == standing
+
+
+def test_a_cure_ahead_of_its_evidence_is_no_cure_and_fails_even_if_it_is_sent_again(journal_of):
+    journal = journal_of()
+    at(journal, 19).order("set-drive 50").result = "done"
+    flow(journal, 0, 100)
+    assert judge(journal).responses[0].cured_by is None
+    assert missed(handled(journal)) == ["Cures"]
+    assert judge(journal).score == 92
 
 
 def test_noop_and_starting_again_are_never_needless(journal_of):

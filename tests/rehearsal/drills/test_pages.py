@@ -94,6 +94,33 @@ def test_a_drill_runs_to_its_debrief(drill, open_page, folder):  # noqa: F811
     assert (data["seed"], data["incidents"][0]["cured_by"]) == (987654321, "deploy")
 
 
+def test_the_tour_takes_a_reading_with_its_unit(folder, start, open_page):  # noqa: F811
+    """In so weak a field, the upper resonance is near the plasma frequency: 8.98 √n, or 1.2 MHz."""
+    readings = ("1.2 MHz", "1200 kHz", "1.2", "1200000", "1.79e4 cm^-3")
+    tour = "".join(
+        f"  - {{title: A, text: B, read: {'density_m3' if 'cm' in each else 'upper_hz'}}}\n"
+        for each in readings
+    )
+    (folder / "d.yaml").write_text(
+        "title: T\nduration_s: 600\nbriefing: B\nflight:\n  sweep: {rate_hz: 2}\n"
+        "  plasma: {constant: {density_m3: 1.786e10, field_nt: 5000}}\ntour:\n" + tour
+    )
+    page = open_page(start("drill run d.yaml --no-browser").prints(1).out.strip())
+    press(page, "Start the drill")
+    expect(page.locator("#now-upper")).to_contain_text("1.2")
+
+    def answer(text, verdict):
+        page.get_by_label("Your reading").fill(text)
+        page.keyboard.press("Enter")
+        expect(page.locator("#tour")).to_contain_text(verdict)
+
+    answer("1.2 V", "Write it like")
+    answer("1.2 kHz", "more than 10% off")
+    for each in readings:
+        answer(each, "Done")
+        page.keyboard.press("Enter")  # the focus has moved to Next
+
+
 def record_traffic(page):
     """Returns a function that gives all that the page has received."""
     replies, frames = [], []

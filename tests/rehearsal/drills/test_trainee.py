@@ -2,11 +2,13 @@
 
 import json
 
+import pytest
 from aiohttp import web
 
 from emulator.ground.console.hosting import HOST, hosting
 from emulator.rehearsal.drills.exercise import Exercise
-from emulator.rehearsal.drills.loading import bundled, load_scenario
+from emulator.rehearsal.drills.journal import Journal
+from emulator.rehearsal.drills.loading import DrillFile, bundled, load_scenario
 from emulator.rehearsal.drills.trainee import trainee_routes, trainee_state
 from tests.ground.console.serving import ask
 
@@ -14,7 +16,7 @@ from tests.ground.console.serving import ask
 def test_a_drill_that_is_ended_early_is_graded():
     status, graded = {"time_s": 3, "attached": True, "paused": False, "speed": 1}, []
     scenario = load_scenario(bundled()["reset"], 1)
-    exercise = Exercise(scenario, lambda _: status, lambda: False, graded.append)
+    exercise = Exercise(Journal(scenario), lambda _: status, lambda: False, graded.append)
     application = web.Application()
     application.add_routes(trainee_routes(exercise))
     with hosting(application, 0) as port:
@@ -28,10 +30,17 @@ def test_a_drill_that_is_ended_early_is_graded():
 
 
 def test_the_rocket_drills_look_the_same_to_the_trainee():
-    def shown(path):
-        exercise = Exercise(load_scenario(path, 1), lambda _: {}, lambda: False, print)
+    def shown(scenario):
+        exercise = Exercise(Journal(scenario), lambda _: {}, lambda: False, print)
         return json.dumps([trainee_state(exercise), exercise.journal.scenario.drill.duration_s])
 
-    rockets = [path for name, path in bundled().items() if name not in ("first-flight", "bubble")]
+    others = "first-flight", "bubble", "countdown", "orbit-pass"
+    rockets = [DrillFile(path) for name, path in bundled().items() if name not in others]
     assert len(rockets) == 7
-    assert len(set(map(shown, rockets))) == 1
+    assert len({shown(each.scenario(1, case)) for each in rockets for case in each.cases}) == 1
+
+
+@pytest.mark.parametrize("name", ["countdown", "orbit-pass"])
+def test_a_checklist_is_the_same_in_every_draw(name):
+    file = DrillFile(bundled()[name])
+    assert len({str(file.drawn(seed).checklist) for seed in range(10)}) == 1

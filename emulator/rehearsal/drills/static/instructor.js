@@ -1,51 +1,22 @@
 // The instructor's page.
 
 import { element, show as write } from "../static/dom.js";
-import { clockText, confirming, connect, onChange, phaseText } from "./shared.js";
-
-const SPEEDS = [0.25, 0.5, 1, 2, 5, 10];
+import { switchesTheme } from "../static/theme.js";
+import { faultForm, faultList, speedChoice } from "./controls.js";
+import { clockText, confirming, connect, nameField, onChange, phaseText } from "./shared.js";
 
 const part = (id) => document.getElementById(id);
 const post = connect(show, part("error"));
+const showSpeed = speedChoice(part("speed"), (body) => post("speed", body));
+const showForm = faultForm(part("inject"), (body) => post("inject", body));
+const showFaults = faultList(part("faults"), (body) => post("clear", body));
+const [naming, showName] = nameField("Name", post);
 let latest;
 
-part("start").onclick = () => post("start");
-part("pause").onclick = () => post("pause", { paused: !latest.paused });
-part("speed").onchange = (event) => post("speed", { speed: Number(event.target.value) });
+switchesTheme(part("theme"));
+part("trainee").append(naming);
+part("run").onclick = () => (latest.phase === "briefing" ? post("start") : post("pause", { paused: !latest.paused }));
 confirming(part("end"), "Press again to end it", () => post("end"));
-part("kind").onchange = showSizes;
-part("inject").onsubmit = (event) => {
-  event.preventDefault();
-  const sizes = [...new FormData(event.target)].filter(([, value]) => value.trim());
-  const fault = { ...Object.fromEntries(sizes), kind: part("kind").value };
-  post("inject", { fault, graded: part("graded").checked });
-};
-
-function showSizes() {
-  const field = ({ key, value, meaning }) =>
-    element("label", { title: meaning }, key, element("input", { name: key, value }));
-  part("sizes").replaceChildren(...latest.kinds[part("kind").value].map(field));
-}
-
-const showKinds = onChange((kinds) => {
-  part("kind").replaceChildren(...kinds.map((each) => new Option(each)));
-  showSizes();
-});
-
-const showSpeed = onChange((speed) => {
-  const speeds = [...new Set([...SPEEDS, speed])].sort((a, b) => a - b);
-  part("speed").replaceChildren(...speeds.map((each) => new Option(`×${each}`, each)));
-  part("speed").value = speed;
-});
-
-const showFaults = onChange(([faults, disabled]) => {
-  const item = (kind) => {
-    const onclick = () => post("clear", { kind });
-    const button = element("button", { onclick, disabled, ariaLabel: `Clear ${kind}` }, "Clear");
-    return element("li", {}, kind, button);
-  };
-  part("faults").replaceChildren(...(faults.length ? faults.map(item) : [element("li", {}, "None")]));
-});
 
 const showTruth = onChange((rows) => {
   const pair = ([name, value]) => [element("dt", {}, name), element("dd", {}, value)];
@@ -60,26 +31,28 @@ function show(state) {
   const { truth, phase } = state;
   const running = phase === "running";
   const power = (value) => value.toExponential(2).replace("e+", "e");
-  write(part("name"), `${state.drill} · seed ${state.seed}`);
+  const about = [state.seat && `seat ${state.seat}`, state.drill, state.case && `case ${state.case}`, `seed ${state.seed}`];
+  write(part("name"), about.filter(Boolean).join(" · "));
   write(part("title"), state.title);
   write(part("clock"), clockText(state));
   write(part("phase"), phaseText(state));
-  write(part("pause"), state.paused ? "Resume" : "Pause");
-  part("start").hidden = phase !== "briefing";
-  part("pause").hidden = part("end").hidden = !running;
+  const verb = phase === "briefing" ? "Start" : !running ? "Wait" : state.paused ? "Resume" : "Pause";
+  write(part("run"), verb, phase === "briefing" ? "primary" : "");
+  part("run").hidden = Boolean(state.result);
+  part("end").hidden = !running;
   part("debrief").hidden = !state.result;
   part("speed").disabled = Boolean(state.result);
-  part("send").disabled = !running;
-  showKinds(Object.keys(state.kinds));
+  showName(state.trainee);
+  showForm(state.kinds, running);
   showSpeed(state.speed);
-  showFaults([state.faults, !running]);
+  showFaults(state.faults, running);
   showTruth({
     Altitude: `${truth.altitude_km.toFixed(1)} km`,
     Density: `${power(truth.density_m3)} m⁻³`,
     Field: `${truth.field_nt.toFixed(0)} nT`,
     Collisions: `${power(truth.collision_rate_per_s)} s⁻¹`,
     Mode: state.mode,
-    "Science so far": `${Math.floor(state.science_percent)}%`,
+    "Science so far": state.science_percent === null ? "not asked for" : `${Math.floor(state.science_percent)}%`,
   });
   showSections(state.sections);
 }

@@ -1,6 +1,6 @@
 // What the trainee's panel and the instructor's page have in common.
 
-import { show as write } from "../static/dom.js";
+import { element, show as write } from "../static/dom.js";
 
 const POLL_MS = 300;
 
@@ -24,6 +24,31 @@ export function phaseText({ phase, paused, speed, result }) {
   return { briefing: "Not started", starting: "Starting", ending: "Grading" }[phase];
 }
 
+export const resultClass = ({ result }) => (result ? (result.passed ? "passed" : "failed") : "");
+
+/** Returns a function that outlines one of the console's panels, or none. */
+export function pointer() {
+  let outlined;
+  return onChange((panel) => {
+    outlined?.classList.remove("toured");
+    outlined = panel ? document.getElementById(panel) : null;
+    outlined?.classList.add("toured");
+  });
+}
+
+/** A field for the trainee's name. Returns it, and the function that updates it. */
+export function nameField(label, post) {
+  const input = element("input", { maxLength: 60, size: 8, autocomplete: "off" });
+  const save = () => post("trainee", { name: input.value });
+  const form = element("form", { className: "row" }, element("label", { className: "row" }, label, input), element("button", {}, "Save"));
+  input.onchange = save;
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    save();
+  };
+  return [form, onChange((name) => (input.value = name))];
+}
+
 /** Keeps `show` up to date, and `error` too. Returns a function that posts an action. */
 export function connect(show, error) {
   let refusal = "";
@@ -41,9 +66,9 @@ export function connect(show, error) {
     setTimeout(poll, POLL_MS);
   }
   poll();
-  return async (action, body = {}) => {
+  return async (action, body = {}, folder = "") => {
     const request = { method: "POST", body: JSON.stringify(body) };
-    const reply = await fetch(`drill/${action}`, request).catch(() => null);
+    const reply = await fetch(`${folder}drill/${action}`, request).catch(() => null);
     refusal = reply?.ok ? "" : reply ? await reply.text() : "That did not reach the server.";
     await refresh();
   };
@@ -54,6 +79,7 @@ export function confirming(button, question, act) {
   const label = button.textContent;
   button.onblur = () => write(button, label);
   button.onclick = () => {
+    if (button.ariaDisabled === "true") return;
     const sure = button.textContent === question;
     write(button, sure ? label : question);
     if (sure) act();

@@ -1,18 +1,19 @@
 // A guided tour, one step at a time.
 
 import { element, show as write } from "../static/dom.js";
-import { onChange } from "./shared.js";
+import { readQuantity } from "../static/quantities.js";
+import { pointer } from "./shared.js";
 
-const UNITS = { lower_hz: ["MHz", 1e6], upper_hz: ["MHz", 1e6], density_m3: ["m⁻³", 1] };
-
-const pointAt = onChange((panel) => {
-  document.querySelector(".toured")?.classList.remove("toured");
-  if (panel) document.getElementById(panel).classList.add("toured");
-});
+// A reading's unit, the unit of a bare number, and examples.
+const FREQUENCY = ["Hz", "MHz", "2.5, 2.5 MHz or 2500 kHz"];
+const UNITS = { lower_hz: FREQUENCY, upper_hz: FREQUENCY, density_m3: ["m⁻³", "m⁻³", "1.5e11 or 1.5e5 cm⁻³"] };
+// No resonance is at so many megahertz, so a bare number this large is in hertz.
+const MOST_MHZ = 1e4;
 
 export function tour(post) {
   let steps = [];
-  let at = 0;
+  let at;
+  const pointAt = pointer();
   let running = false;
   let verdict = "";
   const heading = element("h2");
@@ -30,8 +31,9 @@ export function tour(post) {
 
   async function submit(event) {
     event.preventDefault();
-    const reading = Number(value.value) * UNITS[steps[at].read][1];
-    verdict = Number.isFinite(reading) ? "" : "Write a number, such as 2.5 or 1.5e11.";
+    const [unit, assumed, examples] = UNITS[steps[at].read];
+    const reading = readQuantity(value.value, unit, Number(value.value) > MOST_MHZ ? unit : assumed);
+    verdict = reading === null ? `Write it like ${examples}.` : "";
     if (!verdict) {
       await post("read", { step: at, value: reading });
       verdict = "That is more than 10% off. Look again.";
@@ -40,7 +42,7 @@ export function tour(post) {
   }
 
   function move(by) {
-    at += by;
+    at = Math.min(Math.max(at + by, 0), steps.length - 1);
     value.value = verdict = "";
     draw();
   }
@@ -53,20 +55,22 @@ export function tour(post) {
     write(heading, `Tour · ${at + 1} of ${steps.length}`);
     write(title, step.title);
     write(text, step.text);
+    if (step.done && form.contains(document.activeElement)) next.focus();
     form.hidden = !step.read || step.done;
-    if (step.read) write(unit, UNITS[step.read][0]);
+    if (step.read) write(unit, UNITS[step.read][1]);
     check.disabled = !running;
     write(status, step.done ? "✓ Done" : step.send ? `Waiting for: ${step.send}` : verdict);
     status.className = step.done ? "passed" : "hint";
     next.className = step.done || !(step.read || step.send) ? "primary" : "";
-    back.disabled = at === 0;
-    next.disabled = at === steps.length - 1;
+    back.ariaDisabled = at === 0;
+    next.ariaDisabled = at === steps.length - 1;
   }
 
   return {
     node,
     show(state) {
       steps = state.result || state.phase === "briefing" ? [] : state.tour;
+      at ??= Math.max(state.tour.findLastIndex((each) => each.done), 0); // for one who rejoins
       running = state.phase === "running";
       draw();
     },

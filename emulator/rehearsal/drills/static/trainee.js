@@ -1,17 +1,19 @@
 // The trainee's panel, beside the console.
 
 import { element, show as write } from "../static/dom.js";
-import { clockText, confirming, connect, onChange, phaseText } from "./shared.js";
+import { checklist } from "./checklist.js";
+import { clockText, confirming, connect, nameField, onChange, phaseText, resultClass } from "./shared.js";
 import { tour } from "./tour.js";
 
 const RULES =
   "Report a problem as soon as you see it, name its cause, and cure it if a command can. " +
-  "False alarms, wrong causes and needless commands count against you; noop never does.";
+  "False alarms, needless commands, a cure ahead of its evidence and a cause that is wrong or " +
+  "withdrawn all count against you; noop never does.";
 
 export default function mount(side) {
   const error = element("p", { role: "alert", className: "failed", hidden: true });
   const post = connect(show, error);
-  const phase = element("strong", { id: "drill-phase", role: "status" });
+  const phase = element("strong", { id: "drill-phase", role: "status", tabIndex: -1 });
   const clock = element("span");
   const progress = element("progress", { ariaLabel: "Time flown" });
   const start = element("button", { className: "primary", onclick: () => post("start") });
@@ -23,6 +25,9 @@ export default function mount(side) {
     element("a", { href: "debrief.json", download: "debrief.json" }, "JSON"),
   );
   const guide = tour(post);
+  const procedure = checklist(post);
+  const [naming, showName] = nameField("Your name", post);
+  const heading = element("h2");
   const calls = callsSection(post);
   const paragraphs = element("div");
   const summary = element("summary", {}, element("h2", {}, "Briefing"));
@@ -31,9 +36,10 @@ export default function mount(side) {
   const end = element("button", {}, "End the drill");
   confirming(end, "Press again to end it now", () => post("end"));
   const top = element("div", { className: "row ends" }, phase, clock);
-  const head = element("section", {}, element("h2", {}, "Drill"), top, progress, error, links);
+  const head = element("section", {}, heading, top, progress, naming, error, links);
   const panel = element("div", { className: "drill", hidden: true });
-  panel.append(head, guide.node, calls.node, briefing, start, end);
+  head.append(start);
+  panel.append(head, guide.node, procedure.node, calls.node, briefing, end);
   side.append(panel);
 
   const brief = onChange((texts) =>
@@ -44,16 +50,23 @@ export default function mount(side) {
   function show(state) {
     panel.hidden = false;
     write(phase, phaseText(state));
-    phase.className = state.result ? (state.result.passed ? "passed" : "failed") : "";
+    phase.className = resultClass(state);
+    write(heading, state.seat ? `Drill · seat ${state.seat}` : "Drill");
+    naming.hidden = !state.seat || (Boolean(state.trainee) && state.phase !== "briefing");
+    showName(state.trainee);
+    const focused = panel.contains(document.activeElement) && document.activeElement;
     write(clock, clockText(state));
     progress.value = state.time_s / state.duration_s;
     start.hidden = state.phase !== "briefing";
     end.hidden = state.phase !== "running";
     links.hidden = !state.result;
     brief(state.briefing);
-    makeRoom(state.phase === "running" && state.tour.length > 0);
+    makeRoom(state.phase === "running" && state.tour.length + state.checklist.length > 0);
     guide.show(state);
+    procedure.show(state);
     calls.show(state);
+    // The keyboard keeps its place when the control that it was on goes away.
+    if (focused && !focused.checkVisibility() && [focused, document.body].includes(document.activeElement)) phase.focus();
   }
 }
 
@@ -78,7 +91,7 @@ function callsSection(post) {
   const list = onChange((causes) => named.replaceChildren(...causes.map(item)));
 
   function item([key, text]) {
-    const onclick = () => post("withdraw", { cause: key });
+    const onclick = () => post("withdraw", { cause: key }).then(() => cause.focus());
     const button = element("button", { onclick, ariaLabel: `Withdraw: ${text}` }, "Withdraw");
     return element("li", { className: "row ends" }, text, button);
   }
