@@ -2,16 +2,29 @@
 
 import math
 from collections import deque
+from dataclasses import dataclass
 from functools import partial
 from typing import assert_never, cast
 
 from numpy.random import Generator
 
-from emulator.flight.probe.faults import ActiveFault, FaultNote, Faults
+from emulator.flight.probe.faults import ActiveFault, Faults
 from emulator.flight.probe.outgoing import Damage, Outgoing
 from emulator.profile.faults import LINK_FAULTS, LinkFault
+from firmware_protocol.carriers.bit_joiner import BitJoiner
 
 _KIND_BYTES = 2  # of the header: the APID
+
+
+@dataclass(frozen=True)
+class Slip:
+    """Damage that loses or doubles one bit. In a stream of bytes it ends with the frame."""
+
+    place: float
+
+    def __call__(self, frame: bytes) -> bytes:
+        joiner = BitJoiner(0)
+        return joiner.join(frame, self.place) + joiner.rest()
 
 
 class Channel:
@@ -36,9 +49,10 @@ class Channel:
             return
         before: list[Outgoing] = []
         after: list[Outgoing] = []
+        time = (self._epoch_ns + item.leaves_ns) / 1e9
         for active in active_faults:
             if item.packet and (hit := self._strike(active, item, before, after)):
-                item = hit._replace(notes=(*hit.notes, self._note(active, item)))
+                item = hit._replace(notes=(*hit.notes, *item.struck(time, active.fault.kind)))
         # A packet that was held back goes after the next of its kind, or with the fault's end.
         held = self._held
         if held and held.order != item.order:
@@ -87,6 +101,10 @@ class Channel:
                 return damaged(partial(_burst, random.random(), noise))
             case "cut_frames":
                 return damaged(partial(_cut, random.random()))
+            case "slipped_bits":
+                return damaged(Slip(random.uniform(-1, 1)))
+            case "inverted_polarity":
+                return damaged(_inverted)
             case "repeated_frames":
                 after.append(bare)
                 return item
@@ -94,16 +112,12 @@ class Channel:
                 before.append(bare._replace(damage=(partial(_instead, random.bytes(fault.bytes)),)))
                 return item
             case "reordered_frames":
-                if self._held or not item.truths:
+                if self._held or not (item.truths or item.carried):
                     return None
                 self._held = bare
             case _:
                 assert_never(kind)
         return item._replace(packet=b"")
-
-    def _note(self, active: ActiveFault, item: Outgoing) -> FaultNote:
-        time = (self._epoch_ns + item.leaves_ns) / 1e9
-        return FaultNote.of_packet(time, active.fault.kind, item.packet, item.truths)
 
 
 def with_bit_errors(item: Outgoing, rate: float, random: Generator) -> Outgoing | None:
@@ -135,6 +149,10 @@ def _burst(place: float, noise: list[int], frame: bytes) -> bytes:
 
 def _cut(place: float, frame: bytes) -> bytes:
     return frame[: max(int(place * len(frame)), 1)]
+
+
+def _inverted(frame: bytes) -> bytes:
+    return frame.translate(bytes(range(255, -1, -1)))
 
 
 def _instead(garbage: bytes, _: bytes) -> bytes:

@@ -16,7 +16,6 @@ from collections import Counter, deque
 from emulator.flight.environment.contacts import ALWAYS, Contacts
 from emulator.flight.environment.randomness import stream
 from emulator.flight.probe.channel import with_bit_errors
-from emulator.flight.probe.faults import FaultNote
 from emulator.flight.probe.line_rate import LineRate, line_rates
 from emulator.flight.probe.outgoing import Outgoing
 from emulator.flight.probe.packet_store import PacketStore, capacity_bytes, is_sweep
@@ -52,6 +51,7 @@ class Recorder:
         """Without contacts the link is always open, and no status goes until there is a use."""
         self._contacts, self._probe, self._epoch_ns = contacts or ALWAYS, profile.probe_id, epoch_ns
         self._rates = self._playing_rates = line_rates(profile, carrier)
+        self._is_carried = carrier is not None  # then bit errors strike its frames instead
         self.store = PacketStore(capacity_bytes(profile))
         self._encoder, self._random = Encoder(), stream(profile.seed, "horizon")
         self._reports: deque[Outgoing] = deque()
@@ -254,10 +254,10 @@ class Recorder:
         now_ns = self._now_ns
         self._free_ns = max(self._free_ns, now_ns) + self._takes_ns(len(item.packet))
         item = item._replace(leaves_ns=now_ns)
-        if hit := with_bit_errors(item, self._contacts.bit_error_rate(now_ns), self._random):
+        rate = 0 if self._is_carried else self._contacts.bit_error_rate(now_ns)
+        if hit := with_bit_errors(item, rate, self._random):
             time = (self._epoch_ns + now_ns) / 1e9
-            note = FaultNote.of_packet(time, "horizon", item.packet, item.truths)
-            item = hit._replace(notes=(*hit.notes, note))
+            item = hit._replace(notes=(*hit.notes, *item.struck(time, "horizon")))
         self._out.append(item)
 
 
