@@ -50,6 +50,7 @@ def read(
     method: str | None = None,
     instrument: str | PathLike[str] | None = None,
     wire: str | PathLike[str] | None = None,
+    carrier: str | PathLike[str] | None = None,
     calibration: str | PathLike[str] | None = None,
     apids: GivenApids | None = None,
 ) -> "xarray.Dataset":
@@ -58,9 +59,17 @@ def read(
     if not isinstance(path, str | PathLike):
         raise InputError(f"path is {path!r}; give one recording. xarray.concat joins several")
     setup = ReceiverSetup.load(
-        method=method, instrument=instrument, calibration=calibration, wire=wire, apids=apids
+        method=method,
+        instrument=instrument,
+        calibration=calibration,
+        wire=wire,
+        carrier=carrier,
+        apids=apids,
     )
-    recording, estimator = Recording(fspath(path), setup.wire, setup.apids), setup.estimator()
+    recording, estimator = (
+        Recording(fspath(path), setup.wire, setup.apids, setup.carrier),
+        setup.estimator(),
+    )
     estimates: list[Estimate] = []
     times_ns: list[_Array] = [np.zeros(0, np.int64)]
     sweeps: list[tuple[int, Sweeps]] = []

@@ -123,7 +123,7 @@ class Emulator(_Controls):
 
     `link` is a link as on the command line, or just `pty`, `ipc`, `zmq`, `tcp` or `udp` for a
     fresh one on this machine (`pty?baud=N` too), or a list of links. `settings` override the
-    profile, as `--set` does, and `wire` is as `--wire`.
+    profile, as `--set` does, and `wire` and `carrier` are as their options.
     """
 
     link: str
@@ -140,13 +140,15 @@ class Emulator(_Controls):
         duration_s: float | None = None,
         uplink: bool = True,
         wire: str | PathLike[str] | None = None,
+        carrier: str | PathLike[str] | None = None,
     ) -> None:
         if duration_s is not None and not 0 < duration_s < math.inf:
             raise InputError(f"duration_s is {duration_s:g}; it must be above 0")
         words = [f"{key}={json.dumps(each, default=str)}" for key, each in (settings or {}).items()]
         loaded = load_profile(Path(profile), words)
         self._folder = tempfile.TemporaryDirectory(prefix="ionoprobe-")
-        self._wire, self._apids = wire, loaded.apids.model_dump(exclude_none=True)
+        apids = loaded.apids.model_dump(exclude_none=True)
+        self._inherited: dict[str, Any] = {"wire": wire, "carrier": carrier, "apids": apids}
         try:
             self._addresses = [
                 sender_address(each, f"{self._folder.name}/probe{index or ''}")
@@ -162,6 +164,7 @@ class Emulator(_Controls):
                 paused=True,
                 uplink=uplink,
                 wire=fspath(wire) if wire else None,
+                carrier=fspath(carrier) if carrier else None,
             )
             self._session = Session(loaded, self._addresses, options)
         except InputError as error:
@@ -201,7 +204,7 @@ class Emulator(_Controls):
         return self._session.controls.answer(request)
 
     def receiver(self, link: Link | None = None, **options: Any) -> "Receiver":
-        """A `Receiver` with these options and this probe's `wire` and APIDs, once it is attached.
+        """A `Receiver` with these options and this probe's formats and APIDs, once it is attached.
 
         `link` is one of `links`, by default the first.
         """
@@ -210,9 +213,8 @@ class Emulator(_Controls):
         if (name := fspath(link or self.link)) not in self.links:
             raise InputError(f"link is {name!r}; this emulator has {' and '.join(self.links)}")
         address = self._addresses[self.links.index(name)]
-        inherited: dict[str, Any] = {"wire": self._wire, "apids": self._apids}
         with ExitStack() as opened:
-            receiver = Receiver(other_end_in_full(address), **(inherited | options))
+            receiver = Receiver(other_end_in_full(address), **(self._inherited | options))
             opened.enter_context(receiver)
             if address.is_live:
                 sender = address.where if address.kind == "pty" else address.text

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import InstrumentOption, within
 from emulator.cli.frame_formats import ApidsOption, WireOption
@@ -37,6 +38,7 @@ def calibrate(
         typer.Option(metavar="C", help="A capacitance in series with the antenna, even in vacuum."),
     ] = None,
     wire: WireOption = None,
+    carrier: CarrierOption = None,
     apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
@@ -50,7 +52,7 @@ def calibrate(
     from emulator.support.text import counted
     from firmware_protocol.telemetry import Sweeps
 
-    stated = ReceiverSetup.load(instrument=instrument, wire=wire, apids=apids)
+    stated = ReceiverSetup.load(instrument=instrument, wire=wire, carrier=carrier, apids=apids)
     setup = CalibrationSetup(
         probe,
         stated.instrument,
@@ -58,7 +60,10 @@ def calibrate(
         within("--series-pf", series_pf, 0.01, 1e9),
         None if vacuum is None else _window(vacuum),
     )
-    source, calibrator = Recording(recording, stated.wire, stated.apids), Calibrator(setup)
+    source, calibrator = (
+        Recording(recording, stated.wire, stated.apids, stated.carrier),
+        Calibrator(setup),
+    )
     check_outputs([output], force, [source.path])
     try:
         with progress_bar("calibrating", source.size or 0) as show:

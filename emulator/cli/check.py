@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption, check_carrier
 from emulator.cli.common import Duration, Force, Settings, say, seconds
 from emulator.cli.frame_formats import check_frame_format
 from emulator.support.errors import InputError
@@ -12,13 +13,14 @@ def check(
     profile: Annotated[
         str,
         typer.Argument(
-            metavar="PROFILE", help="A profile or a frame format: a file, or a bundled name."
+            metavar="PROFILE", help="A profile, frame format or carrier: a file, or a bundled name."
         ),
     ],
     capture: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[CAPTURE]", help="Bytes from a real probe, to hold against a format."
+            metavar="[CAPTURE]",
+            help="Real bytes, to hold against a frame format or a carrier.",
         ),
     ] = None,
     plot: Annotated[
@@ -26,31 +28,40 @@ def check(
     ] = None,
     duration: Duration = None,
     settings: Settings = None,
+    carrier: CarrierOption = None,
     force: Force = False,
 ) -> None:
-    """Validate a profile and summarise its flight, or a frame format and show its bytes."""
+    """Validate a profile and summarise its flight, or lay out a frame format or a carrier."""
     from emulator.flight.environment.planning import plan_flight
     from emulator.flight.preview.figure import plot_preview
     from emulator.flight.preview.survey import Survey
+    from emulator.flight.sender.carried import line_rate_of
+    from emulator.profile.carriers import load_carrier, names_a_carrier
     from emulator.profile.frame_formats.loading import names_a_frame_format
     from emulator.profile.loading import load_profile
     from emulator.support.files import check_outputs, write_file
     from emulator.support.progress import working_out
 
-    if names_a_frame_format(profile):
-        if plot or duration or settings:
-            raise InputError(
-                f"{profile}: is a frame format; --plot, --duration and --set are for profiles"
-            )
-        check_frame_format(profile, capture)
-        return
+    for noun, is_one, check_one in (
+        ("frame format", names_a_frame_format, check_frame_format),
+        ("carrier", names_a_carrier, check_carrier),
+    ):
+        if is_one(profile):
+            if plot or duration or settings or carrier:
+                raise InputError(
+                    f"{profile}: is a {noun}; --plot, --duration, --set and --carrier are for "
+                    "profiles"
+                )
+            check_one(profile, capture)
+            return
     if capture:
         raise InputError(
             f"{profile}: is not a frame format, so {capture} cannot be held against it"
         )
     check_outputs([plot], force)
     loaded = load_profile(profile, settings or ())
-    survey = Survey(loaded, plan_flight(loaded, seconds("--duration", duration), working_out))
+    rate = line_rate_of(load_carrier(carrier)) if carrier else None
+    survey = Survey(loaded, plan_flight(loaded, seconds("--duration", duration), working_out), rate)
     write_file(None, f"{profile} is valid\n{survey.summary()}")
     for warning in survey.warnings():
         say(f"warning: {warning}")

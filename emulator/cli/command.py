@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.common import seconds
 from emulator.cli.frame_formats import ApidsOption, WireOption, read_wire
 from emulator.support.errors import RunError
@@ -20,6 +21,7 @@ def command(
     timeout: Annotated[float, typer.Option(metavar="S", help="How long to wait in all.")] = 5,
     wait: Annotated[bool, typer.Option(help="For the answer, if the frame format has one.")] = True,
     wire: WireOption = None,
+    carrier: CarrierOption = None,
     apids: ApidsOption = None,
 ) -> None:
     """Send one telecommand, and wait for its acknowledgement. Exits 1 unless it was done.
@@ -44,7 +46,7 @@ def command(
         reply_fields,
     )
     from emulator.ground.station.listener import Listener
-    from emulator.ground.station.setup import read_apids
+    from emulator.ground.station.setup import read_apids, read_carrier
     from emulator.ground.station.sweep_table import sweep_table
     from emulator.links.opening import source_address
     from emulator.support.files import write_file
@@ -54,7 +56,9 @@ def command(
     order, address = command_from(name, arguments or [], frames), source_address(link)
     check_two_way(address)
     seconds("--timeout", timeout)
-    with Listener([replace(address, apids=read_apids(apids))], wire=frames) as listener:
+    with Listener(
+        [replace(address, apids=read_apids(apids), carrier=read_carrier(carrier))], wire=frames
+    ) as listener:
         sweeps: list[Sweeps] = []
 
         def receive() -> list[Message]:

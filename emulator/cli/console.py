@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.estimating import CalibrationOption, InstrumentOption
 from emulator.cli.frame_formats import ApidsOption, PollOption, PollRateOption, WireOption
 
@@ -31,6 +32,7 @@ def console(
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
     wire: WireOption = None,
+    carrier: CarrierOption = None,
     poll: PollOption = None,
     poll_rate: PollRateOption = None,
     apids: ApidsOption = None,
@@ -44,6 +46,7 @@ def console(
         instrument=instrument,
         calibration=calibration,
         wire=wire,
+        carrier=carrier,
         apids=apids,
         poll=poll or (),
         poll_rate_hz=poll_rate,

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.common import Force, say
 from emulator.cli.frame_formats import ApidsOption, WireOption, read_wire
 from emulator.support.errors import InputError
@@ -24,11 +25,13 @@ def dictionary(
         typer.Option("--output", "-o", metavar="FILE", help="[default: standard output]"),
     ] = None,
     wire: WireOption = None,
+    carrier: CarrierOption = None,
     apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
     """Write the definition of every packet and command, for flight or ground software."""
-    from emulator.ground.station.setup import read_apids
+    from emulator.ground.station.setup import read_apids, read_carrier
+    from firmware_protocol.carriers.description import as_markdown
 
     if form.lower() not in FORMATS:
         raise InputError(f"--format is {form[:40]!r}; it must be one of {', '.join(FORMATS)}")
@@ -39,6 +42,11 @@ def dictionary(
         )
     path = None if output == Path("-") else output
     check_outputs([path], force)
-    write_file(path, render(form.lower(), read_wire(wire), read_apids(apids)))
+    text, carried = render(form.lower(), read_wire(wire), read_apids(apids)), read_carrier(carrier)
+    if carried and form.lower() == "markdown":
+        text += as_markdown(carried)
+    elif carried:
+        say(f"--format {form.lower()} describes packets, which are the same inside {carried.name}")
+    write_file(path, text)
     if path:
         say(f"wrote {path}")

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.common import (
     Duration,
     Force,
@@ -47,6 +48,7 @@ def emulate(
         bool, typer.Option("--paused", help="Hold the clock at 0, until the control port moves it.")
     ] = False,
     wire: WireOption = None,
+    carrier: CarrierOption = None,
     force: Force = False,
 ) -> None:
     """Fly a profile, and stream the probe's packets to one link or several."""
@@ -67,6 +69,7 @@ def emulate(
         control=control or None,
         uplink=uplink,
         wire=wire,
+        carrier=carrier,
         truth=str(truth) if truth else None,
         force=force,
     )

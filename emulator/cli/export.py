@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
 from emulator.cli.frame_formats import ApidsOption, WireOption
@@ -39,6 +40,7 @@ def export(
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
     wire: WireOption = None,
+    carrier: CarrierOption = None,
     apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
@@ -67,9 +69,14 @@ def export(
         raise InputError("--attribute applies only to a .cdf file")
     about, selection = dict(map(_attribute, attributes or ())), Selection(probe, start, end, sweep)
     setup = ReceiverSetup.load(
-        method=method, instrument=instrument, calibration=calibration, wire=wire, apids=apids
+        method=method,
+        instrument=instrument,
+        calibration=calibration,
+        wire=wire,
+        carrier=carrier,
+        apids=apids,
     )
-    source = Recording(recording, setup.wire, setup.apids)
+    source = Recording(recording, setup.wire, setup.apids, setup.carrier)
     check_outputs([path], force, [source.path, calibration])
     wrote = target.write(source, selection, setup.estimator(), about)
     if content != "packets":

@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.common import Format, say
 from emulator.cli.frame_formats import ApidsOption, WireOption, read_wire
 from emulator.cli.recorded import RecordingArgument
@@ -28,6 +29,7 @@ def inspect(
         int | None, typer.Option(metavar="N", min=1, help="Stop after listing this many.")
     ] = None,
     wire: WireOption = None,
+    carrier: CarrierOption = None,
     apids: ApidsOption = None,
 ) -> None:
     """List a recording packet by packet, with offsets and the reason for each rejection."""
@@ -36,7 +38,7 @@ def inspect(
 
     from emulator.ground.recordings import listing
     from emulator.ground.recordings.recording import Recording
-    from emulator.ground.station.setup import read_apids
+    from emulator.ground.station.setup import read_apids, read_carrier
     from emulator.support.files import OutputFile
     from emulator.support.progress import progress_bar
 
@@ -48,7 +50,7 @@ def inspect(
         raise InputError("--full does not fit in CSV's columns; use --format jsonl")
     wanted = {*(kinds or ()), *(listing.FAULTS if rejected else ())} or set(known)
     source, left, ours = (
-        Recording(recording, frames, read_apids(apids)),
+        Recording(recording, frames, read_apids(apids), read_carrier(carrier)),
         count or sys.maxsize,
         False,
     )
@@ -67,6 +69,7 @@ def inspect(
                 return
     if not ours:
         raise source.not_ours()
+    source.warn_of_a_carrier()
     found = ", ".join(f"{seen[kind]} {kind}" for kind in known if seen[kind])
     link = source.statistics
     say(f"{link.received_bytes} bytes, {link.skipped_bytes} of them in no good frame: {found}")

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.common import Force, say
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
 from emulator.cli.frame_formats import ApidsOption, WireOption
@@ -24,6 +25,7 @@ def plot(
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
     wire: WireOption = None,
+    carrier: CarrierOption = None,
     apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
@@ -39,9 +41,17 @@ def plot(
     from emulator.support.progress import progress_bar
 
     setup = ReceiverSetup.load(
-        method=method, instrument=instrument, calibration=calibration, wire=wire, apids=apids
+        method=method,
+        instrument=instrument,
+        calibration=calibration,
+        wire=wire,
+        carrier=carrier,
+        apids=apids,
     )
-    selection, source = Selection(probe, start, end), Recording(recording, setup.wire, setup.apids)
+    selection, source = (
+        Selection(probe, start, end),
+        Recording(recording, setup.wire, setup.apids, setup.carrier),
+    )
     check_outputs([output], force, [source.path, calibration])
     figure = sheet.blank_sheet(output)
     digest = Digest(selection, setup.estimator(), sweep)

@@ -20,11 +20,11 @@ def profiles(
     ] = False,
     force: Force = False,
 ) -> None:
-    """List the bundled profiles and frame formats, or print or copy one to start from."""
+    """List the bundled profiles, frame formats and carriers, or print or copy one to start from."""
     from emulator.profile.library import bundled, headline
     from emulator.support.files import write_file
 
-    every = bundled() | bundled("wires")
+    every = bundled() | bundled("wires") | bundled("carriers")
     if schema:
         from emulator.profile.json_schema import json_schema
 
@@ -34,6 +34,8 @@ def profiles(
         for each, path in every.items():
             if each == next(iter(bundled("wires"))):
                 say("\nframe formats, for --wire")
+            elif each == next(iter(bundled("carriers"))):
+                say("\ncarriers, for --carrier")
             lines = textwrap.wrap(headline(path), 98 - width)
             write_file(None, f"{each:{width}}" + f"\n{'':{width}}".join(lines) + "\n")
     elif name not in every:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.common import Force, Format, seconds
 from emulator.cli.estimating import CalibrationOption, InstrumentOption, MethodOption
 from emulator.cli.frame_formats import ApidsOption, PollOption, PollRateOption, WireOption
@@ -47,6 +48,7 @@ def receive(
         ),
     ] = None,
     wire: WireOption = None,
+    carrier: CarrierOption = None,
     poll: PollOption = None,
     poll_rate: PollRateOption = None,
     apids: ApidsOption = None,
@@ -63,6 +65,7 @@ def receive(
         instrument=instrument,
         calibration=calibration,
         wire=wire,
+        carrier=carrier,
         apids=apids,
         poll=poll or (),
         poll_rate_hz=poll_rate,

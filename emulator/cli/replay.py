@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.common import Force, Speed, parse_speed, seconds
 from emulator.cli.frame_formats import ApidsOption, WireOption, read_wire
 from emulator.cli.recorded import End, Probe, RecordingArgument, Start
@@ -34,6 +35,7 @@ def replay(
         bool, typer.Option("--wait", help="Start the clock once every link has a receiver.")
     ] = False,
     wire: WireOption = None,
+    carrier: CarrierOption = None,
     apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
@@ -42,7 +44,7 @@ def replay(
     from emulator.ground.recordings.replay import Replay
     from emulator.ground.recordings.replay_source import ReplaySource
     from emulator.ground.recordings.selection import Selection
-    from emulator.ground.station.setup import read_apids
+    from emulator.ground.station.setup import read_apids, read_carrier
     from emulator.support.stopping import stop_on_signals
 
     pace, selection = parse_speed(speed), Selection(probe, start, end)
@@ -50,7 +52,7 @@ def replay(
     if max_gap < 1:
         raise InputError(f"--max-gap is {max_gap:g}; it must be at least 1. To hurry, use --speed")
     source = ReplaySource(
-        Recording(recording, read_wire(wire), read_apids(apids)),
+        Recording(recording, read_wire(wire), read_apids(apids), read_carrier(carrier)),
         selection,
         start is None,
         round(max_gap * 1e9),

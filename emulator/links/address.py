@@ -5,12 +5,15 @@ import re
 import stat
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 from urllib.parse import urlencode, urlsplit
 
 from emulator.links.options import Options, SerialSettings, serial_settings
 from emulator.support.errors import InputError, nearest
 from firmware_protocol.apids import USUAL_APIDS, Apids
+
+if TYPE_CHECKING:
+    from firmware_protocol.carriers.carrier import Carrier
 
 Kind = Literal["serial", "pty", "socket", "zmq", "ipc", "tcp", "udp", "file", "stdio"]
 
@@ -50,6 +53,7 @@ class Address:
     """The port of the UDP end that does not listen; 0 is any."""
     topic: bytes | None = None
     apids: Apids = USUAL_APIDS
+    carrier: "Carrier | None" = None
 
     def __str__(self) -> str:
         return self.text

@@ -18,6 +18,7 @@ from emulator.support.text import counted
 from firmware_protocol.apids import USUAL_APIDS, Apids
 
 if TYPE_CHECKING:
+    from firmware_protocol.carriers.carrier import Carrier
     from firmware_protocol.custom.frame_format import FrameFormat
 
 # How long the end of a real-time run waits for a reader that is behind.
@@ -61,15 +62,6 @@ def check_line_rate(
             )
 
 
-def _translator(wire: "FrameFormat") -> Callable[[bytes], list[bytes]]:
-    """From a native packet to a user's frames, which are the same on every kind of link."""
-    from firmware_protocol.custom.framings import framing_for
-    from firmware_protocol.custom.writer import Writer
-
-    writer, framing = Writer(wire), framing_for(wire)
-    return lambda packet: list(map(framing.wrap, writer.write(packet)))
-
-
 class Broadcast:
     """If `lossless`, what a link has no room for is kept for it. Otherwise it is dropped.
 
@@ -85,19 +77,28 @@ class Broadcast:
         uplink: bool = False,
         wire: "FrameFormat | None" = None,
         apids: Apids = USUAL_APIDS,
+        carrier: "Carrier | None" = None,
     ) -> None:
-        self._translate = _translator(wire) if wire else None
+        """With a carrier it is offered that carrier's frames, and sends them as they are."""
+        self.carrier = carrier
+        self._translate: Callable[[bytes], list[bytes]] | None = None
+        if carrier:
+            self._translate = lambda frame: [frame]
+        elif wire:
+            from firmware_protocol.custom.writer import translator
+
+            self._translate = translator(wire)
         self._lossless, self._stop = lossless, stop
         self._closing_since: float | None = None
         self._in_lockstep = False
         self._heard: list[bytes] = []
         self.outlets: list[Outlet] = []
-        for address in () if wire else addresses:
+        for address in () if wire and not carrier else addresses:
             check_binary(address)
         with ExitStack() as opened:
             # Files last, so that none is emptied for a run that cannot start.
             for address in sorted(addresses, key=lambda each: not each.is_live):
-                moved = replace(address, apids=apids)
+                moved = replace(address, apids=apids, carrier=carrier)
                 self.outlets.append(Outlet(moved, Uplink(moved, wire) if uplink else None))
                 opened.callback(self.outlets[-1].close, self._give_up)
             self._closers = opened.pop_all()
@@ -171,7 +172,8 @@ class Broadcast:
 
     def summarise(self) -> None:
         for outlet in self.outlets:
-            sent = counted(outlet.offered - outlet.dropped, "packet")
+            noun = "frame" if self.carrier else "packet"
+            sent = counted(outlet.offered - outlet.dropped, noun)
             log.info(f"{outlet.address}: {sent} sent, {outlet.dropped} dropped")
             if outlet.uplink:
                 outlet.uplink.summarise()
@@ -185,9 +187,10 @@ class Broadcast:
             idle(0.005)
             self.service()
 
-    def send(self, packets: Sequence[bytes]) -> None:
-        for packet in packets:
-            self.offer(packet)
+    def send(self, packets: Sequence[tuple[int, bytes]]) -> None:
+        """Each with its POSIX time in nanoseconds."""
+        for time_ns, packet in packets:
+            self.offer(time_ns, packet)
         self.service()
         self._catch_up()
 
@@ -196,7 +199,9 @@ class Broadcast:
             time.sleep(0.001)
             self.service()
 
-    def offer(self, packet: bytes, damage: Sequence[Callable[[bytes], bytes]] = ()) -> None:
+    def offer(
+        self, time_ns: int, packet: bytes, damage: Sequence[Callable[[bytes], bytes]] = ()
+    ) -> None:
         """Call `service` soon after."""
         theirs = self._translate(packet) if self._translate else None
         # The frames of one sweep suffer a fault together, as its one native frame would.
@@ -206,7 +211,8 @@ class Broadcast:
                 for harm in damage:
                     frame = harm(frame)
                 outlet.offered += 1
-                self._offer(outlet, frame)
+                if outlet.chapter10 is None or (frame := outlet.chapter10.write(frame, time_ns)):
+                    self._offer(outlet, frame)
 
     def _offer(self, outlet: Outlet, frame: bytes) -> None:
         if outlet.offer(frame, self._lossless or self._in_lockstep):

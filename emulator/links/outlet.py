@@ -4,6 +4,7 @@ import time
 from collections import deque
 
 from emulator.links.address import Address
+from emulator.links.carrying import chapter10_writer
 from emulator.links.interface import GiveUp, Port
 from emulator.links.opening import framing_of, open_port
 from emulator.links.uplink import Uplink
@@ -19,6 +20,7 @@ class Outlet:
     def __init__(self, address: Address, uplink: Uplink | None) -> None:
         self.address, self.framing = address, framing_of(address)
         self.uplink = uplink
+        self.chapter10 = chapter10_writer(address.path, address.carrier)
         self.port: Port | None = None
         """None while the link is unplugged."""
         self.offered = self.refused = 0
@@ -37,6 +39,9 @@ class Outlet:
 
     def close(self, give_up: GiveUp) -> None:
         try:
+            if self.chapter10 and self.port:
+                self.keep(self.chapter10.finish())
+                self.service()
             while self._backlog and self.attached and not give_up():
                 time.sleep(0.001)
                 self.service()

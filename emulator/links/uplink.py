@@ -10,16 +10,37 @@ from emulator.links.interface import QUIET_S, Heard
 from emulator.links.opening import framing_of
 from emulator.support.diagnostics import log
 from emulator.support.text import counted
+from firmware_protocol.carriers.carrier import Ax25
 from firmware_protocol.deframer import Deframer, Found
-from firmware_protocol.framing import Framing
+from firmware_protocol.framing import Framing, native_framing
 from firmware_protocol.telecommand import Damaged
 
 if TYPE_CHECKING:
+    from firmware_protocol.carriers.ax25 import CommandReader
     from firmware_protocol.custom.frame_format import FrameFormat
 
 _SHOWN_BYTES, _HEAD_BYTES, _MOST_HELD_BYTES = 32, 512, 4096
 # So many runs of unmatched bytes are logged as they come, and after those one in this long.
 _FIRST_DUMPS, _DUMP_EVERY_S = 10, 5.0
+
+
+def _radio_of(address: Address) -> Ax25 | None:
+    layout = address.carrier and address.carrier.layout
+    return layout if isinstance(layout, Ax25) else None
+
+
+def _framing_of(address: Address) -> Framing:
+    return native_framing(True, address.apids) if _radio_of(address) else framing_of(address)
+
+
+def uplink_bytes(address: Address, command: bytes, theirs: Framing | None = None) -> bytes:
+    """What a station sends for a command. Of the carriers, only AX.25 goes up too."""
+    framed = (theirs or _framing_of(address)).wrap(command)
+    if (radio := _radio_of(address)) is None:
+        return framed
+    from firmware_protocol.carriers.ax25 import command_frames
+
+    return command_frames(radio, framed)
 
 
 class Splitter:
@@ -38,9 +59,15 @@ class Splitter:
         self._held = bytearray()
         self._base = self._due = 0  # the offsets of the first byte held, and of the next frame
         self._blamed = False
+        self.radio: CommandReader | None = None
+        """Set if the bytes come in AX.25 frames."""
 
     def split(self, data: bytes) -> list[bytes]:
         """No bytes mean that the sender has gone quiet."""
+        inside = self.radio.feed(data) if self.radio else data
+        return self._split(inside) if inside or not data else []
+
+    def _split(self, data: bytes) -> list[bytes]:
         deframer, packets = self._deframer, list[bytes]()
         self._held += data
         for event in deframer.feed(data) if data else deframer.finish():
@@ -111,12 +138,19 @@ class Uplink:
             )
 
     def _splitter(self) -> Splitter:
+        radio = _radio_of(self._address)
         if self._own is None:
-            return Splitter(framing_of(self._address), self._unmatched)
-        from firmware_protocol.custom.framings import uplink_framing
+            splitter = Splitter(_framing_of(self._address), self._unmatched)
+        else:
+            from firmware_protocol.custom.framings import uplink_framing
 
-        framing = uplink_framing(self._own)
-        return Splitter(framing, self._unmatched, framing.head_of)
+            framing = uplink_framing(self._own)
+            splitter = Splitter(framing, self._unmatched, framing.head_of)
+        if radio:
+            from firmware_protocol.carriers.ax25 import CommandReader
+
+            splitter.radio = CommandReader(radio, self._unmatched)
+        return splitter
 
     def _unmatched(self, run: bytes) -> None:
         dump = run[:_SHOWN_BYTES].hex(" ").upper() + " ..." * (len(run) > _SHOWN_BYTES)

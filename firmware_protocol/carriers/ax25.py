@@ -127,11 +127,27 @@ def command_frames(layout: Ax25, command: bytes) -> bytes:
     return b"".join(writer.frame().data for _ in range(0, len(command), layout.information_bytes))
 
 
-def command_reader(layout: Ax25) -> Callable[[bytes], bytes]:
+class CommandReader:
     """From one station's KISS stream to the bytes of its commands for the satellite."""
-    reader = Ax25Reader(ANY_STATION, None)
 
-    def is_for_us(frame: ReadFrame) -> bool:
-        return layout.any_callsign or frame.fields["destination"] == str(layout.source)
+    def __init__(self, layout: Ax25, unmatched: Callable[[bytes], None]) -> None:
+        """`unmatched` is told of bytes that are no frame at all, such as a bare command."""
+        self._layout, self._unmatched = layout, unmatched
+        self._reader, self._stray = Ax25Reader(ANY_STATION, None), b""
 
-    return lambda data: b"".join(e.parts[0] for e in reader.feed(data) if e.parts and is_for_us(e))
+    def feed(self, data: bytes) -> bytes:
+        """No bytes mean that the station has gone quiet."""
+        frames, layout = self._reader.feed(data), self._layout
+        if any(each.kind != "corrupt" for each in frames):
+            self._stray = data.rpartition(KISS.end)[2]
+        elif data:
+            self._stray = (self._stray + data)[:_MOST_STUFFED_BYTES]
+        elif self._stray.strip(KISS.end):
+            self._unmatched(self._stray)
+            self._stray = b""
+        return b"".join(
+            part
+            for frame in frames
+            for part in frame.parts
+            if layout.any_callsign or frame.fields["destination"] == str(layout.source)
+        )

@@ -6,7 +6,6 @@ import numpy as np
 
 from firmware_protocol.carriers.carrier import Pcm
 
-SUFFIXES = (".ch10", ".c10")
 SYNC = b"\x25\xeb"
 HEADER = struct.Struct("<2sHIIBBBB6s")
 HEADER_BYTES = HEADER.size + 2

@@ -130,7 +130,7 @@ class Demultiplexer:
             data, self._head = self._head + data, None
             if chapter10.begins_packet(data):
                 self._reader = Chapter10Reader(self._layout)
-            elif len(data) < chapter10.HEADER_BYTES and not final:
+            elif len(data) < chapter10.HEADER_BYTES and not (final and data):
                 data, self._head = b"", data
         return self._reader.feed(data) + (self._reader.flush(final=True) if final else [])
 

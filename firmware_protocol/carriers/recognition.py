@@ -9,23 +9,27 @@ import numpy as np
 
 from firmware_protocol.carriers import chapter10
 from firmware_protocol.carriers.ax25 import ANY_STATION, Ax25Reader
+from firmware_protocol.carriers.carrier import Ax25, Pcm, Tm
 from firmware_protocol.carriers.synchroniser import bits_of
 from firmware_protocol.carriers.tm import HEADER, randomised
 from firmware_protocol.framing import SYNC
 
-SAMPLE_BYTES = 2**16
 _PCM_SYNCS = ("FE6B2840", "FAF320", "EB90")
 
 
 class Likely(NamedTuple):
-    name: str
-    """Of the bundled carrier."""
+    kind: type[Tm | Ax25 | Pcm]
     what: str
+
+    @property
+    def name(self) -> str:
+        """Of the bundled carrier."""
+        return {Tm: "ccsds-tm", Ax25: "ax25-kiss", Pcm: "rocket-pcm"}[self.kind]
 
 
 def likely_carrier(sample: bytes) -> Likely | None:
     if any(chapter10.begins_packet(sample, at) for at in _places(sample, chapter10.SYNC)):
-        return Likely("rocket-pcm", "a Chapter 10 file")
+        return Likely(Pcm, "a Chapter 10 file")
     return _kiss(sample) or _transfer_frames(sample) or _minor_frames(sample)
 
 
@@ -43,7 +47,7 @@ def _kiss(sample: bytes) -> Likely | None:
     frames = [each for each in Ax25Reader(ANY_STATION, None).feed(sample) if each.kind == "data"]
     sources = Counter(each.fields["source"] for each in frames).most_common(1)
     if sources and re.fullmatch(r"[A-Z0-9]+(-\d+)?", sources[0][0]) and sources[0][1] > 1:
-        return Likely("ax25-kiss", f"AX.25 frames from {sources[0][0]}, over KISS")
+        return Likely(Ax25, f"AX.25 frames from {sources[0][0]}, over KISS")
     return None
 
 
@@ -61,7 +65,7 @@ def _transfer_frames(sample: bytes) -> Likely | None:
             busy = [each for each in fields if each[3] & 0x7FF != 0x7FE] or fields
             ((identity, _),) = Counter(each[0] for each in busy).most_common(1)
             return Likely(
-                "ccsds-tm",
+                Tm,
                 f"CCSDS transfer frames ({spacing - len(SYNC)} bytes between markers, spacecraft "
                 f"{identity >> 4}, channel {identity >> 1 & 7}{remark})",
             )
@@ -74,5 +78,5 @@ def _minor_frames(sample: bytes) -> Likely | None:
         pattern = bits_of(bytes.fromhex(sync))
         for each in (pattern, np.bitwise_xor(pattern, 1)):
             if spacing := _spacing(_places(bits, each.tobytes()), 3):
-                return Likely("rocket-pcm", f"PCM minor frames (sync {sync}, every {spacing} bits)")
+                return Likely(Pcm, f"PCM minor frames (sync {sync}, every {spacing} bits)")
     return None

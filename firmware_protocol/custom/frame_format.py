@@ -75,6 +75,10 @@ class FrameFormat:
         return self.message("sweep")
 
     @property
+    def is_space_packets(self) -> bool:
+        return all(each.kind == "ccsds" for each in self.downlink)
+
+    @property
     def commands(self) -> Mapping[str, CommandFormat]:
         return self.uplink.commands if self.uplink else {}
 

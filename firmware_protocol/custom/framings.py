@@ -10,9 +10,8 @@ from firmware_protocol.custom.frame_format import FrameFormat, Uplink
 from firmware_protocol.custom.frame_layout import MOST_FRAME_BYTES, Frame, FrameLayout, LineStyle
 from firmware_protocol.custom.kinds import Kinds
 from firmware_protocol.custom.markers import Described, Marked, MarkedKinds
+from firmware_protocol.stuffing import HDLC, SLIP, Stuffing
 
-# The delimiter, the escape, and what stands for each of the two after an escape.
-_SLIP, _HDLC = b"\xc0\xdb\xdc\xdd", b"\x7e\x7d\x5e\x5d"
 _COBS_RUN = 254
 
 
@@ -36,9 +35,9 @@ def _framing(kinds: Kinds) -> Described:
         case "cobs":
             return _Cobs(kinds)
         case "slip" | "kiss":
-            return _Escaped(kinds, _SLIP)
+            return _Escaped(kinds, SLIP)
         case "hdlc":
-            return _Escaped(kinds, _HDLC)
+            return _Escaped(kinds, HDLC)
         case "line":
             assert kinds.envelope
             assert kinds.envelope.line
@@ -134,32 +133,20 @@ class _Cobs(Delimited):
 class _Escaped(Delimited):
     """SLIP (RFC 1055), KISS and HDLC (RFC 1662), with a delimiter on both sides of each frame."""
 
-    def __init__(self, kinds: Kinds, alphabet: bytes) -> None:
-        self.end, self._escape = alphabet[:1], alphabet[1:2]
-        self._pairs = (self._escape, alphabet[1::2]), (self.end, alphabet[1:3])
-        self._escapes_any = alphabet == _HDLC
+    def __init__(self, kinds: Kinds, stuffing: Stuffing) -> None:
+        self.end, self._stuffing = stuffing.end, stuffing
         super().__init__(kinds)
 
     def wrap(self, packet: bytes) -> bytes:
-        for plain, escaped in self._pairs:
-            packet = packet.replace(plain, escaped)
-        return self.end + packet + self.end
+        return self._stuffing.stuff(packet)
 
     def unstuff(self, stuffed: bytes) -> bytes | None:
-        if self._escapes_any:  # an HDLC sender may also escape control characters
-            aborted = stuffed.endswith(self._escape)
-            restored = re.sub(b"(?s)\\x7d(.)", lambda pair: bytes([pair[1][0] ^ 0x20]), stuffed)
-            return None if aborted else restored
-        if stuffed.count(self._escape) != sum(stuffed.count(pair) for _, pair in self._pairs):
-            return None
-        for plain, escaped in reversed(self._pairs):
-            stuffed = stuffed.replace(escaped, plain)
-        return stuffed
+        return self._stuffing.unstuff(stuffed)
 
     def _starts(self, data: bytearray, first: int, end: int, size: int) -> Iterable[int]:
         start = end - size
         while start > first:  # each escape that it takes in moves the start a byte further back
-            earlier = end - size - data.count(self._escape, start - 1, end)
+            earlier = end - size - data.count(self._stuffing.escape, start - 1, end)
             if earlier >= start:
                 break
             start = earlier

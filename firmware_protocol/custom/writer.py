@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -17,6 +17,7 @@ from firmware_protocol.custom.bindings import ANCILLARY, SAMPLE_BINDINGS
 from firmware_protocol.custom.described_field import DescribedField
 from firmware_protocol.custom.frame_format import FrameFormat
 from firmware_protocol.custom.frame_layout import Frame, FrameLayout
+from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.samples import quantities
 from firmware_protocol.decoder import Decoded, decode
 from firmware_protocol.packets import EVENTS
@@ -266,3 +267,9 @@ def _split_time(layout: FrameLayout, binding: str, time_ns: int) -> Iterator[tup
 def exact(number: float) -> Fraction:
     """0.001 as a thousandth, which a float is not; a power of two as it is."""
     return Fraction(number) if math.frexp(number)[0] == 0.5 else Fraction(repr(number))
+
+
+def translator(wire: FrameFormat) -> Callable[[bytes], list[bytes]]:
+    """From a native packet to a user's frames, which are the same on every kind of link."""
+    writer, framing = Writer(wire), framing_for(wire)
+    return lambda packet: list(map(framing.wrap, writer.write(packet)))

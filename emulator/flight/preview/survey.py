@@ -5,6 +5,7 @@ import math
 from emulator.flight.environment.flight import Flight
 from emulator.flight.environment.sampling import survey_times_s
 from emulator.flight.preview.budget_report import BudgetReport
+from emulator.flight.probe.line_rate import LineRate
 from emulator.flight.probe.throughput import stream_bytes_per_s, sweep_packet_bytes
 from emulator.physics.medium import (
     LIGHT_SPEED_M_PER_S,
@@ -21,13 +22,13 @@ _SHORT_WAVELENGTHS = 0.1
 
 
 class Survey:
-    def __init__(self, profile: Profile, flight: Flight) -> None:
+    def __init__(self, profile: Profile, flight: Flight, carrier: LineRate | None = None) -> None:
         self.profile, self.flight, self.plan = profile, flight, profile.sweep.plan()
         self.time_s = survey_times_s(profile, flight)
         self.truth = flight.at(self.time_s)
         self.cyclotron_hz = cyclotron_frequency_hz(self.truth.field_nt)
         self.upper_hybrid_hz = upper_hybrid_frequency_hz(self.truth.density_m3, self.truth.field_nt)
-        self._budget = BudgetReport(profile, flight) if profile.passes else None
+        self._budget = BudgetReport(profile, flight, carrier) if profile.passes or carrier else None
 
     def summary(self) -> str:
         plan, truth, antenna = self.plan, self.truth, self.profile.antenna

@@ -15,6 +15,7 @@ from emulator.flight.probe.channel import Channel
 from emulator.flight.probe.emissions import Cut, Emission, Noted, Output, Play, Replied, TrueValues
 from emulator.flight.probe.outgoing import Outgoing, Truth
 from emulator.flight.probe.probe import Probe
+from emulator.flight.probe.transmitter import Transmitter
 from firmware_protocol.custom.frame_layout import IDLE_PACKET
 from firmware_protocol.encoder import Encoder
 from firmware_protocol.telemetry import Message, Sweeps, Track
@@ -26,9 +27,9 @@ _MOST_STEP_NS, _MOST_TRACK_STEP_NS = 60e9, 0.5e9
 
 
 class Downlink:
-    def __init__(self, probe: Probe, end_ns: float) -> None:
+    def __init__(self, probe: Probe, end_ns: float, transmitter: Transmitter | None = None) -> None:
         """Nothing begins at or after `end_ns`, which may be infinite."""
-        self.probe, self.end_ns = probe, end_ns
+        self.probe, self.end_ns, self._transmitter = probe, end_ns, transmitter
         self._encoder, self._channel = Encoder(), Channel(probe.faults, probe.epoch_ns)
         self._waiting: list[Outgoing] = []
         self._order = count()
@@ -42,6 +43,7 @@ class Downlink:
     def next_ns(self) -> float:
         """When there is next something to do; infinite once the run is over."""
         waiting_ns = self._waiting[0].leaves_ns if self._waiting else math.inf
+        waiting_ns = min(waiting_ns, self._transmitter.next_ns) if self._transmitter else waiting_ns
         return min(self._next_begins_ns, waiting_ns, self._recorder_ns, self._channel.next_ns)
 
     @property
@@ -79,11 +81,16 @@ class Downlink:
         last = math.isinf(begins_ns) and not self._waiting
         if last and self.probe.recorder and math.isinf(self._recorder_ns):
             self._pass_on(self.probe.recorder.finish())
-        return self._channel.take(limit_ns, last=last)
+        if (transmitter := self._transmitter) is None:
+            return self._channel.take(limit_ns, last=last)
+        for each in transmitter.take(limit_ns):
+            self._channel.put(each)
+        sent = self._channel.take(limit_ns, last=last and math.isinf(transmitter.next_ns))
+        return transmitter.as_bytes(sent, last=math.isinf(self.next_ns))
 
     def _pass_on(self, items: Iterable[Outgoing]) -> None:
         for each in items:
-            self._channel.put(self.probe.as_sent(each))
+            (self._transmitter or self._channel).put(self.probe.as_sent(each))
 
     def _play(self, until_ns: float) -> None:
         recorder, until_ns = self.probe.recorder, min(until_ns, self.end_ns)

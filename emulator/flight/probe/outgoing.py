@@ -59,6 +59,8 @@ class Outgoing(NamedTuple):
     """Tells the recorder to play back, with the link used up to this rate; 0 stops it."""
     reply: Reply | None = None
     """What is sent in place of the packet."""
+    carried: "Sequence[Outgoing] | None" = None
+    """If `packet` is a carrier's frame: those that it holds a part of."""
 
     @property
     def size(self) -> int:
@@ -67,6 +69,14 @@ class Outgoing(NamedTuple):
 
     @property
     def is_answer(self) -> bool:
+        if self.carried is not None:
+            return any(each.is_answer for each in self.carried)
         if self.reply:
             return bool(self.reply.command)
         return bool(self.packet) and space_packet.table(self.packet) is packets.ACKNOWLEDGEMENT
+
+    def struck(self, time: float, fault: str) -> tuple[FaultNote, ...]:
+        """For the fault log: a row for each packet that the fault has touched."""
+        touched = {id(each): each for each in ((self,) if self.carried is None else self.carried)}
+        notes = (FaultNote.of_packet(time, fault, e.packet, e.truths) for e in touched.values())
+        return tuple(notes) or (FaultNote(time, fault, "frame"),)

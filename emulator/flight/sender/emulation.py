@@ -11,8 +11,10 @@ from emulator.flight.probe.settings import Settings
 from emulator.flight.sender.run_log import RunLog
 from emulator.links.address import Address
 from emulator.links.broadcast import Broadcast, check_line_rate
+from emulator.links.carrying import line_load
 from emulator.support.clock import Clock, Lateness, sleep_until
 from emulator.support.stopping import Stop
+from firmware_protocol.carriers.carrier import Carrier
 
 # The longest that the links, the control port and the stop flag go unattended.
 _TICK_S = 0.005
@@ -31,14 +33,19 @@ def pace_of(settings: Settings, speed: float) -> str:
     return f"{settings.plan.points} points at {pace * 1e9 / settings.period_ns:g} sweeps a second"
 
 
-def check_speed(addresses: Sequence[Address], probe: Probe, speed: float) -> None:
+def check_speed(
+    addresses: Sequence[Address], probe: Probe, speed: float, carrier: Carrier | None
+) -> None:
     """At `max` the line sets the pace, but must at least carry the stream in real time."""
-    settings = probe.state.settings
-    if probe.is_polled and settings.mode == "standby":
-        return  # a command to stream is refused if the line cannot carry that
-    bytes_per_s = (probe.line_load(settings) or 0) * (speed if math.isfinite(speed) else 1)
-    what = pace_of(settings, speed)
-    check_line_rate(addresses, bytes_per_s, what, lambda _: "fewer points or sweeps a second")
+    settings, pace = probe.state.settings, speed if math.isfinite(speed) else 1
+    # A command to stream is refused if the line cannot carry that.
+    is_silent = probe.is_polled and settings.mode == "standby"
+    bytes_per_s = 0 if is_silent else probe.line_load(settings) or 0
+    what, remedy = pace_of(settings, speed), "fewer points or sweeps a second"
+    if carrier:
+        bytes_per_s, remedy = line_load(carrier, bytes_per_s), "a carrier with a lower bits_per_s"
+        what = carrier.name + f" at speed {pace:g}" * (pace != 1)
+    check_line_rate(addresses, bytes_per_s * pace, what, lambda _: remedy)
 
 
 class Emulation:
@@ -111,7 +118,7 @@ class Emulation:
         return probe.now_ns
 
     def set_speed(self, speed: float) -> None:
-        check_speed(self._addresses, self.downlink.probe, speed)
+        check_speed(self._addresses, self.downlink.probe, speed, self.broadcast.carrier)
         self.clock.set_speed(speed, self.now_ns())
         self.broadcast.set_lossless(math.isinf(speed))
         self._size_line()
@@ -157,7 +164,9 @@ class Emulation:
             if each.packet:
                 if timed:
                     self._time(each)
-                broadcast.offer(each.packet, each.damage)
+                broadcast.offer(
+                    self.downlink.probe.epoch_ns + each.leaves_ns, each.packet, each.damage
+                )
             if each.is_track:
                 self.samples += len(each.truths)
             else:

@@ -19,5 +19,6 @@ class EmulatorOptions:
     control: str | None = None
     uplink: bool = True
     wire: str | None = None
+    carrier: str | None = None
     truth: str | None = None
     force: bool = False

@@ -18,6 +18,7 @@ from emulator.flight.sender.options import EmulatorOptions
 from emulator.flight.sender.run_log import RunLog, fault_log_beside
 from emulator.links.address import Address
 from emulator.links.broadcast import Broadcast, destinations, only_to_disk
+from emulator.links.carrying import check_chapter10
 from emulator.profile.loading import load_profile
 from emulator.profile.schema import Profile
 from emulator.support.clock import Clock
@@ -41,6 +42,12 @@ class Session:
         self._addresses, self._options, speed = addresses, options, options.speed
         self._apids = profile.apids.build()
         self._truth = truth = Path(options.truth) if options.truth else None
+        self._carrier = None
+        if options.carrier is not None:
+            from emulator.profile.carriers import load_carrier
+
+            self._carrier = load_carrier(options.carrier)
+        check_chapter10((each.path for each in addresses), self._carrier)
         check_outputs(
             [*(each.path for each in self._addresses), truth, fault_log_beside(truth)],
             options.force,
@@ -53,22 +60,30 @@ class Session:
             from emulator.flight.sender.custom_format import probe_for_format
 
             probe, self._wire, self.warnings = probe_for_format(profile, flight, options.wire)
-        check_speed(self._addresses, probe, speed)
+        end_ns = flight.duration_s * 1e9
+        end_ns, transmitter = end_ns if math.isinf(end_ns) else round(end_ns), None
+        if self._carrier:
+            from emulator.flight.sender.carried import put_on_carrier
+
+            transmitter, warnings = put_on_carrier(
+                profile, flight, probe, self._carrier, self._wire, end_ns
+            )
+            self.warnings += warnings
+        elif profile.passes and options.wire is None:
+            self.warnings += BudgetReport(profile, flight).warnings()
+        check_speed(self._addresses, probe, speed, self._carrier)
         endless = math.isinf(speed) and math.isinf(flight.duration_s)
         if endless and only_to_disk(self._addresses):
             raise InputError(
                 "this flight has no end, so --speed max would fill the disk. Add --duration"
             )
-        if profile.passes and options.wire is None:
-            self.warnings += BudgetReport(profile, flight).warnings()
         self.warnings += (*flight.warnings, *probe.faults.warnings)
         for note in flight.notes:
             log.info(note)
         for warning in self.warnings:
             log.warning(warning)
         self._opening = f"{pace_of(probe.state.settings, speed)}, {duration(flight.duration_s)}"
-        end_ns = flight.duration_s * 1e9
-        self._downlink = Downlink(probe, end_ns if math.isinf(end_ns) else round(end_ns))
+        self._downlink = Downlink(probe, end_ns, transmitter)
         self.controls: Controls | None = None
         """From when the run begins."""
         self.is_over = False
@@ -91,6 +106,7 @@ class Session:
                 uplink=options.uplink,
                 wire=self._wire,
                 apids=self._apids,
+                carrier=self._carrier,
             )
             run_log = RunLog(self._truth, remember=control_server is not None)
             clock = Clock(options.speed)

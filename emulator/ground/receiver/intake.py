@@ -1,9 +1,10 @@
 """From what arrives on a link to messages, each delivered once and every byte accounted for."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,12 +19,19 @@ from firmware_protocol.framing import Framing
 from firmware_protocol.packets import MODES
 from firmware_protocol.telemetry import Message, Playback, Report, Sweeps, Track
 
+if TYPE_CHECKING:
+    from firmware_protocol.carriers.demultiplexer import Demultiplexer
+
+Deframing = Callable[[Framing], "Deframer | Demultiplexer"]
+
 
 class Stream:
     """Turns one link's bytes into packets, and counts what it passes over."""
 
-    def __init__(self, framing: Framing, statistics: LinkStatistics) -> None:
-        self._deframer, self._statistics = Deframer(framing), statistics
+    def __init__(
+        self, framing: Framing, statistics: LinkStatistics, deframing: Deframing = Deframer
+    ) -> None:
+        self._deframer, self._statistics = deframing(framing), statistics
         self._skipped_before = 0
 
     def feed(self, data: bytes) -> list[bytes]:

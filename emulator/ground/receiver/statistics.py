@@ -3,7 +3,10 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from operator import add
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from firmware_protocol.carriers.demultiplexer import CarrierCounts
 
 
 @dataclass
@@ -48,6 +51,7 @@ class LinkStatistics:
     """Between one measurement's arrival on a live link and the next's, by the wall clock."""
     jitter_s: float = 0
     """The mean change in that interval."""
+    carrier: "CarrierCounts | None" = None
     probes: defaultdict[int, ProbeCounts] = field(default_factory=lambda: defaultdict(ProbeCounts))
 
     @property
@@ -62,7 +66,10 @@ class LinkStatistics:
 
     def as_dict(self) -> dict[str, Any]:
         probes = {str(probe): _plain(counts) for probe, counts in sorted(self.probes.items())}
-        return _plain(self.total) | vars(self) | {"probes": probes}
+        counts = _plain(self.total) | vars(self) | {"probes": probes}
+        del counts["carrier"]
+        carried = vars(self.carrier) if self.carrier else {}
+        return counts | {name: counts.get(name, 0) + count for name, count in carried.items()}
 
 
 def _plain(counts: ProbeCounts) -> dict[str, Any]:

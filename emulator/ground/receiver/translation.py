@@ -3,13 +3,13 @@
 from collections import deque
 from typing import NamedTuple
 
-from emulator.ground.receiver.intake import Stream
+from emulator.ground.receiver.intake import Deframing, Stream
 from emulator.ground.receiver.statistics import LinkStatistics
 from firmware_protocol.custom.frame_format import CommandFormat, FrameFormat
 from firmware_protocol.custom.frame_layout import Frame
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.reader import Reader
-from firmware_protocol.deframer import Found, Rejected
+from firmware_protocol.deframer import Deframer, Found, Rejected
 
 _MOST_UNANSWERED = 64
 
@@ -28,9 +28,11 @@ class Asking(NamedTuple):
 class TranslatedStream(Stream):
     """Gives native packets: one for each whole sweep, and one for each other message."""
 
-    def __init__(self, wire: FrameFormat, statistics: LinkStatistics) -> None:
+    def __init__(
+        self, wire: FrameFormat, statistics: LinkStatistics, deframing: Deframing = Deframer
+    ) -> None:
         framing = framing_for(wire)
-        super().__init__(framing, statistics)
+        super().__init__(framing, statistics, deframing)
         self._kinds, self._reader = framing.kinds, Reader(wire)
         self.askings: deque[Asking] = deque(maxlen=_MOST_UNANSWERED)
         """Those that were sent after all that has been fed so far had arrived."""

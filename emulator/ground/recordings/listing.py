@@ -22,8 +22,8 @@ from firmware_protocol.times import times_ns
 
 Row = dict[str, Any]
 
-FAULTS = ("corrupt", "noise", "unknown", "newer")
-KINDS = (*(table.name for table in packets.TELEMETRY.values()), "idle", *FAULTS)
+FAULTS = ("corrupt", "noise", "unknown", "newer", "gap")
+KINDS = (*(table.name for table in packets.TELEMETRY.values()), "idle", "frame", *FAULTS)
 
 _COLUMNS = ("offset", "bytes", "kind", "time", "probe", "sequence_count", "reason")
 _LINE = "{:>11} {:>6}  {:15} {:23} {:>5} {:>5}  {}"
@@ -98,7 +98,8 @@ def _rows(
         row.update(offset=piece.offset, bytes=piece.size, kind=piece.kind)
         row.update({name: values[index] for name, values in columns.items()})
         row["reason"] = piece.reason or None
-        row["fields"] = {name: values[index] for name, values in body.items()}
+        row["sequence_count"] = piece.fields.get("count") if piece.fields else row["sequence_count"]
+        row["fields"] = piece.fields or {name: values[index] for name, values in body.items()}
         yield row
 
 
@@ -154,6 +155,9 @@ def _tidy(value: float | list[float], digits: int) -> Any:
 
 def _for_reading(piece: Piece, row: Row, full: bool, layout: FrameLayout | None) -> str:
     start = piece.offset, piece.size, piece.kind
+    if piece.fields:
+        said = " ".join(f"{name}={each}" for name, each in piece.fields.items() if name != "count")
+        return _LINE.format(*start, "", "", piece.fields.get("count", ""), said) + "\n"
     if piece.table is None:
         line = _LINE.format(*start, "", "", "", piece.reason) + "\n"
         more = " ..." if len(piece.packet) > _SHOWN_BYTES else ""

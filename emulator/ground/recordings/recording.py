@@ -1,19 +1,21 @@
 """The one place where a recording is read: as messages, or packet by packet."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby
 from operator import attrgetter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from emulator.ground.receiver.intake import Intake
+from emulator.ground.station.carried import CarrierAdvice, deframing
 from emulator.ground.station.summaries import nothing_decoded
 from emulator.links.address import parse_address
 from emulator.links.inbox import Inbox
 from emulator.links.interface import POLL_S, Signal
 from emulator.links.opening import framing_of, open_source
 from emulator.support.errors import InputError, RunError, reason
+from emulator.support.text import counted
 from firmware_protocol import space_packet
 from firmware_protocol.apids import USUAL_APIDS, Apids
 from firmware_protocol.custom.frame_format import FrameFormat
@@ -25,6 +27,12 @@ from firmware_protocol.deframer import Deframer, Found, Rejected
 from firmware_protocol.fields import Table
 from firmware_protocol.telemetry import Message
 
+if TYPE_CHECKING:
+    from firmware_protocol.carriers.carrier import Carrier
+    from firmware_protocol.carriers.demultiplexer import Demultiplexer
+    from firmware_protocol.carriers.frames import ReadFrame
+
+Judge = Callable[[list[bytes]], Iterator[Table | Skipped]]
 Progress = Callable[[float], None]
 """Is told how many bytes have been read."""
 
@@ -33,7 +41,10 @@ _SIP_BYTES = 2**12
 
 
 class Piece(NamedTuple):
-    """A stretch of a recording. Its pieces cover it from end to end, and do not overlap."""
+    """A stretch of a recording. Its pieces cover it from end to end, and do not overlap.
+
+    With a carrier those are its frames, and a packet has the offset of the frame that ends it.
+    """
 
     offset: int
     size: int
@@ -43,15 +54,21 @@ class Piece(NamedTuple):
     packet: bytes = b""
     table: Table | None = None
     """Set for a packet that decodes."""
+    fields: Mapping[str, Any] | None = None
+    """Of a carrier's frame."""
 
 
 class Recording:
     """A file, or `-` for standard input. Only `packets_between` can read it twice."""
 
     def __init__(
-        self, name: str, wire: FrameFormat | None = None, apids: Apids = USUAL_APIDS
+        self,
+        name: str,
+        wire: FrameFormat | None = None,
+        apids: Apids = USUAL_APIDS,
+        carrier: "Carrier | None" = None,
     ) -> None:
-        self.address = replace(parse_address(name), apids=apids)
+        self.address = replace(parse_address(name), apids=apids, carrier=carrier)
         if self.address.is_live:
             raise InputError(
                 f"{name}: is a live link, not a recording. Record it first, with "
@@ -59,9 +76,11 @@ class Recording:
             )
         self.name, self.path = name, self.address.path
         self.wire, self._source = wire, open_source(self.address)
-        self._deframer, self._intake = self._new_deframer(), Intake()
+        self._intake = Intake()
         self.size = self.path.stat().st_size if self.path and self.path.is_file() else None
         self.statistics = self._intake.statistics
+        self._deframer = self._new_deframer()
+        self._advice = CarrierAdvice(self.address, self.statistics)
 
     def messages(self, progress: Progress) -> Iterator[Message]:
         """What `receive` would deliver, in the same order. `statistics` keeps step with it."""
@@ -73,11 +92,19 @@ class Recording:
                     self.statistics.corrupt_frames += sum(1 for _ in run)
         if not self.statistics.probes:
             raise self.not_ours()
+        self.warn_of_a_carrier()
+
+    def warn_of_a_carrier(self) -> None:
+        """Once it has been read, and some of it has decoded."""
+        self._advice.warn(some_decoded=True)
 
     def pieces(self, progress: Progress) -> Iterator[list[Piece]]:
         """Every byte, in the order of the file. A rejected frame reaches to whatever is next."""
         position, fault = 0, ""
         judge = _judge(self.wire) if self.wire else _verdicts
+        if not isinstance(self._deframer, Deframer):
+            yield from self._layers(self._deframer, judge, progress)
+            return
 
         def passed_over(end: int) -> list[Piece]:
             kind, why = ("corrupt", fault) if fault else ("noise", "no frame starts here")
@@ -94,26 +121,45 @@ class Recording:
                     if self.wire and fault == "wrong checksum":
                         fault = "wrong check, size or constant"
                     continue
-                size, verdict = event.size, next(verdicts)
-                if isinstance(verdict, Skipped):
-                    packet = event.packet if self.wire else self.address.apids.outward(event.packet)
-                    why = (
-                        foreign(packet).reason
-                        if verdict.kind == "unknown" and not self.wire
-                        else verdict.reason
-                    )
-                    piece = Piece(event.offset, size, verdict.kind, why, packet)
-                else:
-                    kind = (
-                        event.packet.layout.label
-                        if isinstance(event.packet, Frame)
-                        else verdict.name
-                    )
-                    piece = Piece(event.offset, size, kind, "", event.packet, verdict)
-                pieces.append(piece)
-                position, fault = event.offset + size, ""
+                pieces.append(self._piece(event, next(verdicts)))
+                position, fault = event.offset + event.size, ""
             yield pieces
         yield passed_over(self.statistics.received_bytes)
+
+    def _layers(
+        self, reader: "Demultiplexer", judge: Judge, progress: Progress
+    ) -> Iterator[list[Piece]]:
+        position, size = 0, 0
+        for data in chain(self._counted_chunks(progress), [None]):
+            layers, pieces = list(reader.layers(data)), []
+            verdicts = judge(
+                [e.packet for _, inside in layers for e in inside if isinstance(e, Found)]
+            )
+            for frame, inside in layers:
+                start = frame.offset if frame else self.statistics.received_bytes
+                if start > position + size and not reader.is_chapter10:
+                    end = position + size
+                    pieces.append(Piece(end, start - end, "noise", "no frame starts here"))
+                if frame:
+                    position, size = frame.offset, frame.size
+                    pieces += _frame_pieces(frame)
+                for event in inside:
+                    if isinstance(event, Found):
+                        pieces.append(self._piece(event._replace(offset=position), next(verdicts)))
+                    else:
+                        pieces.append(Piece(position, 0, "corrupt", f"a packet: {event.reason}"))
+            yield pieces
+        self.statistics.skipped_bytes = reader.skipped_bytes
+
+    def _piece(self, found: Found, verdict: Table | Skipped) -> Piece:
+        offset, packet, size = found
+        if not isinstance(verdict, Skipped):
+            kind = packet.layout.label if isinstance(packet, Frame) else verdict.name
+            return Piece(offset, size, kind, "", packet, verdict)
+        packet = packet if self.wire else self.address.apids.outward(packet)
+        is_foreign = verdict.kind == "unknown" and not self.wire
+        why = foreign(packet).reason if is_foreign else verdict.reason
+        return Piece(offset, size, verdict.kind, why, packet)
 
     def packets(self, progress: Progress) -> Iterator[list[Found]]:
         """The good frames, undecoded. While a pipe is silent, an empty list comes now and then."""
@@ -124,13 +170,15 @@ class Recording:
 
     def packets_between(self, first: int, last: int) -> Iterator[list[Found]]:
         """Read a file again, from the frame at one offset to the frame at another."""
-        if self.wire:
+        if self.wire or self.address.carrier:
             return self._translated_between(first, last)
         return self._read_between(first, last)
 
     def _translated_between(self, first: int, last: int) -> Iterator[list[Found]]:
         """From the top, since a sweep's counter and time depend on all that came before."""
-        for found in Recording(self.name, self.wire, self.address.apids).packets(lambda _: None):
+        for found in Recording(
+            self.name, self.wire, self.address.apids, self.address.carrier
+        ).packets(lambda _: None):
             wanted = (each for each in found if first <= each.offset <= last)
             yield [each._replace(offset=each.offset - first) for each in wanted]
             if found and found[-1].offset >= last:
@@ -158,10 +206,12 @@ class Recording:
 
     def not_ours(self) -> InputError:
         """What to raise for a recording in which nothing decodes."""
-        return InputError(f"{self.name}: {nothing_decoded(self._intake, self.wire, self.address)}")
+        cause = nothing_decoded(self._intake, self.wire, self.address, self._advice)
+        return InputError(f"{self.name}: {cause}")
 
-    def _new_deframer(self) -> Deframer:
-        return Deframer(framing_for(self.wire) if self.wire else framing_of(self.address))
+    def _new_deframer(self) -> "Deframer | Demultiplexer":
+        framing = framing_for(self.wire) if self.wire else framing_of(self.address)
+        return deframing(self.address, self.wire, self.statistics)(framing)
 
     def _translator(self) -> Callable[[list[Found | Rejected]], list[Found | Rejected]]:
         """From a user's frames to native packets, each at the last frame that it was made of."""
@@ -185,12 +235,16 @@ class Recording:
         return translate
 
     def _events(self, progress: Progress) -> Iterator[list[Found | Rejected]]:
-        for data in self._chunks():
-            self.statistics.received_bytes += len(data)
-            yield self._deframer.feed(data)
-            progress(self.statistics.received_bytes)
+        yield from map(self._deframer.feed, self._counted_chunks(progress))
         yield self._deframer.finish()
         self.statistics.skipped_bytes = self._deframer.skipped_bytes
+
+    def _counted_chunks(self, progress: Progress) -> Iterator[bytes]:
+        for data in self._chunks():
+            self.statistics.received_bytes += len(data)
+            self._advice.add(data)
+            yield data
+            progress(self.statistics.received_bytes)
 
     def _chunks(self) -> Iterator[bytes]:
         # A pipe may fall silent for any time, so a thread does the waiting.
@@ -207,6 +261,20 @@ class Recording:
                     yield b"".join(arrival.what)
 
 
+def _frame_pieces(frame: "ReadFrame") -> list[Piece]:
+    if frame.kind == "corrupt":
+        return [Piece(frame.offset, frame.size, "corrupt", f"a frame: {frame.fields['reason']}")]
+    remarks = {
+        f"{counted(frame.lost, 'frame')} missing": frame.lost > 0,
+        "sync was lost, and found again here": frame.resynced,
+        "out of step with the last frame": frame.after_gap and frame.lost <= 0,
+    }
+    why = "; ".join(text for text, holds in remarks.items() if holds)
+    fields = {"holds": frame.kind, **frame.fields} | ({"inverted": True} if frame.inverted else {})
+    piece = Piece(frame.offset, frame.size, "frame", fields=fields)
+    return [Piece(frame.offset, 0, "gap", why), piece] if why else [piece]
+
+
 def _strangeness(frame: Frame) -> str:
     if frame.stray == "foreign":
         return "it is for another address"
@@ -214,7 +282,7 @@ def _strangeness(frame: Frame) -> str:
     return "no declared message is like it" if id is None else f"no message has the id 0x{id:02X}"
 
 
-def _judge(wire: FrameFormat) -> Callable[[list[bytes]], Iterator[Table | Skipped]]:
+def _judge(wire: FrameFormat) -> Judge:
     """As `_verdicts`, for one stream of a user's packets."""
     reader = Reader(wire)
 

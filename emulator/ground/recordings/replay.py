@@ -4,11 +4,13 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from itertools import count
+from itertools import count, starmap
 
+from emulator.ground.recordings.carried_replay import CarriedReplay
 from emulator.ground.recordings.pacing import TimedPacket
 from emulator.ground.recordings.replay_source import ReplaySource
 from emulator.links.broadcast import Broadcast, check_line_rate, destinations, only_to_disk
+from emulator.links.carrying import check_chapter10, line_load
 from emulator.support.clock import Clock
 from emulator.support.diagnostics import log
 from emulator.support.errors import InputError
@@ -22,6 +24,7 @@ from firmware_protocol.custom.writer import Translated
 _TICK_S = 0.02
 # A wait longer than this is announced, or it would look like a hang.
 _LONG_WAIT_S = 5
+_MOST_AT_ONCE = 4096
 
 
 class Replay:
@@ -42,7 +45,11 @@ class Replay:
         self._passes, self._restamp = passes, restamp
         self._addresses = destinations(links)
         self._packets = self._reached_ns = self._now_ns = 0
-        recording = source.recording
+        self._zero_ns = 0
+        """The POSIX time that the start of the replay stands for."""
+        recording, carrier = source.recording, source.recording.address.carrier
+        check_chapter10((each.path for each in self._addresses), carrier)
+        self._carried = carrier and CarriedReplay(carrier, recording.address.apids, recording.wire)
         sweep = recording.wire.sweep if recording.wire else None
         if restamp and sweep and (clock := sweep.field("time_s")):
             low_s, high_s = clock.span
@@ -59,7 +66,8 @@ class Replay:
                 source.survey(progress)
             if math.isfinite(speed):  # at full speed the line sets the pace
                 what = f"{recording.name} at speed {speed:g}"
-                check_line_rate(self._addresses, source.bytes_per_s * speed, what, self._slower)
+                load = line_load(carrier, source.bytes_per_s) if carrier else source.bytes_per_s
+                check_line_rate(self._addresses, load * speed, what, self._slower)
         elif passes != 1:
             raise InputError(
                 f"{recording.name}: a pipe can be read only once. To repeat it, save it to a file"
@@ -69,8 +77,10 @@ class Replay:
     def run(self, stop: Stop, wait: bool) -> None:
         lossless, surveyed = math.isinf(self._speed), self._source.recording.size is not None
         with ExitStack() as stack:
-            wire, apids = self._source.recording.wire, self._source.recording.address.apids
-            broadcast = Broadcast(self._addresses, lossless, stop, wire=wire, apids=apids)
+            wire, read = self._source.recording.wire, self._source.recording.address
+            broadcast = Broadcast(
+                self._addresses, lossless, stop, wire=wire, apids=read.apids, carrier=read.carrier
+            )
             stack.callback(self._summarise, broadcast)
             stack.enter_context(broadcast)
             if surveyed:
@@ -86,23 +96,37 @@ class Replay:
 
     def _play(self, broadcast: Broadcast, stop: Stop) -> None:
         clock: Clock | None = None
-        for passes_before, timed_packets in self._batches():
-            if timed_packets and clock is None:
-                clock, self._now_ns = Clock(self._speed), time.time_ns()
-            start_ns = passes_before * self._period_ns
-            due: list[bytes] = []
-            for timed in timed_packets:
-                packet = self._rewritten(timed, passes_before)
-                if clock and clock.seconds_until(start_ns + timed.leaves_ns) > 0:
+        for leaving in self._leaving():
+            due: list[tuple[int, bytes]] = []
+            for at_ns, data in leaving:
+                clock = clock or Clock(self._speed)
+                if clock.seconds_until(at_ns) > 0 or len(due) >= _MOST_AT_ONCE:
                     self._send(broadcast, due)
-                    self._wait(clock, start_ns + timed.leaves_ns, broadcast, stop)
+                    self._wait(clock, at_ns, broadcast, stop)
                 if stop.requested:
                     break
-                due.append(packet)
-                self._reached_ns = start_ns + timed.leaves_ns
+                due.append((self._zero_ns + at_ns, data))
+                self._reached_ns = at_ns
             self._send(broadcast, due)
             if stop.requested:
                 return
+
+    def _leaving(self) -> Iterator[Iterator[tuple[int, bytes]]]:
+        """Packets, or else their carrier's frames, each with its time: a little at a time."""
+        yield from starmap(self._timed, self._batches())
+        if self._carried:
+            yield self._carried.finish()
+
+    def _timed(self, passes_before: int, batch: list[TimedPacket]) -> Iterator[tuple[int, bytes]]:
+        for timed in batch:
+            self._now_ns = self._now_ns or time.time_ns()
+            if timed.stamped and not self._zero_ns:
+                recorded_ns = timed.stamped.time_ns - timed.began_ns
+                self._zero_ns = self._now_ns if self._restamp else recorded_ns
+            at_ns = passes_before * self._period_ns + timed.leaves_ns
+            packet = self._rewritten(timed, passes_before)
+            yield from self._carried.put(at_ns, packet) if self._carried else [(at_ns, packet)]
+            self._packets += 1
 
     def _batches(self) -> Iterator[tuple[int, list[TimedPacket]]]:
         for before in count() if self._passes is None else range(self._passes):
@@ -127,10 +151,9 @@ class Replay:
             timed.packet.with_stamps_of(packet) if isinstance(timed.packet, Translated) else packet
         )
 
-    def _send(self, broadcast: Broadcast, due: list[bytes]) -> None:
+    def _send(self, broadcast: Broadcast, due: list[tuple[int, bytes]]) -> None:
         """Empties `due`."""
         broadcast.send(due)
-        self._packets += len(due)
         due.clear()
 
     def _wait(self, clock: Clock, until_ns: int, broadcast: Broadcast, stop: Stop) -> None:
@@ -161,6 +184,7 @@ class Replay:
         for text, (number, noun) in remarks.items():
             if number:
                 log.info(text.format(counted(number, noun)))
+        self._source.recording.warn_of_a_carrier()
         if first.missed_calibration:
             log.warning("calibration sweeps come before --start, and are not sent")
 

@@ -11,7 +11,7 @@ from typing import Any
 from emulator.ground.receiver.translation import Asking, TranslatedStream
 from emulator.ground.station.listener import Link, Listener
 from emulator.links.address import Address
-from emulator.links.opening import framing_of
+from emulator.links.uplink import uplink_bytes
 from emulator.support.errors import InputError, RunError
 from firmware_protocol.commands import ANY_PROBE
 from firmware_protocol.custom.commands import DescribedCommand, parse_described
@@ -132,12 +132,12 @@ class Commander:
     def _send_up(self, link: Link, command: Command, probe: int) -> bool:
         packet, wire = command.packet(self._count, probe), self._listener.wire
         if not (wire and wire.uplink and isinstance(command, DescribedCommand)):
-            return link.source.send(framing_of(link.address).wrap(packet))
+            return link.source.send(uplink_bytes(link.address, packet))
         assert isinstance(packet, Frame)
         assert isinstance(link.stream, TranslatedStream)
         asking = Asking(command.format, packet, self._count, time.monotonic(), time.time_ns())
         link.stream.askings.append(asking)  # first, or the answer could be read before it
-        return link.source.send(uplink_framing(wire.uplink).wrap(packet))
+        return link.source.send(uplink_bytes(link.address, packet, uplink_framing(wire.uplink)))
 
     def execute(
         self,

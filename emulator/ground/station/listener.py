@@ -10,7 +10,9 @@ from pathlib import Path
 from emulator.ground.receiver.intake import Intake, Stream
 from emulator.ground.receiver.translation import TranslatedStream
 from emulator.ground.station.arrival_jitter import ArrivalJitter
+from emulator.ground.station.carried import CarrierAdvice, deframing
 from emulator.links.address import Address, file_address
+from emulator.links.carrying import chapter10_writer
 from emulator.links.inbox import Arrival, Inbox
 from emulator.links.interface import POLL_S, QUIET_S, VANISHED_S, Closable, Signal, Source
 from emulator.links.opening import framing_of, open_source
@@ -29,6 +31,7 @@ class Link:
     source: Source
     stream: Stream
     jitter: ArrivalJitter
+    advice: CarrierAdvice
     connected: bool = False
     ended: bool = False
     heard_at_s: float | None = None
@@ -63,16 +66,21 @@ class Listener(Closable):
         self.waiting_since_s = math.inf
         """When the oldest live data of the last poll arrived. A recording can wait for ever."""
         self.links: list[Link] = []
+        carrier = addresses[0].carrier if len(addresses) == 1 else None
+        self._chapter10 = chapter10_writer(record, carrier)
         with ExitStack() as opened:
             for address in addresses:
+                through = deframing(address, wire, self.statistics)
                 stream = (
-                    TranslatedStream(wire, self.statistics)
+                    TranslatedStream(wire, self.statistics, through)
                     if wire
-                    else Stream(framing_of(address), self.statistics)
+                    else Stream(framing_of(address), self.statistics, through)
                 )
-                self.links.append(
-                    Link(address, open_source(address), stream, ArrivalJitter(self.statistics))
+                jitter, advice = (
+                    ArrivalJitter(self.statistics),
+                    CarrierAdvice(address, self.statistics),
                 )
+                self.links.append(Link(address, open_source(address), stream, jitter, advice))
                 opened.callback(self.links[-1].source.close)
             self._recording = OutputFile(record) if record else None
             opened.pop_all()
@@ -83,12 +91,17 @@ class Listener(Closable):
             bool(wire)
             or (not addresses[0].is_datagrams and framing_of(addresses[0]) is self._record_framing)
         )
+        if carrier:
+            self._record_raw = bool(wire) or not file_address(str(record)).is_bare
+        elif record and addresses[0].carrier:
+            log.info(f"{record}: several links are recorded as one stream, without their carrier")
         self._inbox = Inbox([link.source for link in self.links])
 
     def close(self) -> None:
         self._inbox.close()
         if self._recording:
-            self._recording.close()
+            with self._recording:
+                self._recording.write(self._chapter10.finish() if self._chapter10 else b"")
 
     @property
     def finished(self) -> bool:
@@ -131,7 +144,10 @@ class Listener(Closable):
 
     def flush(self) -> list[Message]:
         """At the end: the good frames that were waiting behind one cut short."""
-        return self._accept([packet for link in self.links for packet in link.stream.pause()])
+        messages = self._accept([packet for link in self.links for packet in link.stream.pause()])
+        for link in self.links if self.statistics.probes else ():
+            link.advice.warn(some_decoded=True)
+        return messages
 
     def _unpack(self, arrival: Arrival) -> list[bytes]:
         link, what = self.links[arrival.link], arrival.what
@@ -148,14 +164,25 @@ class Listener(Closable):
             return link.stream.finish()
         link.heard_at_s = link.spoke_at_s = arrival.at_s
         self.statistics.received_bytes += sum(map(len, what))
-        if link.address.is_datagrams and not self.wire:
+        link.advice.add(data := b"".join(what))
+        if link.address.is_datagrams and not (self.wire or link.address.carrier):
             return [packet for each in what for packet in self._packets_in(each, link)]
-        data = b"".join(what)
         if self._recording and self._record_raw:
-            self._recording.write(data)
+            self._recording.write(self._as_recorded(data, arrival))
         if isinstance(link.stream, TranslatedStream):
             link.stream.reach(arrival.at_s)
         return link.stream.feed(data)
+
+    def _as_recorded(self, data: bytes, arrival: Arrival) -> bytes:
+        if self._chapter10 is None:
+            return data
+        from firmware_protocol.carriers.chapter10 import begins_packet
+
+        if self.statistics.received_bytes == len(data) and begins_packet(data):
+            self._chapter10 = None  # it is such a file already
+            return data
+        waited_ns = round(1e9 * (time.monotonic() - arrival.at_s))
+        return self._chapter10.write(data, time.time_ns() - waited_ns)
 
     def _packets_in(self, datagram: bytes, link: Link) -> list[bytes]:
         """One packet or several. A datagram that holds none is one corrupt frame."""

@@ -37,7 +37,7 @@ class Pipeline(Closable):
             check_two_way(address)
         self.estimator = setup.estimator()
         self._shedder = LoadShedder(self.estimator, budget)
-        addresses = [replace(each, apids=setup.apids) for each in addresses]
+        addresses = [replace(each, apids=setup.apids, carrier=setup.carrier) for each in addresses]
         self.listener = Listener(
             addresses, most_sweeps=most_sweeps, record=record, wire=setup.wire, tap=tap
         )
@@ -75,7 +75,7 @@ class Pipeline(Closable):
     def nothing_heard(self) -> Exception:
         """What to raise if no packet of any probe has come."""
         link = max(self.listener.links, key=lambda each: each.address.is_live)
-        cause = nothing_decoded(self.listener.intake, self.listener.wire, link.address)
+        cause = nothing_decoded(self.listener.intake, self.listener.wire, link.address, link.advice)
         if self.poller and not self.listener.statistics.received_bytes:
             cause = "no poll was answered. Check the link, its baud rate and the description."
         if link.source.fault and not self.listener.statistics.received_bytes:

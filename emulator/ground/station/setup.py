@@ -21,6 +21,7 @@ from firmware_protocol.custom.samples import current_limits_siemens
 
 if TYPE_CHECKING:
     from emulator.profile.apids import GivenApids
+    from firmware_protocol.carriers.carrier import Carrier
 
 Name = str | PathLike[str] | None
 
@@ -33,6 +34,7 @@ class ReceiverSetup:
     wire: FrameFormat | None = None
     apids: Apids = USUAL_APIDS
     polls: Polls | None = None
+    carrier: "Carrier | None" = None
 
     @classmethod
     def load(
@@ -42,6 +44,7 @@ class ReceiverSetup:
         instrument: Name = None,
         calibration: Name = None,
         wire: Name = None,
+        carrier: Name = None,
         apids: "GivenApids | None" = None,
         poll: Sequence[str] = (),
         poll_rate_hz: float | None = None,
@@ -60,7 +63,8 @@ class ReceiverSetup:
 
             corrections = read_calibration(Path(calibration))
         polls = read_polls(poll, poll_rate_hz, frames)
-        return cls(method, stated, corrections, frames, read_apids(apids, instrument), polls)
+        moved = read_apids(apids, instrument)
+        return cls(method, stated, corrections, frames, moved, polls, read_carrier(carrier))
 
     def estimator(self) -> Estimator:
         stated = self.instrument
@@ -71,6 +75,14 @@ class ReceiverSetup:
             floor = math.hypot(stated.floor_siemens, rounding)
             stated = replace(stated, floor_siemens=floor, full_scale_siemens=full_scale)
         return Estimator(self.method, stated, self.calibration)
+
+
+def read_carrier(name: Name) -> "Carrier | None":
+    if name is None:
+        return None
+    from emulator.profile.carriers import load_carrier
+
+    return load_carrier(fspath(name))
 
 
 def read_apids(given: "GivenApids | None", instrument: Name = None) -> Apids:

@@ -2,6 +2,7 @@
 
 from emulator.ground.receiver.intake import Intake
 from emulator.ground.receiver.statistics import LinkStatistics
+from emulator.ground.station.carried import CarrierAdvice
 from emulator.links.address import Address
 from emulator.support.text import counted
 from firmware_protocol.custom.frame_format import FrameFormat
@@ -19,12 +20,22 @@ def link_summary(statistics: LinkStatistics) -> str:
         "alarms",
     )
     never += ("longest_silence_s", "jitter_s", "clock_drift_ppm")
+    never += tuple(vars(statistics.carrier)) if statistics.carrier else ()
     names = [*always, *(name for name in counts if counts[name] and name not in always + never)]
-    faults = (counted(counts[name], name.replace("_", " ").removesuffix("s")) for name in names)
-    return f"received {counted(counts['sweeps'], 'sweep')}; {', '.join(faults)}"
+    text = f"received {counted(counts['sweeps'], 'sweep')}; {_listed(counts, names)}"
+    if statistics.carrier:
+        names = [name for name in vars(statistics.carrier) if counts[name] or "lost" in name]
+        text += f". The carrier had {_listed(counts, names).replace('carrier ', '')}"
+    return text
 
 
-def nothing_decoded(intake: Intake, wire: FrameFormat | None, address: Address) -> str:
+def _listed(counts: dict[str, int], names: list[str]) -> str:
+    return ", ".join(counted(counts[e], e.replace("_", " ").removesuffix("s")) for e in names)
+
+
+def nothing_decoded(
+    intake: Intake, wire: FrameFormat | None, address: Address, carrier: CarrierAdvice
+) -> str:
     """The likely reason why no packet of any probe has come."""
     size = intake.statistics.received_bytes
     if intake.newer_version:
@@ -35,12 +46,21 @@ def nothing_decoded(intake: Intake, wire: FrameFormat | None, address: Address) 
         return (
             "nothing arrived. Is the emulator sending there?" if address.is_live else "it is empty"
         )
+    advice = carrier.text()
     if wire:
-        return (
-            f"{size} bytes, but no sweep in the format {wire.name}. `ionoprobe check DESCRIPTION "
-            "CAPTURE` shows the first field that disagrees"
+        advice = (
+            advice or "`ionoprobe check DESCRIPTION CAPTURE` shows the first field that disagrees"
         )
-    if intake.statistics.unknown_packets > intake.statistics.corrupt_frames:
+        return f"{size} bytes, but no sweep in the format {wire.name}. {advice}"
+    advice = advice or _link_advice(intake, address)
+    return (
+        f"{size} bytes, but none of this probe's packets. {advice}. "
+        "Your own frame format needs --wire"
+    )
+
+
+def _link_advice(intake: Intake, address: Address) -> str:
+    if address.carrier or intake.statistics.unknown_packets > intake.statistics.corrupt_frames:
         advice = "They have other APIDs; if the probe's have been moved, give --apids"
     elif not address.is_live:
         advice = (
@@ -53,7 +73,4 @@ def nothing_decoded(intake: Intake, wire: FrameFormat | None, address: Address) 
     else:
         other = "frames" if address.is_bare else "packets"
         advice = f"If the sender has {other}, add framing={other} to the link"
-    return (
-        f"{size} bytes, but none of this probe's packets. {advice}. "
-        "Your own frame format needs --wire"
-    )
+    return advice

@@ -12,7 +12,7 @@ from AcraNetwork.IRIG106.Chapter11 import Chapter11
 from AcraNetwork.IRIG106.Chapter11.PCM import PCMDataPacket, PCMMinorFrame
 from spacepackets.ccsds import tm_frame
 
-from firmware_protocol.carriers.ax25 import command_frames, command_reader
+from firmware_protocol.carriers.ax25 import CommandReader, command_frames
 from firmware_protocol.carriers.chapter10_writer import Chapter10Writer
 from firmware_protocol.carriers.tm import randomised
 from tests import wire
@@ -147,7 +147,7 @@ def test_commands_go_up_in_frames_with_the_addresses_the_other_way_round():
     (frame,) = kiss_frames(command_frames(layout, command))
     assert (str(frame.destination), str(frame.source), frame.info) == ("SAT", "GROUND", command)
     heard = as_kiss("OTHER", "GROUND", b"no") + as_kiss("SAT", "N0CALL", command)
-    assert command_reader(layout)(heard) == command
+    assert CommandReader(layout, pytest.fail).feed(heard) == command
 
 
 def minor_frames(sync=(0xFE6B, 0x2840), words=98, valid=0x8000):
