@@ -1,18 +1,14 @@
-"""Decides what is worth an alarm."""
-
-import math
+"""Decides what is worth an alarm on a probe."""
 
 from emulator.ground.console.alarms import Alarms, Log
 from emulator.ground.console.dictionary import LIMITED, title_of, unit_of
 from emulator.ground.console.probes import ProbeView
 from emulator.ground.receiver.health import Notice
-from emulator.ground.receiver.statistics import LinkStatistics
 
-_SILENCE_S, _FIRST_SILENCE_S = 2.5, 5.0
+_SILENCE_S = 2.5
 _UNLOCKED_S, _BAD_STATUS_S = 1.0, 3.0
-# A packet that is only late, or is in the recorder, is taken off the losses well within this.
-_SETTLING_S = 1.0
-_CLEAN_S = 5.0
+# An antenna is due once the vehicle has been measuring in the ionosphere for this long.
+_STOWED_S, _IONOSPHERE_KM = 8.0, 80.0
 _NOT_BAD = "ok", "calibration_load", "unlocked"
 _LOCK_LOST = "No lock on the upper resonance"
 
@@ -50,7 +46,8 @@ class ProbeAlarmRules:
     def __init__(self, view: ProbeView, alarms: Alarms, log: Log) -> None:
         self._view, self._alarms, self._log = view, alarms, log
         self._unlocked, self._bad = _Persistence(_UNLOCKED_S), _Persistence(_BAD_STATUS_S)
-        self._boots, self._checked_at_s = 0, view.heard_at_s
+        self._stowed = _Persistence(_STOWED_S)
+        self._boots, self._out_of_contact = 0, False
 
     def announce(self, notice: Notice) -> None:
         """What the probe says of itself."""
@@ -58,32 +55,22 @@ class ProbeAlarmRules:
         text = wording(notice)
         if name in LIMITED:
             self._set(name, severity != "info", severity, text, text)
-        elif severity == "info":
-            self._log(probe, severity, text)
+        elif severity == "info" or (name == "lock_lost" and self._view.antenna != "deployed"):
+            self._log(probe, "info", text)
         elif name == "lock_lost":
             self._unlocked.fill()
             self._alarms.raise_(name, probe, severity, _LOCK_LOST)
         else:
             self._alarms.raise_(name, probe, severity, text, momentary=True)
 
-    def check(self, now_s: float, ended: bool, held: bool) -> None:
-        """Time for which the sender is held neither raises an alarm nor clears one."""
-        view, elapsed_s = self._view, max(now_s - self._checked_at_s, 0)
-        self._checked_at_s += elapsed_s
-        if held:
-            view.excuse(elapsed_s, now_s)
-            elapsed_s = 0
-        silent = now_s - view.heard_at_s > _SILENCE_S
-        overdue = now_s - view.expected_at_s > _SILENCE_S + view.period_s
-        if ended:
-            self._set("no_data", False, "", "", "No more data are expected")
-        else:
-            text = "No data are arriving" if silent else "No measurements, only housekeeping"
-            missing = silent or (overdue and view.mode not in ("standby", None))
-            self._set("no_data", missing, "critical", text, "Data are arriving again")
+    def check(self, now_s: float, listened_s: float, ended: bool) -> None:
+        """`listened_s` is the time since the last check in which data could have been taken."""
+        view = self._view
+        self._check_arrivals(now_s, ended)
         # Without news, what was last measured neither raises an alarm nor clears one.
-        if view.mode == "standby" or now_s - view.measured_at_s < 1 + view.period_s:
-            self._check_measurements(elapsed_s)
+        if view.mode == "standby" or view.unmeasured_s < 1 + view.period_s:
+            self._check_antenna(listened_s * view.rate.speed)
+            self._check_measurements(listened_s)
         if (boots := view.counts.reboots + view.counts.restarts) > self._boots:
             text = "Probe rebooted: its settings are the defaults"
             self._alarms.raise_("reboot", view.number, "warning", text, momentary=True)
@@ -91,8 +78,48 @@ class ProbeAlarmRules:
         if view.recorder:
             self._check_recorder(view.recorder["fill_percent"])
 
+    def _check_arrivals(self, now_s: float, ended: bool) -> None:
+        view, contact = self._view, self._view.contact(now_s)
+        if ended:
+            for cause in ("", "measurements"):
+                self._alarms.clear("no_data", view.number, "No more data are expected", cause=cause)
+            return
+        planned = contact is not None and contact.phase == "closed"
+        if planned != self._out_of_contact and (planned or not view.silent_s):
+            self._out_of_contact = planned
+            text = "Loss of signal, as planned" if planned else "Signal acquired"
+            self._log(view.number, "info", text)
+        if view.silent_s <= _SILENCE_S:
+            self._alarms.clear("no_data", view.number, "Data are arriving again")
+        elif not planned and not self._alarms.is_active("no_data", view.number):
+            overdue = contact is not None and contact.phase == "overdue"
+            text = (
+                "No data: the planned contact has not begun" if overdue else "No data are arriving"
+            )
+            self._alarms.raise_("no_data", view.number, "critical", text)
+        # This is judged as of the last packet, so that a silence is never taken for it.
+        late = view.unmeasured_s - view.silent_s > _SILENCE_S + view.period_s
+        if late and view.mode not in ("standby", None):
+            text = "No measurements, only housekeeping"
+            self._alarms.raise_("no_data", view.number, "critical", text, cause="measurements")
+        elif view.mode == "standby" or view.measured_at_s == view.heard_at_s:
+            text = "Measurements are no longer missing"
+            self._alarms.clear("no_data", view.number, text, cause="measurements")
+
+    def _check_antenna(self, flown_s: float) -> None:
+        view, text = self._view, "The antenna is still stowed, and no release is due"
+        if view.antenna != "stowed":
+            self._stowed = _Persistence(_STOWED_S)
+            self._alarms.clear("antenna", view.number, "The antenna has been released")
+        elif view.shown and view.mode != "standby":
+            low = view.shown.altitude_km is not None and view.shown.altitude_km < _IONOSPHERE_KM
+            if self._stowed.step(not (low or view.housekeeping.get("release_in_s")), flown_s):
+                self._alarms.raise_("antenna", view.number, "warning", text)
+
     def _check_measurements(self, elapsed_s: float) -> None:
-        shown = None if self._view.mode == "standby" else self._view.shown
+        """An antenna that is not out gives no measurement, and so no bad one."""
+        view = self._view
+        shown = view.shown if view.mode != "standby" and view.antenna == "deployed" else None
         status = shown.status if shown else "ok"
         lost = shown is not None and status != "calibration_load" and shown.upper_track == "lost"
         unlocked = self._unlocked.step(lost or status == "unlocked", elapsed_s)
@@ -114,38 +141,3 @@ class ProbeAlarmRules:
             self._alarms.raise_(name, self._view.number, severity, text)
         elif holds is not None:
             self._alarms.clear(name, self._view.number, cleared)
-
-
-class LinkAlarmRules:
-    def __init__(self, statistics: LinkStatistics, alarms: Alarms, now_s: float) -> None:
-        self._statistics, self._alarms = statistics, alarms
-        self._began_at_s = self._counted_at_s = now_s
-        self._lost_at_s = -math.inf
-        self._counted = self._settled = self._before_alarm = (0, 0)
-
-    def check(self, now_s: float, ended: bool, held: bool) -> None:
-        if held:
-            self._began_at_s = now_s
-        if self._statistics.probes or ended:
-            self._alarms.clear("no_data", None, "Data are arriving")
-        elif now_s - self._began_at_s > _FIRST_SILENCE_S:
-            garbled = self._statistics.received_bytes
-            text = "Bytes arrive, but no packets" if garbled else "Nothing has arrived on the link"
-            self._alarms.raise_("no_data", None, "critical", text)
-        if now_s - self._counted_at_s >= _SETTLING_S:
-            self._counted_at_s = now_s
-            self._check_losses(now_s)
-
-    def _check_losses(self, now_s: float) -> None:
-        total = self._statistics.total
-        counted = total.lost_sweeps + total.lost_other_packets, self._statistics.corrupt_frames
-        settled = min(counted[0], self._counted[0]), counted[1]
-        if any(now > before for now, before in zip(settled, self._settled, strict=True)):
-            self._lost_at_s = now_s
-            lost, corrupt = (a - b for a, b in zip(settled, self._before_alarm, strict=True))
-            text = f"Packets missing: {max(lost, 0):,} lost, {corrupt:,} corrupt"
-            self._alarms.raise_("losses", None, "warning", text)
-        elif now_s - self._lost_at_s > _CLEAN_S:
-            self._before_alarm = settled
-            self._alarms.clear("losses", None, "No more packets are being lost")
-        self._counted, self._settled = counted, settled

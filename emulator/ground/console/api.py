@@ -10,7 +10,7 @@ from pydantic import Field
 
 from emulator.ground.console.bodies import Body, read_body
 from emulator.ground.console.feed import PacketBuffer
-from emulator.ground.console.history import Sweep
+from emulator.ground.console.history import TRENDED, Sweep
 from emulator.ground.console.json_values import json_text
 from emulator.ground.console.probes import SNAPSHOT_S
 from emulator.ground.console.state import ConsoleState
@@ -53,7 +53,7 @@ class Api:
         ]
 
     async def _get_setup(self, _: web.Request) -> web.Response:
-        return web.json_response(self._setup)
+        return web.json_response(self._setup | {"trended": TRENDED})
 
     async def _get_state(self, _: web.Request) -> web.Response:
         return web.json_response(self._console.state(), dumps=json_text)
@@ -107,7 +107,7 @@ class Api:
         response.content_length = sum(map(len, pieces))
         with suppress(ConnectionError):
             await response.prepare(request)
-            for piece in pieces:
+            for piece in () if request.method == "HEAD" else pieces:
                 await response.write(piece)
         return response
 

@@ -1,20 +1,22 @@
 """What the plots are drawn from: snapshots of the measurements, and the event log."""
 
 import base64
+import time as ground_clock
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from emulator.ground.console.dictionary import LIMITED
 from emulator.ground.console.series import Series
 from emulator.ground.receiver.estimate import Estimate
 from firmware_protocol.arrays import Complexes, Floats
 from firmware_protocol.custom.samples import capacitance_pf
-from firmware_protocol.telemetry import Sweeps
+from firmware_protocol.telemetry import Report, Sweeps
 
-KEPT = {"snapshots": 6000, "stored": 6000, "log": 500}
+KEPT = {"snapshots": 6000, "stored": 6000, "trends": 6000, "log": 500}
 _KEPT_POINTS = 2**21
 _WATERFALL_BINS = 192
 _SHOWN = (
@@ -22,6 +24,14 @@ _SHOWN = (
     *("density_m3", "density_sigma_m3", "field_nt", "lower_track", "upper_track", "clipped"),
     "misfit",
 )
+TRENDED = (
+    *LIMITED,
+    *("drive_mv", "averages", "sweep_points", "track_rate_hz", "uptime_s", "boot_count"),
+)
+
+
+def latitude_of(housekeeping: Mapping[str, float]) -> float | None:
+    return housekeeping["latitude_deg"] if housekeeping.get("position") else None
 
 
 class Sweep(NamedTuple):
@@ -65,18 +75,41 @@ class History:
         """By the number of their snapshots."""
         self._points = 0
 
-    def log(self, time: float | None, probe: int | None, severity: str, text: str) -> None:
-        self.all_series["log"].add(
-            {"time": time, "probe": probe, "severity": severity, "text": text}
-        )
+    def log(
+        self,
+        time: float | None,
+        probe: int | None,
+        severity: str,
+        text: str,
+        reckoned: bool = False,
+    ) -> None:
+        """A `reckoned` time is the probe's clock carried on through a silence."""
+        times = {"time": time, "reckoned": reckoned, "ground_time": ground_clock.time()}
+        self.all_series["log"].add(times | {"probe": probe, "severity": severity, "text": text})
 
-    def add_stored(self, estimate: Estimate) -> None:
-        keys = "time", "probe", "altitude_km", "density_m3"
-        self.all_series["stored"].add({key: getattr(estimate, key) for key in keys})
+    def add_stored(self, estimate: Estimate, latitude_deg: float | None) -> None:
+        keys = "time", "probe", "altitude_km", "density_m3", "status"
+        entry = {key: getattr(estimate, key) for key in keys}
+        self.all_series["stored"].add(entry | {"latitude_deg": latitude_deg, "played_back": True})
 
-    def add(self, stretch: Stretch, fitted_ohm: Complexes | None) -> None:
+    def add_trend(
+        self, report: Report, recorder: Mapping[str, float], latest: Estimate | None, epoch: int
+    ) -> None:
+        """Housekeeping, with the density of that moment. These outlast the snapshots."""
+        time, values = report.time_ns / 1e9, {**recorder, **report.values}
+        entry: dict[str, Any] = {key: values[key] for key in TRENDED if key in values}
+        entry |= {"time": time, "probe": report.probe, "epoch": epoch}
+        entry |= {"played_back": report.played_back, "latitude_deg": latitude_of(values)}
+        if latest and abs(time - latest.time) < 1 + values["sweep_period_us"] / 1e6:
+            keys = "altitude_km", "density_m3", "density_sigma_m3", "status"
+            entry |= {key: getattr(latest, key) for key in keys}
+        self.all_series["trends"].add(entry)
+
+    def add(
+        self, stretch: Stretch, fitted_ohm: Complexes | None, latitude_deg: float | None
+    ) -> None:
         series, estimate, sweeps = self.all_series["snapshots"], stretch.estimate, stretch.sweeps
-        entry = {key: getattr(estimate, key) for key in _SHOWN}
+        entry = {key: getattr(estimate, key) for key in _SHOWN} | {"latitude_deg": latitude_deg}
         for key in ("began", "ended", "epoch", "joined", "least_m3", "most_m3"):
             entry[key] = getattr(stretch, key)
         if sweeps is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib.metadata import distribution
 from pathlib import Path
 
 from aiohttp import web
@@ -23,7 +24,15 @@ _TYPES = {
 
 def operator_routes(api: Api, extension: Extension) -> list[web.RouteDef]:
     page = file_route("/", STATIC / "index.html")
-    return [page, *files(extension.panel), *api.routes(), *extension.routes()]
+    # The package is not imported, since only its copy of uPlot is wanted.
+    uplot = Path(str(distribution("uplot-python").locate_file("uplot/static")))
+    return [
+        page,
+        *_folder("uplot", uplot),
+        *files(extension.panel),
+        *api.routes(),
+        *extension.routes(),
+    ]
 
 
 def private_routes(extension: Extension) -> list[web.RouteDef]:

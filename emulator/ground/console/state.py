@@ -2,16 +2,17 @@
 
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
-from emulator.ground.console.alarm_rules import LinkAlarmRules, ProbeAlarmRules, sentence
+from emulator.ground.console.alarm_rules import ProbeAlarmRules, sentence
 from emulator.ground.console.alarms import Alarms
 from emulator.ground.console.extension import Acknowledged, Action, Commanded
 from emulator.ground.console.feed import Feed
-from emulator.ground.console.history import History, Sweep
+from emulator.ground.console.history import History, Sweep, latitude_of
 from emulator.ground.console.json_values import json_text
+from emulator.ground.console.link_rules import LinkAlarmRules
+from emulator.ground.console.link_status import LinkStatus
 from emulator.ground.console.probes import SNAPSHOT_S, ProbeView
 from emulator.ground.console.uplink import Uplink, outcome
 from emulator.ground.receiver.estimate import Estimate
@@ -23,13 +24,8 @@ from firmware_protocol.telecommand import Command
 from firmware_protocol.telemetry import Message, Report
 
 _UPDATE_ENTRIES = 1000
-_RATE_S = 2.0
-
-
-class _Totals(NamedTuple):
-    at_s: float
-    bytes: int
-    measurements: dict[int, int]
+# A longer time between two batches is the console's own delay, and no silence of the link's.
+_MOST_LISTENED_S = 0.5
 
 
 class ConsoleState:
@@ -45,14 +41,18 @@ class ConsoleState:
         self._uplink = Uplink(
             feed.pipeline.commander.send, self._commanded, answered=self._listener.wire is None
         )
-        self._link_rules = LinkAlarmRules(self._statistics, self._alarms, clock())
+        self._link_rules = LinkAlarmRules(
+            self._listener.links, self._statistics, self._alarms, self._log
+        )
+        self._link_status = LinkStatus(feed, self._log, clock())
         self._probes: dict[int, ProbeView] = {}
         self._probe_rules: dict[int, ProbeAlarmRules] = {}
-        self._stored_times: dict[int, float] = {}
+        self._last_stored: dict[int, Estimate] = {}
+        self._stored_latitudes: dict[int, float | None] = {}
         self._actions: list[Action] = []
-        self._totals: deque[_Totals] = deque([_Totals(clock(), 0, {})])
-        self._connected, self._ended, self._held = 0, False, False
-        self._newer_version: str | None = None
+        self._ended = self._held = False
+        self._known_at_s = clock()
+        """What has arrived since the last batch did is not yet known, so alarms go by its time."""
         self._estimator.explain = lambda text: self._log(None, "info", sentence(text))
 
     def take(self, batch: Batch, held: bool = False) -> list[Action]:
@@ -60,18 +60,22 @@ class ConsoleState:
         with self._lock:
             now_s, self._held = self._clock(), held
             arrived_s = min(now_s, self._listener.waiting_since_s)
+            listened_s = self._pass_time(arrived_s)
             for message, estimates in batch:
                 if message.played_back:
                     self._take_stored(message, estimates)
                 else:
-                    self._view(message.probe, arrived_s).take(message, estimates, arrived_s)
+                    self._take_live(message, estimates, arrived_s)
             self._uplink.service([each for each, _ in batch if not each.played_back], now_s)
             self._take_snapshots(now_s)
-            self._follow_link(now_s, idle=not batch)
-            # What has arrived since this batch did is not yet known, so its time is the present.
-            self._link_rules.check(arrived_s, self._ended, held)
+            self._link_status.follow(now_s)
+            if not batch and not self._ended and self._feed.is_over():
+                self._ended = True
+                what = "recording" if self._feed.is_recording else "flight"
+                self._log(None, "info", f"The {what} has ended")
+            self._link_rules.check(self._probes, arrived_s, listened_s, self._ended)
             for rules in self._probe_rules.values():
-                rules.check(arrived_s, self._ended, held)
+                rules.check(arrived_s, listened_s, self._ended)
             notices = self._listener.intake.notices
             while notices:
                 notice = notices.popleft()
@@ -100,7 +104,9 @@ class ConsoleState:
             return {
                 "ended": self._ended,
                 "held": self._held,
-                "link": self._link_state(),
+                "ground_time": time.time(),
+                "lag_s": now_s - self._known_at_s,
+                "link": self._link_status.state(),
                 "probes": [self._probes[each].state(now_s) for each in sorted(self._probes)],
                 "alarms": [dict(vars(each)) for each in self._alarms.listed()],
                 "commands": self._uplink.state(),
@@ -123,17 +129,36 @@ class ConsoleState:
             self._probe_rules[probe] = ProbeAlarmRules(self._probes[probe], self._alarms, self._log)
         return self._probes[probe]
 
+    def _pass_time(self, arrived_s: float) -> float:
+        """Returns the part of it that counts towards an alarm."""
+        elapsed_s = max(arrived_s - self._known_at_s, 0)
+        self._known_at_s += elapsed_s
+        listened_s = 0 if self._held else min(elapsed_s, _MOST_LISTENED_S)
+        for view in self._probes.values():
+            view.wait(listened_s)
+            if self._held:
+                view.excuse(elapsed_s, arrived_s)
+        return listened_s
+
+    def _take_live(self, message: Message, estimates: list[Estimate], arrived_s: float) -> None:
+        view = self._view(message.probe, arrived_s)
+        view.take(message, estimates, arrived_s)
+        if isinstance(message, Report) and message.name == "housekeeping":
+            self._history.add_trend(message, view.recorder, view.latest, view.epoch)
+
     def _take_stored(self, message: Message, estimates: list[Estimate]) -> None:
+        probe = message.probe
         if isinstance(message, Report) and message.name == "event":
             for notice in Health(ProbeCounts()).take(message):
-                self._history.log(notice.time, notice.probe, "stored", sentence(notice.text))
+                self._history.log(notice.time, probe, "stored", sentence(notice.text))
+        elif isinstance(message, Report) and message.name == "housekeeping":
+            self._stored_latitudes[probe] = latitude_of(message.values)
+            self._history.add_trend(message, {}, self._last_stored.get(probe), 0)
         for each in estimates:
-            if (
-                each.density_m3
-                and abs(each.time - self._stored_times.get(each.probe, 0)) > SNAPSHOT_S
-            ):
-                self._stored_times[each.probe] = each.time
-                self._history.add_stored(each)
+            last = self._last_stored.get(probe)
+            if each.density_m3 and not (last and abs(each.time - last.time) <= SNAPSHOT_S):
+                self._last_stored[probe] = each
+                self._history.add_stored(each, self._stored_latitudes.get(probe))
 
     def _take_snapshots(self, now_s: float) -> None:
         for view in self._probes.values():
@@ -142,45 +167,7 @@ class ConsoleState:
                 if stretch.sweeps is not None:
                     frequency_hz = stretch.sweeps.plan.ascending[0]
                     fitted_ohm = self._estimator.curve(stretch.estimate, frequency_hz)
-                self._history.add(stretch, fitted_ohm)
-
-    def _follow_link(self, now_s: float, idle: bool) -> None:
-        listener, statistics = self._listener, self._statistics
-        connected = sum(each.connected for each in listener.links)
-        if connected != self._connected and not self._feed.is_recording:
-            more = connected > self._connected
-            self._log(None, "info" if more else "warning", f"Link {'' if more else 'dis'}connected")
-        self._connected = connected
-        if idle and not self._ended and self._feed.is_over():
-            self._ended = True
-            what = "recording" if self._feed.is_recording else "flight"
-            self._log(None, "info", f"The {what} has ended")
-        if listener.intake.newer_version and not self._newer_version:
-            self._newer_version = listener.intake.newer_version
-            self._log(None, "warning", f"Skipping packets: {self._newer_version}")
-        if now_s - self._totals[-1].at_s >= SNAPSHOT_S:
-            counts = statistics.probes.items()
-            measured = {probe: each.sweeps + each.track_samples for probe, each in counts}
-            self._totals.append(_Totals(now_s, statistics.received_bytes, measured))
-            while len(self._totals) > 2 and now_s - self._totals[0].at_s > _RATE_S:
-                self._totals.popleft()
-
-    def _link_state(self) -> dict[str, Any]:
-        first, last = self._totals[0], self._totals[-1]
-        span_s = max(last.at_s - first.at_s, SNAPSHOT_S)
-        return {
-            "links": len(self._listener.links),
-            "connected": self._connected,
-            "bytes_per_s": (last.bytes - first.bytes) / span_s,
-            "measurements_per_s": {
-                probe: (count - first.measurements.get(probe, 0)) / span_s
-                for probe, count in last.measurements.items()
-            },
-            "corrupt_frames": self._statistics.corrupt_frames,
-            "skipped_bytes": self._statistics.skipped_bytes,
-            "disconnects": 0 if self._feed.is_recording else self._statistics.disconnects,
-            "unfitted_sweeps": self._estimator.unfitted,
-        }
+                self._history.add(stretch, fitted_ohm, latitude_of(view.housekeeping))
 
     def _commanded(self, action: Commanded) -> None:
         self._actions.append(action)
@@ -188,12 +175,17 @@ class ConsoleState:
         text = f"{action.command}: {outcome(action) if action.verdict else 'given'}"
         self._log(None if action.probe == ANY_PROBE else action.probe, severity, text)
 
+    def _clock_for(self, probe: int | None) -> ProbeView | None:
+        """What is no one probe's has a probe's time only if there is no other probe."""
+        if probe is None and len(self._probes) == 1:
+            (probe,) = self._probes
+        return None if probe is None else self._probes.get(probe)
+
     def _time_of(self, probe: int | None) -> float | None:
-        """The last time stamp of that probe, or else of the one that was heard last."""
-        views = [each for each in self._probes.values() if each.number == probe]
-        latest = max(views or self._probes.values(), key=lambda v: v.heard_at_s, default=None)
-        return latest.time if latest else None
+        view = self._clock_for(probe)
+        return view.time_at(self._known_at_s) if view else None
 
     def _log(self, probe: int | None, severity: str, text: str) -> None:
         with self._lock:
-            self._history.log(self._time_of(probe), probe, severity, text)
+            view, stamp = self._clock_for(probe), self._time_of(probe)
+            self._history.log(stamp, probe, severity, text, bool(view and stamp != view.time))

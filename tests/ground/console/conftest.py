@@ -1,7 +1,10 @@
 import shutil
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from tests.ground.console.shift import fly
 
 BROWSERS = "chromium", "chromium-browser", "google-chrome", "chrome"
 PATIENCE_MS = 30_000
@@ -42,3 +45,15 @@ def open_page(browser):
     yield visit
     context.close()
     assert not errors
+
+
+@pytest.fixture
+def watch(open_page, cli):
+    """Flies as `fly` does, and gives that shift with a page on it."""
+
+    def begin(*arguments, extension=None, **keys):
+        shift = fly(cli, *arguments, **keys)
+        return shift, open_page(stack.enter_context(shift.served(extension)))
+
+    with ExitStack() as stack:
+        yield begin

@@ -12,6 +12,7 @@ from emulator.cli.frame_formats import read_wire
 from emulator.ground.console.extension import Panel
 from tests.conftest import wait_for
 from tests.firmware_protocol.custom.formats import CAPACITANCE
+from tests.ground.console.pages import send
 from tests.ground.console.serving import Witness, serving
 
 GENTLE = {"sweep.rate_hz": 2}
@@ -37,14 +38,6 @@ def flight(open_page):
 
     with ExitStack() as stack:
         yield begin
-
-
-def send(page, name, **arguments):
-    page.select_option("#command-name", name)
-    for key, value in arguments.items():
-        field = page.locator(f"#commands [name={key}]")
-        field.select_option(value) if key == "mode" else field.fill(value)
-    page.press("#send", "Enter")
 
 
 def test_plots_draw_and_can_be_scrolled_back_and_saved(flight, cli, folder):
@@ -126,7 +119,7 @@ def commands_are_checked_confirmed_and_verified(emulator, page):
     expect(page.locator("#now-density")).to_have_text("1.000×10¹¹")
     verdicts = page.locator("#verdicts li")
     send(page, "set-drive", drive_mv="5001")
-    expect(page.locator("#command-problem")).to_contain_text("from 1 to 5,000 mV")
+    expect(page.locator("#command-problem")).to_contain_text("from 1 mV to 5 V")
     send(page, "reset")
     expect(page.locator("#confirm")).to_contain_text("every setting returns to its default")
     page.keyboard.press("Enter")  # on Cancel

@@ -1,73 +1,28 @@
 """The console's judgement, on emulated flights and a clock that the test turns."""
 
-import json
 import re
-from collections import deque
+from functools import partial
 
 import pytest
 
 from emulator.ground.console import history
 from emulator.ground.console.alarms import Alarms
-from emulator.ground.console.feed import Feed, PacketBuffer
 from emulator.ground.console.json_values import json_text
 from emulator.ground.console.serving import fit_budget
-from emulator.ground.console.state import ConsoleState
 from emulator.ground.console.uplink import Uplink
 from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.recordings.recording import Recording
-from emulator.ground.recordings.replay_source import ReplaySource
-from emulator.ground.recordings.selection import Selection
 from emulator.ground.station.commanding import Sent, command_from
 from emulator.ground.station.listener import Listener
-from emulator.ground.station.load_shedding import FitBudget, LoadShedder
-from emulator.ground.station.pipeline import Pipeline
-from emulator.ground.station.setup import ReceiverSetup
+from emulator.ground.station.load_shedding import LoadShedder
 from emulator.support.errors import InputError
-
-
-class Shift:
-    def __init__(self, timed_packets):
-        self._due, self._tenths = deque(timed_packets), 0
-        self._held_tenths = 0
-        pipeline = Pipeline([], ReceiverSetup(), FitBudget())
-        self._listener, self._estimator = pipeline.listener, pipeline.estimator
-        feed = Feed(pipeline, PacketBuffer(), False, lambda: False)
-        self.console = ConsoleState(feed, lambda: (self._tenths + self._held_tenths) * 0.1001)
-
-    def until(self, seconds):
-        """The alarms then, each by name with whether it is active."""
-        while self._tenths < 10 * seconds:
-            self._tenths, packets = self._tenths + 1, []
-            while self._due and self._due[0].leaves_ns <= self._tenths * 10**8:
-                packets.append(self._due.popleft().packet)
-            messages = self._listener.intake.accept(packets)
-            self.console.take([(each, self._estimator.take(each)) for each in messages])
-        return {each["name"]: each["active"] for each in self.console.state()["alarms"]}
-
-    def hold(self, seconds):
-        """The flight's clock stands still, and the console's goes on."""
-        for _ in range(10 * seconds):
-            self._held_tenths += 1
-            self.console.take([], held=True)
-
-    def series(self, name):
-        return json.loads(self.console.update({}))[name]
+from tests.ground.console.shift import Shift, at
+from tests.ground.console.shift import fly as flown
 
 
 @pytest.fixture
 def fly(cli):
-    def run(seconds=14, **keys):
-        keys = {"sweep.rate_hz": 2, "sweep.points": 128} | keys
-        settings = [f"--set={key}={json.dumps(each)}" for key, each in keys.items()]
-        cli("emulate paper-fig3 --to run.bin --speed max --duration", seconds, *settings)
-        source = ReplaySource(Recording("run.bin"), Selection(None, None, None), True, 10**11)
-        return Shift(timed for timed_packets in source.timed_packets() for timed in timed_packets)
-
-    return run
-
-
-def at(time_s, command):
-    return {"time_s": time_s, "send": command}
+    return partial(flown, cli)
 
 
 def test_no_mode_is_an_alarm_by_itself(fly):
@@ -113,6 +68,47 @@ def test_a_reboot_is_an_alarm(fly):
     assert (alarms["reboot"], alarms["watchdog_reset"]) == (False, False)
 
 
+@pytest.mark.parametrize("speed", [1, 5])
+def test_a_planned_silence_is_no_alarm_but_a_missed_contact_is(fly, speed):
+    windows = [{"start_s": speed * each, "duration_s": speed * 4} for each in (0, 10, 20)]
+    passes = {"windows": windows, "horizon_bit_error_rate": 1e-3}
+    missed = {"kind": "silence", "start_s": 19 * speed, "duration_s": 9 * speed}
+    keys = {"sweep.rate_hz": 2 / speed, "passes": passes, "faults": [missed]}
+    shift = fly(22 * speed, speed=speed, **keys)
+    assert shift.until(19) == {}
+    log = [each["text"] for each in shift.series("log")]
+    assert (log.count("Loss of signal, as planned"), log.count("Signal acquired")) == (2, 1)
+    assert shift.until(26) == {"no_data": True}
+    assert "planned contact has not begun" in shift.console.state()["alarms"][0]["text"]
+
+
+def test_a_silence_within_a_contact_is_still_an_alarm(fly):
+    passes = {"windows": [{"start_s": 0, "duration_s": 9}]}
+    shift = fly(10, passes=passes, faults=[{"kind": "silence", "start_s": 2, "duration_s": 8}])
+    assert shift.until(6) == shift.until(12) == {"no_data": True}
+
+
+@pytest.mark.parametrize(
+    ("keys", "alarms"),
+    [
+        ({"antenna.deploy": {"time_s": 9}, "commands": [at(0, "set-mode track")]}, {}),
+        ({"antenna.deploy": {"duration_s": 1}, "trajectory.hold.altitude_km": 0}, {}),
+        ({"antenna.deploy": {"duration_s": 1}}, {"antenna": True}),
+    ],
+)
+def test_a_stowed_antenna_is_an_alarm_only_once_it_is_due(fly, keys, alarms):
+    shift = fly(**keys, **{"sweep.rate_hz": 1, "sweep.points": 32})
+    assert (shift.until(7), shift.until(14)) == ({}, alarms)
+
+
+def test_measurements_that_stop_are_told_apart_from_a_silence(fly):
+    shift = fly(faults=[{"kind": "silence", "start_s": 8, "duration_s": 6}])
+    shift.lose(lambda packet: packet[:2] == b"\x09\x00")
+    shift.until(13)
+    texts = [each["text"] for each in shift.console.state()["alarms"] if each["name"] == "no_data"]
+    assert texts == ["No data are arriving", "No measurements, only housekeeping"]
+
+
 def test_a_link_that_never_speaks_is_an_alarm():
     shift = Shift([])
     assert (shift.until(4), shift.until(6)) == ({}, {"no_data": True})
@@ -142,7 +138,7 @@ def test_played_back_data_are_never_live(fly):
     fault = {"kind": "low_supply", "bus_v": 23.5, "start_s": 2, "duration_s": 2}
     keys = {"sweep.rate_hz": 5, "commands": [at(7, "playback start")]}
     shift = fly(passes=passes, faults=[fault], **keys)
-    assert shift.until(14) == {"no_data": False}
+    assert shift.until(14) == {}
     live, stored = shift.series("snapshots"), shift.series("stored")
     began = live[0]["began"]
     assert not [each for each in live if 1.1 < each["time"] - began < 5.7]

@@ -8,7 +8,7 @@ const acknowledge = (id) => post("acknowledge", { id });
 
 function newRow(id) {
   const button = element("button", { onclick: () => acknowledge(id) }, "Ack");
-  const detail = element("div", {}, element("time"), " ", element("span"));
+  const detail = element("div", {}, element("span"), element("time"));
   return element("li", {}, element("p"), detail, button);
 }
 
@@ -49,7 +49,7 @@ function describe(row, alarm, namesProbes) {
   row.className = `${alarm.severity} ${alarm.acknowledged ? "" : "new"}`;
   row.dataset.name = alarm.name;
   show(find("p", row), text);
-  show(find("time", row), clock(alarm.time));
+  show(find("time", row), `ground ${clock(alarm.ground_time)} · probe ${clock(alarm.time)}`);
   show(find("span", row), signed(alarm.severity, parts.join(" · ")));
   Object.assign(find("button", row), { hidden: alarm.acknowledged, ariaLabel: `Acknowledge: ${text}` });
 }

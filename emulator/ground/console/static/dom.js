@@ -24,9 +24,15 @@ export function fill(list, items, build) {
   list.replaceChildren(...items.map(build));
 }
 
-/** Fills a `dl` with facts, each a name, a value and perhaps a tone and whether it takes a row. */
+export function trendButton(text, field) {
+  const button = element("button", { className: "opens", ariaLabel: `${text}: show the trend` }, text);
+  button.dataset.trend = field;
+  return button;
+}
+
+/** Fills a `dl` with facts, each a name, a value, and perhaps a tone, whether it takes a row, and the field whose trend it opens. */
 export function showFacts(list, facts) {
-  fill(list, facts.map(([name, , , whole]) => [name, whole]), ([name, whole]) =>
-    element("div", { className: whole ? "whole" : "" }, element("dt", {}, name), element("dd")));
+  fill(list, facts.map(([name, , , whole, trend]) => [name, whole, trend]), ([name, whole, trend]) =>
+    element("div", { className: whole ? "whole" : "" }, element("dt", {}, trend ? trendButton(name, trend) : name), element("dd")));
   facts.forEach(([, value, tone], row) => show(list.children[row].lastChild, value, tone ?? ""));
 }

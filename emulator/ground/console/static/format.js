@@ -20,19 +20,24 @@ export function scientific(value, digits) {
   return `${mantissa}×${power(Number(exponent))}`;
 }
 
-/** To three figures, as `1.25 MHz`, or with no unit as `10k`. */
-export function prefixed(value, unit = "") {
-  const rounded = Number(value.toPrecision(3));
+/** As `1.25 MHz`, or with no unit as `10k`. */
+export function prefixed(value, unit = "", figures = 3) {
+  const rounded = Number(value.toPrecision(figures));
   const step = rounded ? Math.min(Math.max(Math.floor(Math.log10(Math.abs(rounded)) / 3), -1), 3) : 0;
-  const number = minus(Number((rounded / 1000 ** step).toPrecision(3)));
+  const number = minus(Number((rounded / 1000 ** step).toPrecision(figures)));
   return `${number}${unit && " "}${PREFIXES[step + 1]}${unit}`;
 }
+
+export const percentage = (sigma, value) => (sigma / value > 0 ? `±${Number(((100 * sigma) / value).toPrecision(2))}%` : "");
+
+export const latitude = (degrees) => `${Math.abs(degrees).toFixed(2)}° ${degrees < 0 ? "S" : "N"}`;
+export const longitude = (degrees) => `${Math.abs(degrees).toFixed(2)}° ${degrees < 0 ? "W" : "E"}`;
 
 export const dated = (time) =>
   time == null ? NONE : new Date(time * 1000).toISOString().slice(0, 19).replace("T", " ");
 
-export const clock = (time, tenths = false) =>
-  time == null ? "--:--:--" : new Date(time * 1000).toISOString().slice(11, tenths ? 21 : 19);
+export const clock = (time, decimals = 0) =>
+  time == null ? "--:--:--" : new Date(time * 1000).toISOString().slice(11, decimals ? 20 + decimals : 19);
 
 export function duration(seconds) {
   const s = Math.floor(seconds);

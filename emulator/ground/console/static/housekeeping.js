@@ -1,7 +1,7 @@
 // The probe's health against its limits, and its settings.
 
-import { element, find, show, showFacts } from "./dom.js";
-import { duration, fixed, minus, prefixed, signed, whole, words } from "./format.js";
+import { element, find, show, showFacts, trendButton } from "./dom.js";
+import { duration, fixed, latitude, longitude, minus, prefixed, signed, whole, words } from "./format.js";
 import { STALE_S } from "./freshness.js";
 
 /** A value on a limit is still within it. */
@@ -24,8 +24,9 @@ function limitedRow({ name, title, unit, limits }) {
   const [redLow, yellowLow, yellowHigh, redHigh] = limits.map(minus);
   const row = element("tr",
     { title: `Warning outside ${yellowLow} to ${yellowHigh} ${unit}; critical outside ${redLow} to ${redHigh} ${unit}` },
-    element("th", { scope: "row" }, title), value, element("td", { className: "unit" }, unit),
+    element("th", { scope: "row" }, trendButton(title, name)), value, element("td", { className: "unit" }, unit),
     element("td", {}, gauge), level);
+  row.dataset.trend = name;
   function update(values) {
     const now = values[name];
     const [tone, word] = now == null ? ["quiet"] : judge(now, limits);
@@ -55,8 +56,9 @@ export class Housekeeping {
     const ageS = probe?.housekeeping_age_s + sinceUpdateS;
     const stale = known && ageS > STALE_S + 0.3;
     this.#panel.classList.toggle("stale", stale);
-    const note = stale ? signed("warning", `${duration(ageS)} old`) : known ? "" : "none yet";
-    show(find(".aside", this.#panel), note, `aside ${stale ? "warning" : ""}`);
+    const tone = stale && probe.contact?.phase !== "closed" ? "warning" : "quiet";
+    const note = stale ? signed(tone, `${duration(ageS)} old`) : known ? "choose one for its trend" : "none yet";
+    show(find(".aside", this.#panel), note, `aside ${tone}`);
     for (const each of this.#rows) each.update(values);
     showFacts(find(".facts", this.#panel), known ? this.#settings(values) : []);
   }
@@ -66,12 +68,13 @@ export class Housekeeping {
     const rate = prefixed(1e6 / Math.max(values.sweep_period_us, 1));
     const cause = this.#fields.last_reset.labels[values.last_reset] ?? "unknown";
     return [
-      ["Sweep", `${range}, ${values.sweep_points} points, ${rate}/s`, "", true],
-      ["Track", `${whole(values.track_rate_hz)}/s, bandwidth ${whole(values.track_bandwidth_hz)} Hz`, "", true],
-      ["Drive", `${whole(values.drive_mv)} mV`],
-      ["Averages", whole(values.averages)],
-      ["Uptime", duration(values.uptime_s)],
-      [`Boot ${values.boot_count}`, words(cause)],
+      ["Sweep", `${range}, ${values.sweep_points} points, ${rate}/s`, "", true, "sweep_points"],
+      ["Track", `${whole(values.track_rate_hz)}/s, bandwidth ${whole(values.track_bandwidth_hz)} Hz`, "", true, "track_rate_hz"],
+      ["Drive", `${whole(values.drive_mv)} mV`, "", false, "drive_mv"],
+      ["Averages", whole(values.averages), "", false, "averages"],
+      ["Uptime", duration(values.uptime_s), "", false, "uptime_s"],
+      [`Boot ${values.boot_count}`, words(cause), "", false, "boot_count"],
+      ...(values.position ? [["Position", `${latitude(values.latitude_deg)}, ${longitude(values.longitude_deg)}`, "", true]] : []),
     ];
   }
 }

@@ -7,20 +7,27 @@ import { element, find, show } from "./dom.js";
 import { STALE_S, freshness } from "./freshness.js";
 import { History } from "./history.js";
 import { Housekeeping } from "./housekeeping.js";
+import { listenForKeys } from "./keys.js";
 import { showLink } from "./link.js";
 import { addToLog } from "./log.js";
 import { Plots } from "./plots.js";
 import { showBar, showMeasurement } from "./status.js";
+import { switchesTheme } from "./theme.js";
 import { Timeline } from "./timeline.js";
 
 const TICK_MS = 200;
+// It is kept for each tab, so that a reload commands the same probe.
+const CHOICE = `probe at ${location.pathname}`;
 
 const setup = await (await fetch("setup")).json();
-const history = new History(setup.kept);
-const timeline = new Timeline(history, requestRender);
-const [plots, alarms, commands] = [new Plots(), new Alarms(), new Commands(setup)];
+const history = new History(setup.kept, requestRender);
+const timeline = new Timeline(history);
+const fields = { ...setup.recorder, ...setup.housekeeping };
+const plots = new Plots(history, setup.trended.map((name) => fields[name]));
+const [alarms, commands] = [new Alarms(), new Commands(setup)];
 const housekeeping = new Housekeeping(setup.housekeeping);
-let state, view, chosen, drawn, requested;
+let state, view, drawn, requested;
+let chosen = CHOICE in sessionStorage ? Number(sessionStorage[CHOICE]) : undefined;
 let updatedAtMs = performance.now();
 let restarted = false;
 
@@ -28,11 +35,15 @@ function requestRender() {
   requested ||= requestAnimationFrame(render);
 }
 
+function choose(probe) {
+  sessionStorage[CHOICE] = chosen = probe;
+}
+
 function render() {
   requested = 0;
   const sinceUpdateS = (performance.now() - updatedAtMs) / 1000;
   // The choice is made once, so that a probe that joins later never takes over the commands.
-  chosen ??= state?.probes[0]?.probe;
+  if (chosen === undefined && state?.probes.length) choose(state.probes[0].probe);
   const probe = state?.probes.find((each) => each.probe === chosen);
   if (drawn !== `${chosen} ${history.version}`) {
     drawn = `${chosen} ${history.version}`;
@@ -44,7 +55,7 @@ function render() {
   const fresh = freshness(state, probe, sinceUpdateS, setup.recording);
   const cutOff = sinceUpdateS > STALE_S;
   showBar(state, probe, fresh, history.paused, setup);
-  plots.veil(view, fresh, history.paused);
+  plots.veil(view, fresh, history.paused || history.window, setup.housekeeping.antenna.labels[probe?.housekeeping.antenna]);
   find("#status").classList.toggle("stale", Boolean(fresh.notice && view.current) && !history.paused);
   find("#banner").hidden = !cutOff;
   show(find("#banner"), restarted
@@ -53,7 +64,7 @@ function render() {
   housekeeping.update(probe, sinceUpdateS);
   if (!state) return;
   showLink(state, probe, setup, cutOff);
-  commands.update(state, probe, view.lastSweep);
+  commands.update(state, probe, view.all.findLast((each) => each.column));
 }
 
 // Alarms and the window's title do not wait for a frame, which a hidden page never gets.
@@ -70,9 +81,16 @@ function updated(update) {
 
 show(find("#title"), setup.title);
 find("#probe").onchange = (event) => {
-  chosen = Number(event.target.value);
-  requestRender();
+  choose(Number(event.target.value));
+  // At once, so that no command can go to the probe that has been left.
+  render();
 };
+find("#health").onclick = ({ target }) => {
+  const opener = target.closest("[data-trend]");
+  if (opener) plots.trend.open(opener.dataset.trend, opener.matches("button") ? opener : find("button", opener));
+};
+switchesTheme(find("#theme"));
+listenForKeys();
 connect({ updated, closed: (tokenIsVoid) => (restarted = tokenIsVoid) });
 setInterval(requestRender, TICK_MS);
 

@@ -1,123 +1,209 @@
-// A canvas with axes, sharp on any screen.
+// A plot in a panel. uPlot draws it; this gives it the theme's colours, a size and a zoom.
 
-import { find, show } from "./dom.js";
+import { Cursor } from "./cursor.js";
+import { element, fill, find, show } from "./dom.js";
 
-const theme = getComputedStyle(document.documentElement);
-const NAMES = ["well", "line", "edge", "text", "muted", "accent", "second", "stored", "warning", "page"];
-export const INK = Object.fromEntries(NAMES.map((each) => [each, theme.getPropertyValue(`--${each}`)]));
+const NAMES = ["well", "line", "edge", "text", "muted", "accent", "second", "stored", "good", "warning", "critical", "page"];
+/** The theme's colours, as a canvas takes them. */
+export const INK = {};
 export const DASHED = [5, 3];
 
+function mixInks() {
+  const swatch = document.body.appendChild(element("i"));
+  for (const name of NAMES) {
+    swatch.style.color = `var(--${name})`;
+    INK[name] = getComputedStyle(swatch).color;
+  }
+  swatch.remove();
+}
+mixInks();
+addEventListener("themechange", mixInks);
+
+export const faint = (ink, alpha) => ink.replace(")", `, ${alpha})`);
+
+/** A line through `values`, one for each of the plot's `across`. A null breaks it. */
+export const line = (values, ink, width = 1.5, more = {}) => ({ values, series: { stroke: () => INK[ink] ?? ink, width, ...more } });
+
+/** The same values as separate dots. */
+export const dots = (values, ink, size, more = {}) => ({
+  values,
+  series: { paths: () => null, points: { show: true, size, width: 0, fill: () => INK[ink] }, ...more },
+});
+
+/** Snapshots in the order of time, with a null in each gap, for `line` to be made of. */
+export function withGaps(snapshots) {
+  const [times, entries] = [[], []];
+  for (const each of snapshots) {
+    if (each.time <= times.at(-1)) continue;
+    if (!each.joined && times.length) {
+      times.push((times.at(-1) + each.time) / 2);
+      entries.push(null);
+    }
+    times.push(each.time);
+    entries.push(each);
+  }
+  return [times, (value) => entries.map((each) => (each && value(each)) ?? null)];
+}
+
+/**
+ * A subclass calls `draw` with a figure:
+ *
+ * - `x`, `y` and perhaps `right`, which are axes from scales.js, and `spare` ems on the right;
+ * - `across`, the ascending x values, and `layers` of `line` and `dots` over them;
+ * - `under` and `over`, which paint with `pen` whatever else it needs;
+ * - `samples`, which gives what the cursor can stop on (see cursor.js).
+ */
 export class Plot {
-  #canvas;
-  #paint = () => {};
+  #chart;
+  #figure;
+  #shape;
+  #well;
+  #cursor;
+  #reset = element("button", { hidden: true, className: "reset", onclick: () => this.#unzoom() }, "Reset zoom");
+  #ranges = {};
+  /** The range of each axis that has been zoomed. */
+  zoom = {};
 
   constructor(id) {
     this.panel = find(`#${id}`);
-    this.#canvas = find("canvas", this.panel);
-    this.pen = this.#canvas.getContext("2d");
-    new ResizeObserver(() => this.draw(this.#paint)).observe(this.#canvas);
+    this.#well = find(".well", this.panel);
+    this.#well.append(element("p", { className: "notice", hidden: true }), this.#reset);
+    this.#cursor = new Cursor(this, this.#well);
+    const rebuild = () => {
+      this.#shape = null;
+      this.redraw();
+    };
+    new ResizeObserver(rebuild).observe(this.#well);
+    addEventListener("themechange", () => this.redraw());
   }
 
-  /** `paint` is called now, and again whenever the size changes. */
-  draw(paint) {
-    this.#paint = paint;
-    const canvas = this.#canvas;
-    [this.outerWidth, this.outerHeight] = [canvas.clientWidth, canvas.clientHeight];
-    const [width, height] = [this.outerWidth, this.outerHeight].map((each) => Math.round(each * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    this.em = 0.6875 * parseFloat(theme.fontSize);
-    this.pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    this.pen.clearRect(0, 0, this.outerWidth, this.outerHeight);
-    this.pen.font = `${this.em}px ${theme.getPropertyValue("--sans")}`;
-    this.pen.lineJoin = "round";
-    if (this.outerWidth > 12 * this.em && this.outerHeight > 5 * this.em) paint();
+  redraw() {
+    if (this.#figure) this.draw(this.#figure);
   }
 
-  /** A notice over the plot says that it is not current. */
-  veil(text, tone) {
+  draw(figure) {
+    this.#figure = figure;
+    if (this.#well.clientWidth < 120 || this.#well.clientHeight < 60) return;
+    const { x, y, right, across = [], layers = [] } = figure;
+    const shape = JSON.stringify([x.kind, y.kind, right?.kind, layers.map((each) => each.series.scale)]);
+    this.#ranges = { x: x.range, y: y.range, right: right?.range, ...this.zoom };
+    if (shape !== this.#shape) this.#build();
+    this.#shape = shape;
+    this.#reset.hidden = !this.isZoomed;
+    [x, y, right].forEach((axis, index) => axis && (this.#chart.axes[index].label = axis.title));
+    this.#chart.setData([across, ...layers.map((each) => each.values)], false);
+    this.#chart.setScale("x", { min: this.#ranges.x[0], max: this.#ranges.x[1] });
+  }
+
+  get isZoomed() {
+    return Object.keys(this.zoom).length > 0;
+  }
+
+  /** `ranges` has those of `x`, `y` and `right` that change. With null, all go back. */
+  zoomTo(ranges) {
+    this.zoom = ranges ? { ...this.zoom, ...ranges } : {};
+    this.redraw();
+  }
+
+  #unzoom() {
+    this.zoomTo(null);
+    this.#well.focus();
+  }
+
+  /** Names the colours. Each entry is a class of panels.css, and its text. */
+  legend(entries) {
+    fill(find(".legend", this.panel), entries.filter(Boolean), ([className, text]) => element("li", { className }, text));
+  }
+
+  /** A notice over the plot says that it is not current, or why it is empty. */
+  veil(text, tone, reason = "") {
     const notice = find(".notice", this.panel);
     notice.hidden = !text;
-    show(notice, text ?? "", `notice ${tone}`);
+    fill(notice, [text ?? "", reason], (each, index) => element(index ? "span" : "b", {}, each));
+    show(notice, notice.textContent, `notice ${tone}`);
     this.panel.classList.toggle("stale", Boolean(text) && tone !== "quiet");
   }
 
-  /** Draws the frame, and sets `x` and `y` to take values to pixels. `spare` is on the right. */
-  axes(across, up, spare = 1) {
-    const { em, pen } = this;
-    [this.left, this.top] = [Math.round(5 * em), Math.round(0.5 * em)];
-    this.width = Math.round(this.outerWidth - this.left - spare * em);
-    this.height = Math.round(this.outerHeight - this.top - 3.1 * em);
-    [this.right, this.bottom] = [this.left + this.width, this.top + this.height];
-    this.x = (value) => this.left + this.width * across.at(value);
-    this.y = (value) => this.bottom - this.height * up.at(value);
-    pen.fillStyle = INK.well;
-    pen.fillRect(this.left, this.top, this.width, this.height);
-    for (const [value, label] of across.ticks(Math.max(this.width / (5.5 * em), 2))) {
-      const x = Math.round(this.x(value));
-      pen.fillStyle = INK.line;
-      pen.fillRect(x, this.top, 1, this.height + 3);
-      const fits = x + pen.measureText(label).width / 2 < this.outerWidth;
-      if (fits) this.text(label, x, this.bottom + em, "center");
-    }
-    for (const [value, label] of up.ticks(Math.max(this.height / (1.9 * em), 2))) {
-      const y = Math.round(this.y(value));
-      pen.fillStyle = value === 0 ? INK.edge : INK.line;
-      pen.fillRect(this.left - 3, y, this.width + 3, 1);
-      this.text(label, this.left - 6, y, "right");
-    }
-    this.text(across.title, this.left + this.width / 2, this.bottom + 2.25 * em, "center");
-    this.upright(up.title, 1.1 * em);
+  #build() {
+    const { x, y, right, layers = [], spare = 1.4 } = this.#figure;
+    const style = getComputedStyle(document.documentElement);
+    const em = (this.em = 0.6875 * parseFloat(style.fontSize));
+    const font = (this.font = `${Math.round(em)}px ${style.getPropertyValue("--sans")}`);
+    const scale = (key, { distr }) => ({ time: false, distr, range: () => this.#ranges[key] });
+    const axis = (key, side, size, more) => ({
+      scale: key, side, size: Math.round(size * em), font, labelFont: font, label: " ", gap: 3,
+      labelSize: Math.round(1.4 * em), labelGap: 0, space: (side === 2 ? 5.5 : 1.9) * em,
+      stroke: () => INK.muted, ticks: { show: false }, grid: { width: 1, stroke: () => INK.line },
+      filter: (_, values) => values,
+      values: (_, values) => values.map((each) => this.#figure[key].label(each, values)),
+      incrs: this.#figure[key].steps,
+      splits: this.#figure[key].ticks && ((chart, _, low, high) =>
+        this.#figure[key].ticks(low, high, Math.max(side === 2 ? chart.width / 5.5 : chart.height / 2.5, 2 * em) / em)),
+      ...more,
+    });
+    const axes = [axis("x", 2, 1.7, { gap: 6 }), axis("y", 3, 3.6)];
+    if (right) axes.push(axis("right", 1, spare - 1.4, { grid: { show: false }, gap: right.gap ?? 4 }));
+    this.#chart?.destroy();
+    this.#chart = new uPlot({
+      width: this.#well.clientWidth, height: this.#well.clientHeight,
+      padding: [Math.round(0.6 * em), right ? 0 : Math.round(spare * em), 2, 4],
+      legend: { show: false },
+      scales: { x: scale("x", x), y: scale("y", y), ...(right && { right: scale("right", right) }) },
+      axes,
+      series: [{}, ...layers.map((each) => ({ scale: "y", auto: false, pxAlign: 0, points: { show: false }, ...each.series }))],
+      cursor: { points: { show: false }, drag: { x: true, y: true, uni: 20, dist: 6, setScale: false }, bind: { dblclick: () => null } },
+      hooks: {
+        drawAxes: [(chart) => this.#paint(chart, this.#figure.under)],
+        draw: [(chart) => {
+          this.#paint(chart, this.#figure.over);
+          this.#paint(chart, this.#figure.beside, false);
+          this.#cursor.refresh();
+        }],
+        setCursor: [() => this.#cursor.refresh()],
+        setSelect: [() => this.#cursor.zoomToSelection()],
+      },
+    }, [[], ...layers.map(() => [])], this.#well);
+    this.#cursor.follow(this.#chart, () => this.#figure);
   }
 
-  /** A second axis, on the right. Returns what takes its values to pixels. */
-  rightAxis(scale, offset = 0) {
-    const y = (value) => this.bottom - this.height * scale.at(value);
-    for (const [value, label] of scale.ticks(Math.max(this.height / (2.4 * this.em), 2))) {
-      this.text(label, this.right + offset + 4, y(value), "left");
-    }
-    this.upright(scale.title, this.outerWidth - this.em);
-    return y;
+  /** In CSS pixels from the top left of the frame, to which `x` and `y` take values. */
+  #paint(chart, paint, clipped = true) {
+    if (!paint) return;
+    const { ctx: pen, bbox } = chart;
+    [this.pen, this.width, this.height] = [pen, bbox.width / devicePixelRatio, bbox.height / devicePixelRatio];
+    pen.save();
+    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, bbox.left, bbox.top);
+    pen.setLineDash([]);
+    pen.font = this.font;
+    pen.beginPath();
+    pen.rect(0, 0, this.width, this.height);
+    if (clipped) pen.clip();
+    paint();
+    pen.restore();
   }
 
-  text(text, x, y, textAlign, fillStyle = INK.muted) {
+  x(value) {
+    return this.#chart.valToPos(value, "x");
+  }
+
+  y(value, scale = "y") {
+    return this.#chart.valToPos(value, scale);
+  }
+
+  text(text, x, y, textAlign, fillStyle) {
     Object.assign(this.pen, { textAlign, fillStyle, textBaseline: "middle" });
     this.pen.fillText(text, x, y + 0.5);
   }
 
-  upright(text, x) {
-    const half = this.pen.measureText(text).width / 2;
-    this.pen.save();
-    this.pen.translate(x, Math.max(this.top + this.height / 2, half + 1));
-    this.pen.rotate(-Math.PI / 2);
-    this.text(text, 0, 0, "center");
-    this.pen.restore();
-  }
-
-  /** Keeps what `paint` draws within the frame. */
-  inside(paint) {
-    this.pen.save();
-    this.pen.beginPath();
-    this.pen.rect(this.left, this.top, this.width, this.height);
-    this.pen.clip();
-    paint();
-    this.pen.restore();
-  }
-
-  /** Through points in pixels. A null breaks it, and a point left alone is drawn as a dot. */
-  line(points, strokeStyle, lineWidth = 1.5, dash = []) {
+  /** Through points in any order, unlike `line`. A null breaks it. */
+  stroke(points, strokeStyle, lineWidth = 1.5, dash = []) {
     const { pen } = this;
-    Object.assign(pen, { strokeStyle, lineWidth });
+    Object.assign(pen, { strokeStyle, lineWidth, lineCap: dash.length ? "butt" : "round" });
     pen.setLineDash(dash);
     pen.beginPath();
-    let last = null;
     points.forEach((point, index) => {
-      if (!point) last = null;
-      else if (!last) {
-        pen.moveTo(...(last = point));
-        if (!points[index + 1]) pen.lineTo(point[0] + lineWidth, point[1]);
-      } else if (!points[index + 1] || Math.abs(point[0] - last[0]) + Math.abs(point[1] - last[1]) > 1) {
-        pen.lineTo(...(last = point));
-      }
+      if (point && !points[index - 1]) pen.moveTo(point[0] - 0.01, point[1]);
+      if (point) pen.lineTo(...point);
     });
     pen.stroke();
     pen.setLineDash([]);
@@ -132,12 +218,28 @@ export class Plot {
   }
 }
 
-/** The points of a line through snapshots, broken where one has no value or follows a gap. */
-export function trace(snapshots, place) {
-  const points = [];
-  for (const each of snapshots) {
-    if (!each.joined) points.push(null);
-    points.push(place(each) || null);
+/** A plot against time. All of them share one zoom of that axis, which the history keeps. */
+export class TimePlot extends Plot {
+  constructor(id, history) {
+    super(id);
+    this.history = history;
   }
-  return points;
+
+  get isZoomed() {
+    return super.isZoomed || this.history.window !== null;
+  }
+
+  zoomTo(ranges) {
+    const { x, ...others } = ranges ?? {};
+    if (x || !ranges) this.history.zoom(x ?? null);
+    super.zoomTo(ranges && others);
+  }
+
+  /** A line at the snapshot that the sweep and the figures show, if that is not the last. */
+  markChosen({ current, to }) {
+    if (!this.history.paused || !current || current.ended === to) return;
+    const ends = [[this.x(current.time), 0], [this.x(current.time), this.height]];
+    this.stroke(ends, INK.page, 3.5);
+    this.stroke(ends, INK.second, 1.5);
+  }
 }

@@ -1,9 +1,12 @@
-// Axes. Each has `at`, which takes a value to a share of its length, and `ticks`, which gives at
-// most about that many pairs of a value and its label.
+// Axes. Each has a title, a range and a `label` for each tick. uPlot places the ticks of a linear
+// one. It cannot do so for a logarithmic one that is under a decade long, so those have `ticks`.
 
 import { clock, minus, power, prefixed } from "./format.js";
 
-const TIME_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400];
+const [LINEAR, LOGARITHMIC, ASINH] = [1, 3, 4];
+const TIME_STEPS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400, 604800];
+
+const inUnits = (unit) => (value) => minus(Number((value / unit).toPrecision(9)));
 
 function multiples(low, high, step) {
   const first = Math.ceil(low / step - 1e-9);
@@ -11,77 +14,76 @@ function multiples(low, high, step) {
   return Array.from({ length }, (_, index) => Number(((first + index) * step).toPrecision(13)));
 }
 
-function roundStep(least) {
-  const decade = 10 ** Math.floor(Math.log10(least));
-  return decade * [1, 2, 5, 10].find((each) => each * decade >= least);
+function evenTicks(low, high, most) {
+  const decade = 10 ** Math.floor(Math.log10((high - low) / most));
+  return multiples(low, high, decade * [1, 2, 5, 10].find((each) => each * decade >= (high - low) / most));
 }
 
-export function linear(title, low, high, step) {
-  return {
-    title,
-    at: (value) => (value - low) / (high - low),
-    ticks: (most) =>
-      multiples(low, high, step ?? roundStep((high - low) / most)).map((each) => [each, minus(each)]),
-  };
-}
-
-export function logarithmic(title, low, high, label) {
+function logTicks(low, high, most) {
   const [bottom, top] = [Math.log10(low), Math.log10(high)];
+  if (top - bottom < 0.8) return evenTicks(low, high, most);
   const inside = (steps) =>
     multiples(Math.floor(bottom), top, 1)
       .flatMap((exponent) => steps.map((each) => Number(`${each}e${exponent}`)))
       .filter((each) => each >= low * 0.9999 && each <= high * 1.0001);
-  function values(most) {
-    if (top - bottom < 0.8) return multiples(low, high, roundStep((high - low) / most));
-    const fitting = [[1, 2, 5], [1, 3], [1]].map(inside).find((each) => each.length <= most + 1);
-    return fitting ?? multiples(bottom, top, Math.ceil((top - bottom) / most)).map((each) => 10 ** each);
-  }
-  return {
-    title,
-    at: (value) => (Math.log10(value) - bottom) / (top - bottom),
-    ticks: (most) => values(most).map((each) => [each, label(each)]),
-  };
+  const fitting = [[1, 2, 5], [1, 3], [1]].map(inside).find((each) => each.length <= most + 1);
+  return fitting ?? multiples(bottom, top, Math.ceil((top - bottom) / most)).map((each) => 10 ** each);
 }
+
+function signedTicks(low, high, most) {
+  if (low > 0) return logTicks(low, high, most);
+  if (high < 0) return logTicks(-high, -low, most).map((each) => -each).reverse();
+  const [bottom, top] = [-Math.log10(1 - low), Math.log10(1 + high)];
+  if (top - bottom < 3) return evenTicks(low, high, 2);
+  return multiples(bottom, top, Math.ceil((top - bottom) / (most + 1))).map((each) => Math.sign(each) * 10 ** Math.abs(each));
+}
+
+export const linear = (title, low, high) => ({ kind: "linear", distr: LINEAR, title, range: [low, high], label: inUnits(1) });
+
+export const phases = (limit) => ({
+  ...linear("Phase (°)", -limit, limit),
+  kind: "phase",
+  steps: [0.1, 0.2, 0.5, 1, 2, 5, 15, 45, 90, 180],
+});
+
+export const logarithmic = (title, low, high, label = (each) => prefixed(each)) =>
+  ({ kind: "log", distr: LOGARITHMIC, title, range: [low, high], label, ticks: logTicks });
 
 /** Logarithmic on both sides of zero, and linear through it. */
-export function signedLog(title, decades) {
-  return {
-    title,
-    at: (value) => 0.5 + (Math.sign(value) * Math.log10(1 + Math.abs(value))) / (2.1 * decades),
-    ticks: (most) =>
-      multiples(-decades, decades, Math.ceil((2 * decades) / (most + 1)))
-        .map((exponent) => Math.sign(exponent) * 10 ** Math.abs(exponent))
-        .map((each) => [each, prefixed(each)]),
-  };
-}
-
-const inUnits = (unit) => (value) => String(Number((value / unit).toPrecision(9)));
+export const signedLog = (title, decades) => ({
+  kind: "signed", distr: ASINH, title, range: [-1, 1].map((sign) => sign * 10 ** (1.05 * decades)),
+  label: (each) => prefixed(each), ticks: signedTicks,
+});
 
 export const frequencies = (lowHz, highHz) =>
   logarithmic("Frequency (MHz)", lowHz, Math.max(highHz, lowHz * 1.001), inUnits(1e6));
+
+/** A linear axis with room around the values. */
+export function around(title, values, leastMargin) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const margin = Math.max(0.06 * (high - low), leastMargin);
+  return linear(title, low - margin, high + margin);
+}
 
 /** With room around the values, and never so narrow that noise looks like structure. */
 export function densities(values) {
   const [least, most] = values.length ? [Math.min(...values), Math.max(...values)] : [1e10, 1e12];
   const margin = Math.max((most / least) ** 0.06, 1.02);
   if (most / least > 100) {
-    const label = (value) => (value.toExponential()[0] === "1" ? power(Math.round(Math.log10(value))) : "");
+    const label = (value, ticks) => {
+      const [digits, exponent] = Number(value.toPrecision(3)).toExponential().split("e");
+      if (digits === "1") return power(Number(exponent));
+      return ticks.at(-1) / ticks[0] > 30 ? "" : `${digits}e${Number(exponent)}`;
+    };
     return logarithmic("Density (m⁻³)", least / margin, most * margin, label);
   }
   const exponent = Math.floor(Math.log10(most));
-  const title = `Density (${power(exponent)} m⁻³)`;
-  return logarithmic(title, least / margin, most * margin, inUnits(10 ** exponent));
+  return logarithmic(`Density (${power(exponent)} m⁻³)`, least / margin, most * margin, inUnits(10 ** exponent));
 }
 
-export function times(from, to) {
-  return {
-    title: "Probe time (UTC)",
-    at: (value) => (value - from) / (to - from),
-    ticks(most) {
-      if (!to) return []; // no time is known yet
-      const least = (to - from) / most;
-      const step = TIME_STEPS.find((each) => each >= least) ?? 86400 * Math.ceil(least / 86400);
-      return multiples(from, to, step).map((each) => [each, clock(each)]);
-    },
-  };
-}
+/** `whole` is the range with no zoom. */
+export const times = ({ from, to, whole }) => ({
+  kind: "time", distr: LINEAR, title: "Probe time (UTC)", range: [from, to], whole, steps: TIME_STEPS,
+  // Until a time is known there are no labels.
+  label: (value, [first, second]) => (!to ? "" : second - first < 1 ? clock(value + 1e-4, 2).slice(3) : clock(value)),
+});

@@ -10,22 +10,18 @@ export class Timeline {
   #view;
   #scroll = find("#scroll");
 
-  constructor(history, changed) {
+  constructor(history) {
     this.#history = history;
-    const act = (action) => (event) => {
-      action(event.target);
-      changed();
-    };
-    find("#pause").onclick = act(() => (history.paused ? history.resume() : history.pause()));
-    find("#span").onchange = act(({ value }) => history.setSpan(Number(value)));
-    this.#scroll.oninput = act(({ value }) => history.pause(this.#view.all[value]?.number));
+    find("#pause").onclick = () => (history.paused ? history.resume() : history.pause());
+    find("#span").onchange = ({ target }) => history.setSpan(Number(target.value));
+    this.#scroll.oninput = ({ target }) => history.pause(this.#view.all[target.value]?.number);
     find("#save-sweep").onclick = () => save(`sweep/${this.#view.lastSweep.number}.csv`);
     find("#save-recording").onclick = () => save("recording.bin");
   }
 
   update(view) {
     const { paused } = this.#history;
-    const position = clock(view.current?.time, true);
+    const position = clock(view.current?.time, 1);
     this.#view = view;
     Object.assign(this.#scroll, { max: Math.max(view.all.length - 1, 0), value: view.index, ariaValueText: position });
     show(find("#pause"), paused ? "Resume" : "Pause", paused ? "primary" : "");
