@@ -78,7 +78,7 @@ def read_sweep(path: Path, hints: SweepHints) -> MeasuredSweep:
         table.notes.append(f"reflection against {z0_ohm:g} ohm{assumed}")
         advice = "If these are ohms, name their columns r and x, or z and phase, in --columns"
         values = from_reflection(path, values, z0_ohm, advice)
-    return checked_sweep(path, table.lines, frequency, values, table.notes)
+    return checked_sweep(path, table.lines, frequency, values, table.account())
 
 
 def parse_hints(
