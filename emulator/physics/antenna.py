@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, assert_never, get_args
 
 import numpy as np
@@ -49,6 +50,10 @@ class Antenna:
     @property
     def arms(self) -> int:
         return 2 if self.feed == "dipole" else 1
+
+    @cached_property
+    def vacuum_capacitance_pf(self) -> float:
+        return 1e12 / (math.tau * abs(complex(impedance([1.0], 0, antenna=self)[0])))
 
     def scale_ohm(self, frequency_hz: Floats) -> Complexes:
         """What a model's shape factor is multiplied by: −j/(2π ω ε0 l) for each arm."""

@@ -1,9 +1,10 @@
 """A metal rod inside a sheath, in a warm plasma, as a shape factor like those of `models`.
 
-The rod's field is a sum over wavenumbers k. Its coarse part meets a cold plasma, and is the
-`staras` model of a fatter antenna, the core. The part finer than some ten Debye lengths also feels
-the electrons' pressure and Landau damping, and is summed in a few shells of k. Each term is
-passive, and so is their sum. docs/physics.md has the derivation.
+The rod's field is a sum over wavenumbers k. Its coarse part is the `staras` model of a fatter
+antenna, the core. The part finer than some ten Debye lengths is summed in a few shells of k. Each
+of these layers meets a warm fluid, whose pressure and viscosity at its own k stand for Debye
+shielding, Landau damping and the resonance at twice f_c. Each layer is passive, and so is their
+sum. docs/physics.md has the formulas.
 """
 
 import math
@@ -13,7 +14,12 @@ import numpy as np
 
 from emulator.physics import models
 from emulator.physics.elementary import reciprocal, sqrt
-from emulator.physics.medium import debye_length_m, permittivity, plasma_frequency_hz
+from emulator.physics.medium import (
+    CYCLOTRON_HZ_PER_NT,
+    debye_length_m,
+    permittivity,
+    plasma_frequency_hz,
+)
 from firmware_protocol.arrays import Complexes, Floats
 
 
@@ -24,17 +30,20 @@ class Closure(NamedTuple):
     edge_ratio: float
     centre: float
     """A shell's wavenumber κ, over its lower edge."""
-    adiabatic: float
-    """How much stiffer the electrons are at high frequency; 2 in a one-dimensional fluid."""
-    landau: float
-    """A shell's stiffness relaxes at this many times k v, which is its Landau damping."""
+    core: float
+    """The core's κ, over √(λ_D/L)."""
+    pressure: float
+    stiffness_along: float
+    damping_along: float
+    stiffness_across: float
+    damping_across: float
     transit: float
     """Electrons leave the field at this many times v/L, which acts as a collision rate."""
     knee: float
     """The k b at which a tube's spectrum turns from that of a line to that of a sheet."""
 
 
-CLOSURE = Closure(0.118, 1.93, 1.21, 3.0, 2.37, 0.68, 0.53)
+CLOSURE = Closure(0.143, 1.926, 1.146, 0.571, 1.009, 3.487, 2.893, 1.473, 1.01, 0.619, 0.683)
 """From `python -m tools.independent.closure`."""
 SHELLS = 4
 # A core this stubby holds under a hundredth of the field, and is made no stubbier.
@@ -48,6 +57,7 @@ class Geometry(NamedTuple):
     share: Floats
     """The rod's length over its sheath's."""
     core_slenderness: Floats
+    core_kappa2: Floats
     transit: Floats
     """The rate at which electrons leave the field, over ω_p."""
     weights: Floats
@@ -77,42 +87,67 @@ def geometry(radius: Floats, sheath: Floats, debye: Floats, closure: Closure = C
         shapes[-1] - shapes[0] / length,
         1 / length,
         cut[0],
+        np.maximum(closure.core**2 * debye / length, 1e-18),
         closure.transit * debye / length,
         np.diff(shapes[:-1], axis=0) / length,
     )
 
 
-class Shells(NamedTuple):
-    """Each has a first axis for the shells."""
+class Response(NamedTuple):
+    """The susceptibility of each layer in one direction: 1/χ = 1/χ_cold + κ² stiffness s²/D."""
 
-    change: Complexes
-    """The mean of 1/ε − 1 over the directions across the rod."""
-    by_across: Complexes
-    by_slanted: Complexes
-    by_ln_s: Complexes
+    chi: Complexes
+    softening: Complexes
+    """χ/χ_cold."""
+    per_denominator: Complexes
+    damping: Complexes
+    """Its term of D."""
+
+
+def responses(
+    s: Complexes,
+    y2: Floats,
+    cold: tuple[Complexes, Complexes],
+    core_kappa2: Floats,
+    closure: Closure = CLOSURE,
+) -> tuple[Response, Response]:
+    """Across the field and along it, from flat s = jω/ω_p, y2 = ω_c²/ω_p² and cold χ.
+
+    The first axis is of layers: the core, and then the shells. D is s² + damping κ s, and across
+    the field it has 4 y2 as well.
+    """
+    kappa = np.empty((1 + SHELLS, len(s)), dtype=y2.dtype)
+    kappa[0], kappa[1:] = np.sqrt(core_kappa2), closure.centre * _edges(closure)
+    kappa_s, s2 = kappa * s, s * s
+
+    def response(chi: Complexes, stiffness: float, rate: float, free: Complexes) -> Response:
+        damping = rate * kappa_s
+        per_denominator = reciprocal(free + damping)
+        softening = reciprocal(1 + (stiffness * chi) * kappa_s * kappa_s * per_denominator)
+        return Response(chi * softening, softening, per_denominator, damping)
+
+    return (
+        response(cold[0], closure.stiffness_across, closure.damping_across, s2 + 4 * y2),
+        response(cold[1], closure.stiffness_along, closure.damping_along, s2),
+    )
 
 
 def shells(
-    s: Complexes, across: Complexes, slanted: Complexes, closure: Closure = CLOSURE
-) -> Shells:
-    """From s = jω/ω_p, and the cold χ across the field and across the rod in the field's plane.
+    s: Complexes, across: Complexes, along: Complexes, sin2: Floats, closure: Closure = CLOSURE
+) -> tuple[Complexes, Complexes, Complexes]:
+    """Each shell's mean of 1/ε − 1 over the directions across the rod, from its two χ.
 
-    A warm fluid has 1/χ = 1/χ_cold + P, with the pressure P = κ² (1 + adiabatic s/(s + rate)).
-    With e = 1/(1 + P) that makes 1/ε − 1 = e²/(e + χ_cold) − e, whose mean is a square root.
+    Pressure shields the field, and leaves the share e = 1/(1 + pressure κ²) of it to respond. The
+    other two results are the slopes in χ across the field, and in χ slanted by the rod's angle.
     """
-    kappa = (closure.centre * _edges(closure)).astype(s.real.dtype)
-    rate, stiffening = closure.landau * kappa, closure.adiabatic * kappa**2
-    per_denominator = reciprocal((1 + kappa**2 + stiffening) * s + (1 + kappa**2) * rate)
-    e = (s + rate) * per_denominator
-    first, second = e + across, e + slanted
+    e = (1 / (1 + closure.pressure * (closure.centre * _edges(closure)) ** 2)).astype(sin2.dtype)
+    first = e + across
+    second = first + (along - across) * sin2
     # Times s, each is an admittance. The root of their product is then clear of its cut.
     mean = s * reciprocal(sqrt((s * first) * (s * second)))
-    shielded = e * mean
-    half = -0.5 * e * shielded * mean * mean
-    by_across, by_slanted = half * second, half * first
-    by_e = 2 * shielded - 1 + by_across + by_slanted
-    by_ln_s = by_e * per_denominator * per_denominator * (s * (-stiffening * rate))
-    return Shells(e * (shielded - 1), by_across, by_slanted, by_ln_s)
+    shielded = e * e * mean
+    half = -0.5 * shielded * mean * mean
+    return shielded - e, half * second, half * first
 
 
 def kinetic(
@@ -135,16 +170,19 @@ def kinetic(
     debye = debye / length_m
     radius = np.full(debye.size, radius_m / length_m)
     *scalars, weights = geometry(radius, (sheath * debye).ravel(), debye.ravel(), closure)
-    fixed, share, slenderness, transit = (each.reshape(debye.shape) for each in scalars)
+    fixed, share, slenderness, kappa2, transit = (each.reshape(debye.shape) for each in scalars)
     plasma_hz = plasma_frequency_hz(some_m3)
     rate = collision_rate_per_s + math.tau * plasma_hz * transit
+    y2 = (CYCLOTRON_HZ_PER_NT * field_nt / plasma_hz) ** 2
     arrays = np.broadcast_arrays(
         *permittivity(frequency_hz, density_m3, field_nt, rate),
-        *(sin2, slenderness, 1j * frequency_hz / plasma_hz),
+        *(1j * frequency_hz / plasma_hz, y2, sin2, slenderness, kappa2),
     )
-    eps1, eps3, sin2, slenderness, s = (each.ravel() for each in arrays)
-    core = models.staras_oblique(eps1, eps3, sin2, slenderness).reshape(arrays[0].shape)
-    changes = shells(s, eps1 - 1, eps1 - 1 + (eps3 - eps1) * sin2, closure).change
+    eps1, eps3, s, y2, sin2, slenderness, kappa2 = (each.ravel() for each in arrays)
+    across, along = (each.chi for each in responses(s, y2, (eps1 - 1, eps3 - 1), kappa2, closure))
+    core = models.staras_oblique(1 + across[0], 1 + along[0], sin2, slenderness)
+    core = core.reshape(arrays[0].shape)
+    changes, _, _ = shells(s, across[1:], along[1:], sin2, closure)
     shape: Complexes = fixed + share * core
     for weight, change in zip(weights, changes, strict=True):
         shape += weight.reshape(debye.shape) * change.reshape(core.shape)

@@ -1,6 +1,6 @@
-"""The exponential-current model with its derivatives, for fitting.
+"""The two cold models with their derivatives, for fitting.
 
-They need no further integrals. With K_ik the mean of nᵢ² nₖ²/(n·M·n)² over the unit sphere,
+Those of `staras` need no further integrals. With K_ik the mean of nᵢ² nₖ²/(n·M·n)² over the unit sphere,
 
     ∂Jᵢ/∂mₖ = −K_ik      K_ik = (Jᵢ − Jₖ)/(2 (mₖ − mᵢ))      Σₖ mₖ K_ik = Jᵢ      Σ mᵢ Jᵢ = 1
 """
@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.physics.carlson import MEASURABLE
-from emulator.physics.elementary import reciprocal
-from emulator.physics.models import oblique_terms
+from emulator.physics.elementary import reciprocal, sqrt
+from emulator.physics.models import balmain, oblique_terms
 from firmware_protocol.arrays import Complexes, Floats
 
 # Eigenvalues closer than this are kept apart. Their K then counts for next to nothing.
@@ -23,13 +23,17 @@ class Slopes(NamedTuple):
     by_ln_eps1: Complexes
     """The shape is inversely proportional to ε as a whole, which gives the slope in ε3."""
     by_sin2: Complexes
+    by_ln_r: Complexes | None = None
+    """Given where the slenderness is an array."""
 
 
-def staras_slopes(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Slopes:
+def staras_slopes(eps1: Complexes, eps3: Complexes, sin2: Floats, r: Floats | float) -> Slopes:
     """The arguments are arrays of one shape."""
     size = eps1.shape
+    if isinstance(r, np.ndarray):
+        r = r.ravel().astype(np.float32)
     # Single precision is twice as fast, and has the range once ε is brought to about 1/r.
-    scale = (1 / r / np.sqrt(np.abs(eps1 * eps3))).ravel()
+    scale = 1 / r / np.sqrt(np.abs(eps1 * eps3)).ravel()
     eps1, eps3 = np.array([eps1.ravel() * scale, eps3.ravel() * scale], dtype=np.complex64)
     sin2 = sin2.ravel().astype(np.float32)
     m1, m2, m3, per_gap, w3, j1, j3 = oblique_terms(eps1, eps3, sin2, r, MEASURABLE)
@@ -47,5 +51,17 @@ def staras_slopes(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> S
     # Turning the antenna, or raising ε1, changes the trace and M's element along the antenna.
     by_turn = (1 - r * r) * by_trace - k13
     by_ln_eps1 = direct + by_trace * (m2 - m3) + by_turn * across * sin2
-    slopes = np.array([part1 + part3, by_ln_eps1, by_turn * (across - 1j * eps3)])
-    return Slopes(*(slopes * (1j * r * r * scale)).reshape(3, *size))
+    slopes = [part1 + part3, by_ln_eps1, by_turn * (across - 1j * eps3)]
+    if isinstance(r, np.ndarray):
+        mixed = 3 * w1 * w3 * (m1 + m3) - w1 * w1 * m3 - w3 * w3 * m1
+        slopes.append(w1 * (2 * part1 - k12) + w3 * (2 * part3 - k23) + k13 * mixed)
+    return Slopes(*(np.array(slopes) * (1j * r * r * scale)).reshape(-1, *size))
+
+
+def balmain_slopes(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Slopes:
+    shape, g2 = balmain(eps1, eps3, sin2, r), eps3 * sin2 + eps1 * (1 - sin2)
+    g, root1 = sqrt(g2), sqrt(eps1)
+    by_ln_g = (2 - g / (root1 + g)) / (root1 * g) - shape
+    by_ln_root1 = -1 / (g * (root1 + g)) - shape
+    by_ln_eps1 = 0.5 * (by_ln_root1 + by_ln_g * eps1 * (1 - sin2) / g2)
+    return Slopes(shape, by_ln_eps1, by_ln_g * (eps3 - eps1) / (2 * g2))

@@ -12,7 +12,7 @@ from tools.independent.population import Case, warm_case
 from tools.independent.vlasov import Reals
 
 SEEDS = range(60)
-_START = np.log(Closure(0.1, 2, 1.3, 2, 1.6, 0.7, 1))
+_START = np.log(Closure(0.1, 2, 1.2, 0.3, 1, 2.5, 2, 2.2, 1, 0.6, 0.5))
 
 
 def errors(case: Case, closure: Closure) -> Reals:
@@ -31,8 +31,7 @@ def errors(case: Case, closure: Closure) -> Reals:
         closure,
     )
     upper_hz = np.hypot(8.98 * np.sqrt(truth["density_m3"]), 28 * truth["field_nt"])
-    weight = np.sqrt(np.gradient(np.log(f)) / 0.02) * (0.4 + (np.abs(np.log(f / upper_hz)) < 0.5))
-    weight *= 1 if truth["sheath_debye_lengths"] else 0.4
+    weight = np.sqrt(np.gradient(np.log(f)) / 0.02) * (0.4 + (np.abs(np.log(f / upper_hz)) < 0.4))
     ratio = shape * Antenna(*size_m).scale_ohm(f) / case.z
     return np.asarray((weight * np.log(ratio)).view(np.float64))
 

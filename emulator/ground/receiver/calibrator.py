@@ -6,12 +6,12 @@ more capacitance is read there, at the gain of that moment, is the shunt.
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from emulator.ground.receiver.instrument import Calibration, Instrument
-from emulator.ground.receiver.response import LEAST_POINTS, response_of, vacuum_capacitance_pf
+from emulator.ground.receiver.response import LEAST_POINTS, response_of
 from emulator.physics.circuit import capacitor_ohm
 from emulator.support.decimation import Decimated
 from firmware_protocol.arrays import Floats
@@ -105,6 +105,9 @@ class Calibrator:
         calibration = Calibration(
             gain * DB_PER_NEPER, math.degrees(phase), 1e9 * _typical(phases[:, _DELAY]), shunt_pf
         )
+        if shunt_pf is not None and self._instrument:
+            whole_pf = shunt_pf + self._instrument.antenna.vacuum_capacitance_pf
+            calibration = replace(calibration, vacuum_capacitance_pf=whole_pf)
         return Findings(calibration, self._probe, len(loads), len(vacuums), notes)
 
     def _measure(self, sweeps: Sweeps) -> None:
@@ -142,7 +145,7 @@ class Calibrator:
             cause = "no antenna known (add --instrument)" if len(vacuums) else "no vacuum sweeps"
             notes.append(f"{cause}, so the shunt is not measured")
             return vacuums[:0], None
-        antenna_pf = vacuum_capacitance_pf(self._instrument.antenna)
+        antenna_pf = self._instrument.antenna.vacuum_capacitance_pf
         series_pf = self._setup.series_pf
         own_pf = 1 / (1 / antenna_pf + 1 / series_pf) if series_pf else antenna_pf
         if not self._setup.vacuum_s:

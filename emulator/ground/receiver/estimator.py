@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import repeat
 from typing import assert_never
 
@@ -14,7 +14,7 @@ from emulator.ground.receiver.fitting.density_drift import DensityDrift
 from emulator.ground.receiver.fitting.fit import fit
 from emulator.ground.receiver.fitting.shapes import LEAST_POINTS
 from emulator.ground.receiver.instrument import Calibration, Instrument
-from emulator.ground.receiver.samples import read_track
+from emulator.ground.receiver.samples import LastSweeps, read_track
 from emulator.ground.receiver.stuck_bits import has_stuck_bit
 from emulator.ground.receiver.tracker import Tracker
 from emulator.ground.receiver.zeros import bands_of, read_crossings
@@ -33,7 +33,7 @@ class _ProbeState:
     described: Instrument | None = None
     tracker: Tracker = field(default_factory=Tracker)
     density_drift: DensityDrift = field(default_factory=DensityDrift)
-    field_nt: float | None = None
+    last_sweeps: LastSweeps = field(default_factory=LastSweeps)
 
 
 class Estimator:
@@ -59,8 +59,7 @@ class Estimator:
         )
         stated = self._stated
         known = described.overridden_by(stated) if described and stated else described or stated
-        shunt_pf = self._calibration.shunt_capacitance_pf if self._calibration else None
-        return replace(known, shunt_pf=shunt_pf) if known and shunt_pf is not None else known
+        return self._calibration.applied_to(known) if known and self._calibration else known
 
     def take(self, message: Message, *, skip_fit: bool = False) -> list[Estimate]:
         """An estimate for each sweep or track sample. Give it every message, in order.
@@ -76,10 +75,10 @@ class Estimator:
             for each, stuck in zip(estimates, stuck_bits, strict=False):
                 if stuck:
                     each.status = "stuck_bit"
-                elif each.field_nt and each.status == "ok":
-                    state.field_nt = each.field_nt
+                elif each.status == "ok":
+                    state.last_sweeps.add(each)
         elif isinstance(message, Track):
-            estimates = read_track(message, instrument, state.field_nt)
+            estimates = read_track(message, instrument, state.last_sweeps)
         elif isinstance(message, Report):
             if message.name == "housekeeping":
                 state.described = Instrument.from_housekeeping(message.values)
@@ -123,7 +122,9 @@ class Estimator:
             size = max(_BATCH_POINTS // sweeps.plan.points, 1)
             for first in range(0, len(sweeps), size):
                 rows = slice(first, first + size)
-                fit(sweeps[rows], instrument, estimates[rows], state.density_drift)
+                estimates[rows] = fit(
+                    sweeps[rows], instrument, estimates[rows], state.density_drift
+                )
         if obstacle and (sweeps.probe, obstacle) not in self._explained:
             self._explained.add((sweeps.probe, obstacle))
             self.explain(f"probe {sweeps.probe}: using the crossings {obstacle}")
@@ -155,7 +156,9 @@ class Estimator:
                     upper_hz = band.upper_hz
                     if bare is not None and upper_hz:
                         upper_hz = bare[row][0].upper_hz if bare[row] else None
-                    read_crossings(estimate, band.lower_hz, upper_hz, field_nt, swept_hz)
+                    read_crossings(
+                        estimate, band.lower_hz, upper_hz, field_nt, swept_hz, band.contrast_db
+                    )
             estimate.lower_track, estimate.upper_track = tracker.lower.state, tracker.upper.state
             estimates.append(estimate)
         return estimates

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self, cast
+from typing import Any, Self, cast
 
 from emulator.physics.antenna import Antenna, Feed
 from emulator.support.errors import InputError
@@ -27,6 +27,11 @@ class Instrument:
     angle_error_deg: float = 3
     sampling: str | None = None
     """`stepped` or `instant`, if housekeeping has said."""
+    conductance_us: float = 0
+    vacuum_pf: float | None = None
+    """The antenna and the shunt together, if that was measured. Each model then has its own shunt."""
+    stated_by_user: bool = False
+    """A user gave the field and the angle. Unlike a sensor, a user is never overruled in silence."""
 
     @classmethod
     def from_housekeeping(cls, values: Mapping[str, float]) -> Self | None:
@@ -36,7 +41,7 @@ class Instrument:
             antenna = Antenna(values["half_length_m"], values["radius_m"], feed)
         except InputError:
             return None
-        numbers = {
+        numbers: dict[str, Any] = {
             "shunt_pf": values["shunt_capacitance_pf"],
             "magnitude_noise_db": values["magnitude_noise_db"],
             "phase_noise_deg": values["phase_noise_deg"],
@@ -55,6 +60,7 @@ class Instrument:
             self,
             antenna=stated.antenna,
             shunt_pf=stated.shunt_pf,
+            conductance_us=stated.conductance_us,
             magnitude_noise_db=stated.magnitude_noise_db,
             phase_noise_deg=stated.phase_noise_deg,
         )
@@ -69,9 +75,17 @@ class Calibration:
     delay_ns: float = 0
     shunt_capacitance_pf: float | None = None
     """The whole shunt, in place of the designed one."""
+    vacuum_capacitance_pf: float | None = None
+    """That and the antenna's own together, which is what was measured."""
 
     def phase_at_deg(self, frequency_hz: Floats) -> Floats:
         return self.phase_deg + 360e-9 * self.delay_ns * frequency_hz
+
+    def applied_to(self, instrument: Instrument) -> Instrument:
+        if self.shunt_capacitance_pf is None:
+            return instrument
+        shunt_pf, vacuum_pf = self.shunt_capacitance_pf, self.vacuum_capacitance_pf
+        return replace(instrument, shunt_pf=shunt_pf, vacuum_pf=vacuum_pf)
 
     def corrected(self, sweeps: Sweeps) -> Sweeps:
         return replace(

@@ -14,7 +14,7 @@ from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.receiver.instrument import Calibration, Instrument
 from emulator.ground.receiver.reference import Fixture
-from emulator.ground.receiver.response import local_noise, vacuum_capacitance_pf
+from emulator.ground.receiver.response import local_noise
 from firmware_protocol.arrays import Complexes, Floats
 from firmware_protocol.packets import MOST_POINTS
 from firmware_protocol.telemetry import Plan, Sweeps
@@ -47,13 +47,6 @@ class Laboratory:
             self.calibration.corrected(self._sweeps(frequency_hz, z)).impedance_ohm[0]
         )
 
-    @property
-    def shunt_pf(self) -> float | None:
-        """From the reference if it can be, or else from the calibration."""
-        if self.fixture and self.instrument:
-            return self.fixture.capacitance_pf - vacuum_capacitance_pf(self.instrument.antenna)
-        return self.calibration.shunt_capacitance_pf if self.calibration else None
-
     def analyse(self, frequency_hz: Floats, z: Complexes) -> Analysis:
         z = self.calibrated(frequency_hz, z)
         empty = self.fixture is not None and self.fixture.is_empty(frequency_hz, z)
@@ -67,7 +60,7 @@ class Laboratory:
         (estimate,) = self._estimator().take(self._sweeps(frequency_hz[kept], z[kept]))
         if empty:
             estimate = _without_plasma(estimate, "vacuum")
-        elif estimate.method == "crossings" and crossings_hz:
+        elif estimate.method in ("crossings", "resonance") and crossings_hz:
             noise = math.sqrt(2) * float(np.median(local_noise(np.log(np.abs(z))[None])))
             allowed = _NO_PLASMA + _NOISE_SIGMAS * noise
             if distance_from_plasma(frequency_hz, z, crossings_hz[-1], allowed) > allowed:
@@ -75,12 +68,19 @@ class Laboratory:
         return Analysis(estimate, crossings_hz)
 
     def _estimator(self) -> Estimator:
-        instrument, shunt_pf = self.instrument, self.shunt_pf
-        if instrument and self.field_nt:
-            error_nt = max(instrument.field_error_nt, _FIELD_ERROR * self.field_nt)
-            instrument = replace(instrument, field_error_nt=error_nt)
-        shunt = None if shunt_pf is None else Calibration(shunt_capacitance_pf=max(shunt_pf, 0))
-        return Estimator(self.method, instrument, shunt)
+        if not (instrument := self.instrument):
+            return Estimator(self.method)
+        error_nt = max(instrument.field_error_nt, _FIELD_ERROR * (self.field_nt or 0))
+        instrument = replace(instrument, field_error_nt=error_nt, stated_by_user=True)
+        if self.fixture:
+            # What an analyser measures is a real rod, unless the sweep shows otherwise.
+            antenna, whole_pf = instrument.antenna, self.fixture.capacitance_pf
+            antenna = replace(antenna, model="kinetic") if antenna.model == "staras" else antenna
+            shunt_pf = max(whole_pf - antenna.vacuum_capacitance_pf, 0)
+            instrument = replace(instrument, antenna=antenna, shunt_pf=shunt_pf, vacuum_pf=whole_pf)
+        elif self.calibration:
+            instrument = self.calibration.applied_to(instrument)
+        return Estimator(self.method, instrument)
 
     def _sweeps(self, frequency_hz: Floats, z: Complexes) -> Sweeps:
         listed = tuple(map(round, frequency_hz.tolist()))

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.physics.antenna import Antenna, impedance
 from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
 
 LEAST_POINTS = 8
@@ -51,10 +50,6 @@ def response_of(frequency_hz: Floats, ratio: Complexes) -> Response:
         ),
         np.median(angle_noise, axis=1) < _MOST_NOISE,
     )
-
-
-def vacuum_capacitance_pf(antenna: Antenna) -> float:
-    return 1e12 / (math.tau * abs(complex(impedance([1.0], 0, antenna=antenna)[0])))
 
 
 def local_noise(values: Floats) -> Floats:

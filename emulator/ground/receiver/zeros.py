@@ -18,6 +18,9 @@ from firmware_protocol.telemetry import Sweeps
 _FIELD_DISAGREEMENT = 0.1
 # With fewer points between f_c and f_uh, their difference is tens of per cent off.
 _LEAST_POINTS_BETWEEN = 3
+# Damping pulls the upper crossing below f_uh, and costs more the thinner the plasma is. Between
+# these values of f_c²/f_p², a band of less contrast than this may read over 7% low.
+_THIN, _SHARP_DB = (0.1, 1 / 3), (15, 30, 43)
 
 
 def bands_of(sweeps: Sweeps, shunt_pf: float = 0) -> list[list[Band]]:
@@ -40,6 +43,7 @@ def read_crossings(
     upper_hz: float | None,
     magnetometer_nt: float,
     swept_hz: list[float],
+    contrast_db: float,
 ) -> None:
     """The magnetometer's value is NaN if there is none. The swept frequencies ascend."""
     cyclotron_hz, source = lower_hz, "lower_crossing"
@@ -58,5 +62,7 @@ def read_crossings(
     elif bisect(swept_hz, upper_hz) - bisect(swept_hz, cyclotron_hz) < _LEAST_POINTS_BETWEEN:
         estimate.status = "unresolved"
     else:
-        estimate.status = "ok"
-        estimate.density_m3 = (upper_hz**2 - cyclotron_hz**2) / PLASMA_HZ2_PER_M3
+        plasma_hz2 = upper_hz**2 - cyclotron_hz**2
+        estimate.density_m3 = plasma_hz2 / PLASMA_HZ2_PER_M3
+        needed_db = _SHARP_DB[bisect(_THIN, cyclotron_hz**2 / plasma_hz2)]
+        estimate.status = "ok" if contrast_db >= needed_db else "biased"

@@ -30,13 +30,14 @@ def with_reference(laboratory: Laboratory, path: Path, hints: SweepHints) -> Lab
         )
     laboratory, whole_pf = replace(laboratory, fixture=fixture), fixture.capacitance_pf
     shunt = "its shunt stays in, as the antenna is not known (--instrument)"
-    if laboratory.instrument and (shunt_pf := laboratory.shunt_pf) is not None:
+    if laboratory.instrument:
+        shunt_pf = whole_pf - laboratory.instrument.antenna.vacuum_capacitance_pf
         if shunt_pf < -_SHORTFALL * whole_pf:
             raise InputError(
                 f"{path}: reads {whole_pf:.3g} pF, less than the {whole_pf - shunt_pf:.3g} pF of "
                 "the antenna alone. Check the antenna's size and feed in --instrument"
             )
-        shunt = f"{max(shunt_pf, 0):.3f} pF of it is shunt"
+        shunt = "the fit parts that into the antenna's own and a shunt"
     log.info(
         f"{path}: the reference is {whole_pf:.3f} pF behind {fixture.inductance_nh:.1f} nH, with "
         f"{fixture.phase_deg:+.2f} deg and {fixture.delay_ns:+.2f} ns; {shunt}"

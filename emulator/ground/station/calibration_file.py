@@ -1,7 +1,7 @@
 """The file that `ionoprobe calibrate` saves: JSON, with the version of its layout."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 
 from pydantic import Field
@@ -22,6 +22,7 @@ class _Saved(Section):
     phase_deg: float = Field(ge=-360, le=360)
     delay_ns: float = Field(ge=-1e9, le=1e9)
     shunt_capacitance_pf: float | None = Field(ge=0, le=1e9)
+    vacuum_capacitance_pf: float | None = Field(None, gt=0, le=1e9)
     probe: int | None = None
     load_sweeps: int | None = None
     vacuum_sweeps: int | None = None
@@ -51,4 +52,4 @@ def read_calibration(path: Path) -> Calibration:
             "only. Upgrade ionoprobe, or run `ionoprobe calibrate` again"
         )
     saved = validate(_Saved, document, path.parent)
-    return Calibration(saved.gain_db, saved.phase_deg, saved.delay_ns, saved.shunt_capacitance_pf)
+    return Calibration(**{each.name: getattr(saved, each.name) for each in fields(Calibration)})

@@ -1,22 +1,26 @@
-"""Fits a batch of sweeps, and puts what is trustworthy of the result into their estimates."""
+"""Fits a batch of sweeps, and makes estimates of what is trustworthy in the results."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from emulator.ground.receiver.estimate import Estimate
-from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.choice import SLIGHT, Fit, best_fits, cold_circuit
+from emulator.ground.receiver.fitting.columns import (
+    COLLISIONS,
+    FIELD2,
+    GAIN,
+    LN_DENSITY,
+    PHASE,
+    SIN2,
+)
 from emulator.ground.receiver.fitting.density_drift import DensityDrift
-from emulator.ground.receiver.fitting.model import Circuit, Grid
 from emulator.ground.receiver.fitting.problem import NEPERS_PER_DB, pose
-from emulator.ground.receiver.fitting.quality import Quality, assess
-from emulator.ground.receiver.fitting.search import search
+from emulator.ground.receiver.fitting.resonance import by_resonance
+from emulator.ground.receiver.fitting.rod import Rod
 from emulator.ground.receiver.fitting.shapes import recognise
 from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
-from firmware_protocol.arrays import Complexes, Floats
 from firmware_protocol.telemetry import Sweeps
 
 # A value known less well than this share of itself is not reported.
@@ -24,60 +28,50 @@ _MOST_ERROR = 0.2
 _WILD_DB, _WILD_DEG = 6.0, 30.0
 
 
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """A fitted sweep's impedance, at any frequencies."""
-
-    circuit: Circuit
-    grid: Grid
-    parameters: Floats
-
-    def __call__(self, frequency_hz: Floats) -> Complexes:
-        elapsed = np.interp(frequency_hz, self.grid.frequency_hz.real, self.grid.powers[0])
-        ln_w, _ = model.curve(self.circuit, Grid.of(frequency_hz, elapsed), self.parameters[None])
-        return np.asarray(np.exp(ln_w[0]) * self.circuit.antenna.scale_ohm(frequency_hz))
-
-
 def fit(
-    sweeps: Sweeps,
-    instrument: Instrument,
-    estimates: Sequence[Estimate],
-    density_drift: DensityDrift,
-) -> None:
-    """The estimates keep their crossings; all else that they say of the plasma is replaced."""
-    problem = pose(sweeps, instrument)
-    rows = []
+    sweeps: Sweeps, instrument: Instrument, crossings: list[Estimate], density_drift: DensityDrift
+) -> list[Estimate]:
+    """The estimates keep their crossings; all else that they said of the plasma is replaced."""
+    problem = pose(sweeps, instrument, cold_circuit(instrument))
+    estimates, rows = list(map(_without_plasma, crossings)), []
     for row, (estimate, status) in enumerate(zip(estimates, recognise(problem), strict=True)):
-        estimate.method = "fit"
-        estimate.density_m3 = estimate.field_nt = estimate.field_source = None
-        estimate.cyclotron_hz = estimate.upper_hybrid_hz = None
         if estimate.status != "calibration_load":
             estimate.status = status or "ok"
             rows += [] if status else [row]
-    if not rows:
-        return
-    problem = problem[np.array(rows)]
-    solution = search(problem)
-    results = rows, solution.parameters, solution.sigma.tolist(), assess(problem, solution)
-    delays_s = (solution.centroid * sweeps.plan.duration_ns / 1e9).tolist()
-    for row, parameters, sigma, quality, delay_s in zip(*results, delays_s, strict=True):
-        curve = Curve(problem.circuit, problem.grid, parameters)
-        _report(estimates[row], curve, sigma, quality, sweeps.angle_deg[row] > 90)
+    fits = best_fits(problem[np.array(rows)], instrument) if rows else []
+    for row, best in zip(rows, fits, strict=True):
+        estimate = estimates[row]
+        _report(estimate, best, sweeps.angle_deg[row] > 90)
+        if estimate.density_m3 is None or (not best.quality.good and best.distance > SLIGHT):
+            estimates[row] = by_resonance(problem[row : row + 1], crossings[row]) or estimate
+        elif best.overrules and instrument.stated_by_user:
+            estimate.status = "conflict"
         if instrument.sampling == "stepped":
-            density_drift.widen(estimates[row], delay_s)
+            density_drift.widen(estimates[row], best.centroid * sweeps.plan.duration_ns / 1e9)
+    return estimates
 
 
-def _report(
-    estimate: Estimate, curve: Curve, sigma: list[float], quality: Quality, obtuse: bool
-) -> None:
-    ln_density, field_nt2, rate, sin2, sheath, gain, phase, *_ = curve.parameters.tolist()
-    gain_db, phase_deg = gain / NEPERS_PER_DB, math.degrees(phase)
-    sigma = [each * quality.inflation for each in sigma]
+def _without_plasma(e: Estimate) -> Estimate:
+    measured = e.time, e.probe, e.sweep, e.altitude_km, e.status, "fit", e.lower_hz, e.upper_hz
+    return Estimate(
+        *measured,
+        lower_track=e.lower_track,
+        upper_track=e.upper_track,
+        clipped=e.clipped,
+        boot_count=e.boot_count,
+    )
+
+
+def _report(estimate: Estimate, best: Fit, obtuse: bool) -> None:
+    curve, sigma, quality = best.curve, best.sigma, best.quality
+    values = curve.parameters.tolist()
+    ln_density, field_nt2, rate, sin2, sheath, *_ = values
+    gain_db, phase_deg = values[GAIN] / NEPERS_PER_DB, math.degrees(values[PHASE])
     estimate.misfit, estimate.outliers = quality.misfit, quality.outliers
     if quality.hopeless or abs(gain_db) > _WILD_DB or abs(phase_deg) > _WILD_DEG:
         estimate.status = "no_plasma"
         return
-    if not sigma[model.LN_DENSITY] < _MOST_ERROR:
+    if not sigma[LN_DENSITY] < _MOST_ERROR:
         estimate.status = "weak" if quality.good else "no_plasma"
         return
     if not quality.good:
@@ -86,19 +80,21 @@ def _report(
         estimate.status = "miscalibrated"
     estimate.fitted = curve
     estimate.density_m3 = density = math.exp(ln_density)
-    estimate.density_sigma_m3 = density * sigma[model.LN_DENSITY]
+    estimate.density_sigma_m3 = density * sigma[LN_DENSITY]
     estimate.gain_error_db, estimate.phase_error_deg = gain_db or None, phase_deg or None
     field_nt = math.sqrt(field_nt2)
     cyclotron_hz = CYCLOTRON_HZ_PER_NT * field_nt
-    if sigma[model.FIELD2] < 2 * _MOST_ERROR * field_nt2:
+    if sigma[FIELD2] < 2 * _MOST_ERROR * field_nt2:
         estimate.field_nt, estimate.field_source = field_nt, "fit"
         estimate.cyclotron_hz = cyclotron_hz
         estimate.upper_hybrid_hz = math.sqrt(PLASMA_HZ2_PER_M3 * density + cyclotron_hz**2)
-    if rate > 2 * sigma[model.COLLISIONS]:
+    # A model that is wrong in any way makes up for it with collisions.
+    if best.is_plain and sigma[COLLISIONS] < _MOST_ERROR * rate:
         estimate.collision_rate_per_s = rate
-    if sigma[model.SIN2] < _MOST_ERROR:
+    if sigma[SIN2] < _MOST_ERROR:
         # The impedance is the same at θ and 180° − θ; only the attitude sensor can choose.
         angle = math.degrees(math.asin(math.sqrt(sin2)))
         estimate.angle_deg = 180 - angle if obtuse else angle
-    if sheath:
+    # A rod's sheath trades off against the temperature, so neither is a measurement.
+    if sheath and not isinstance(curve.circuit, Rod):
         estimate.sheath_capacitance_pf = curve.circuit.capacitance_pf / sheath

@@ -1,38 +1,102 @@
 """The curve that is fitted, and its slope in each parameter.
 
 The curve is ln W, where W is the impedance over the antenna's scale −j/(2π ω ε0 l). In the
-logarithm the instrument's noise is additive, and in W the sheath and the shunt are constants:
+logarithm the instrument's noise is additive, and in W a series sheath is a constant:
 
-    W = H/(1 + κ H)      H = shape + sheath
+    W = H/(1 + κ H)      H = shape + sheath      κ = (C_shunt + G/jω)/(2π ε0 l)
 """
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from itertools import product
+from typing import ClassVar, Self
 
 import numpy as np
 
+from emulator.ground.receiver.fitting.columns import (
+    COLLISIONS,
+    DENSITY_DRIFT,
+    FIELD2,
+    GAIN,
+    LEAKAGE,
+    LN_DENSITY,
+    PHASE,
+    SHEATH,
+    SIN2,
+    SIN2_DRIFT,
+    Columns,
+)
 from emulator.physics.antenna import Antenna
 from emulator.physics.elementary import log, reciprocal
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
-from emulator.physics.slopes import staras_slopes
+from emulator.physics.slopes import Slopes, balmain_slopes, staras_slopes
 from firmware_protocol.arrays import Complexes, Floats
 
-# The columns of an array of parameters. The drifts are polynomial coefficients in the elapsed
-# share of the sweep, so the others describe its first point. The field is squared, in nT², as
-# the curve would have no slope in the field itself at zero.
-PARAMETERS = 12
-LN_DENSITY, FIELD2, COLLISIONS, SIN2, SHEATH, GAIN, PHASE = range(7)
-DENSITY_DRIFT, SIN2_DRIFT = slice(7, 9), slice(9, 12)
+_COLLISIONS = np.array([0.003, 0.03, 0.1, 0.3, 1, 4])  # of the middle of the sweep
+_SHEATHS = np.array([0, 0.04, 0.12, 0.3, 0.8])  # of the vacuum's shape
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Frequencies, which may be complex, and the powers of the sweep's elapsed share at each."""
+
+    frequency_hz: Floats | Complexes
+    powers: Floats
+
+    @classmethod
+    def of(cls, frequency_hz: Floats | Complexes, elapsed: Floats) -> Self:
+        return cls(frequency_hz, elapsed ** np.arange(1, 4)[:, None])
+
+
+class Plasma:
+    """Eq. 7 at each point, times f. That keeps j ε in the right half-plane at a complex f too."""
+
+    def __init__(self, grid: Grid, parameters: Floats, more_per_s: Floats | float = 0) -> None:
+        """`more_per_s` is added to the collision rate."""
+        f, column = grid.frequency_hz, parameters.T[:, :, None]
+        drift = (column[DENSITY_DRIFT] * grid.powers[:2, None]).sum(axis=0)
+        turn = (column[SIN2_DRIFT] * grid.powers[:, None]).sum(axis=0)
+        self.sin2 = np.clip(column[SIN2] + turn, 0, 1)
+        self.plasma_hz2 = PLASMA_HZ2_PER_M3 * np.exp(column[LN_DENSITY] + drift)
+        cyclotron_hz = CYCLOTRON_HZ_PER_NT * np.sqrt(column[FIELD2])
+        self._damped = damped = f - 1j / math.tau * (column[COLLISIONS] + more_per_s)
+        self._per_damped = reciprocal(damped, -1.0)
+        self._per_detuning = reciprocal((damped - cyclotron_hz) * (damped + cyclotron_hz), -1.0)
+        self.across = self.plasma_hz2 * damped * self._per_detuning
+        self.along = self.plasma_hz2 * self._per_damped
+        self.eps1, self.eps3 = f + self.across, f + self.along
+
+    def by_ln_chi(self, slopes: Slopes) -> tuple[Complexes, Complexes]:
+        """A cold shape's slopes in the logarithms of `across` and `along`."""
+        return (
+            slopes.by_ln_eps1 * self.across * reciprocal(self.eps1),
+            (slopes.shape + slopes.by_ln_eps1) * self.along * reciprocal(self.eps3, -1.0),
+        )
+
+    def chain(self, by_across: Complexes, by_along: Complexes, slopes: Complexes) -> None:
+        """From those two, set the slopes in density, field and collision rate."""
+        by_detuning = by_across * self._per_detuning
+        slopes[LN_DENSITY] = by_across + by_along
+        slopes[FIELD2] = by_detuning * -(CYCLOTRON_HZ_PER_NT**2)
+        by_damped = (by_along - by_across) * self._per_damped + 2 * self._damped * by_detuning
+        slopes[COLLISIONS] = by_damped * (-1j / math.tau)
 
 
 @dataclass(frozen=True)
 class Circuit:
-    """An antenna and the shunt across it."""
+    """An antenna by one of the cold models, a sheath in series, and what is known to be across."""
 
     antenna: Antenna
     shunt_pf: float
+    conductance_us: float
+    block_points: ClassVar[int] = 8192
+    """NumPy reuses a temporary of over 256 kB, and may then round a product differently. Staying
+    below that gives the same results in any batch."""
+
+    @cached_property
+    def columns(self) -> Columns:
+        return Columns.of((0, 1e3, 2, 0, 30, 3.5))
 
     @cached_property
     def ohm_hz(self) -> float:
@@ -50,26 +114,40 @@ class Circuit:
 
     @cached_property
     def vacuum_shape(self) -> float:
-        one = np.ones(1, dtype=np.complex128)
-        return float(staras_slopes(one, one, np.zeros(1), self.slenderness).shape.real[0])
+        return self.capacitance_pf / self.antenna.vacuum_capacitance_pf
 
-    def loaded(self, bare: Complexes) -> Complexes:
-        """W, from H."""
-        if not self.shunt_pf:
-            return bare
-        return bare * reciprocal(1 + self.shunt_pf / self.capacitance_pf * bare)
+    def bare(self, grid: Grid, parameters: Floats) -> tuple[Complexes, Complexes]:
+        """H as (sweeps, points), and an array of slopes with those of H set."""
+        plasma = Plasma(grid, parameters)
+        model = balmain_slopes if self.antenna.model == "balmain" else staras_slopes
+        cold = model(plasma.eps1, plasma.eps3, plasma.sin2, self.slenderness)
+        slopes = np.empty((parameters.shape[1], *cold.shape.shape), dtype=np.complex128)
+        plasma.chain(*plasma.by_ln_chi(cold), slopes)
+        slopes[SIN2], slopes[SHEATH] = cold.by_sin2, 1
+        slopes[:SHEATH] *= grid.frequency_hz
+        return cold.shape * grid.frequency_hz + parameters[:, SHEATH, None], slopes
 
+    def shunt(self, parameters: Floats) -> Floats | float:
+        """Its part of κ."""
+        return self.shunt_pf / self.capacitance_pf
 
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """Frequencies, which may be complex, and the powers of the sweep's elapsed share at each."""
+    def leak(self, grid: Grid) -> Complexes:
+        """What each µS adds to κ."""
+        return np.asarray(-1e-6j * self.ohm_hz / grid.frequency_hz)
 
-    frequency_hz: Floats | Complexes
-    powers: Floats
+    def across(self, grid: Grid, parameters: Floats) -> Complexes:
+        """κ."""
+        leakage_us = self.conductance_us + parameters[:, LEAKAGE, None]
+        return np.asarray(self.shunt(parameters) + leakage_us * self.leak(grid))
 
-    @classmethod
-    def of(cls, frequency_hz: Floats | Complexes, elapsed: Floats) -> Self:
-        return cls(frequency_hz, elapsed ** np.arange(1, 4)[:, None])
+    def dictionary(self, grid: Grid, plasmas: Floats) -> tuple[Floats, Complexes]:
+        """Parameters to start from, and their H, for each given density, field and angle."""
+        rates = math.tau * math.sqrt(grid.frequency_hz.real[[0, -1]].prod()) * _COLLISIONS
+        sheaths = self.vacuum_shape * _SHEATHS
+        parameters = plasmas.repeat(len(rates) * len(sheaths), axis=0)
+        parameters[:, [COLLISIONS, SHEATH]] = list(product(rates, sheaths)) * len(plasmas)
+        shape, _ = self.bare(grid, parameters[:: len(sheaths)])
+        return parameters, shape.repeat(len(sheaths), axis=0) + parameters[:, SHEATH, None]
 
 
 def ln_passive(w: Complexes) -> Complexes:
@@ -77,41 +155,30 @@ def ln_passive(w: Complexes) -> Complexes:
     return log(-1j * w) + 0.5j * math.pi
 
 
-def bare_shape(circuit: Circuit, grid: Grid, parameters: Floats) -> tuple[Complexes, Complexes]:
-    """The antenna's shape as (sweeps, points), and an array of slopes with its first four set."""
-    f, column = grid.frequency_hz, parameters.T[:, :, None]
-    ln_density = column[LN_DENSITY] + (column[DENSITY_DRIFT] * grid.powers[:2, None]).sum(axis=0)
-    sin2 = np.clip(column[SIN2] + (column[SIN2_DRIFT] * grid.powers[:, None]).sum(axis=0), 0, 1)
-    plasma_hz2 = -PLASMA_HZ2_PER_M3 * np.exp(ln_density)
-    cyclotron_hz = CYCLOTRON_HZ_PER_NT * np.sqrt(column[FIELD2])
-    # Eq. 7 times f, which keeps j ε in the right half-plane at a complex frequency too.
-    damped = f - 1j / math.tau * column[COLLISIONS]
-    per_damped = reciprocal(damped)
-    per_detuning = reciprocal((damped - cyclotron_hz) * (damped + cyclotron_hz))
-    across, along = plasma_hz2 * damped * per_detuning, plasma_hz2 * per_damped
-    eps1, eps3 = f + across, f + along
-    shape, by_ln_eps1, by_sin2 = staras_slopes(eps1, eps3, sin2, circuit.slenderness)
-    by_across = by_ln_eps1 * across * reciprocal(eps1)
-    by_along = (shape + by_ln_eps1) * along * reciprocal(eps3, -1.0)
-    by_detuning = by_across * per_detuning
-    slopes = np.empty((PARAMETERS, *shape.shape), dtype=np.complex128)
-    slopes[LN_DENSITY] = by_across + by_along
-    slopes[FIELD2] = by_detuning * CYCLOTRON_HZ_PER_NT**2
-    slopes[COLLISIONS] = (by_across - by_along) * per_damped - 2 * damped * by_detuning
-    slopes[COLLISIONS] *= -1j / math.tau
-    slopes[SIN2] = by_sin2
-    slopes[:SHEATH] *= f
-    return shape * f, slopes
-
-
 def curve(circuit: Circuit, grid: Grid, parameters: Floats) -> tuple[Complexes, Complexes]:
     """ln W as (sweeps, points), and its slopes as (parameters, sweeps, points)."""
-    shape, slopes = bare_shape(circuit, grid, parameters)
-    bare = shape + parameters[:, SHEATH, None]
-    w = circuit.loaded(bare)
-    slopes[SHEATH] = w * reciprocal(bare) ** 2 if circuit.shunt_pf else reciprocal(bare)
-    slopes[:SHEATH] *= slopes[SHEATH]
+    w, slopes = circuit.bare(grid, parameters)
+    by_bare = reciprocal(w)
+    if (across := circuit.across(grid, parameters)).any():
+        loading = reciprocal(1 + across * w)
+        w, by_bare = w * loading, by_bare * loading
+    slopes[:GAIN] *= by_bare
     slopes[GAIN], slopes[PHASE] = 1, 1j
+    np.multiply(w, -circuit.leak(grid), out=slopes[LEAKAGE])
     np.multiply(slopes[LN_DENSITY], grid.powers[:2, None], out=slopes[DENSITY_DRIFT])
     np.multiply(slopes[SIN2], grid.powers[:, None], out=slopes[SIN2_DRIFT])
     return log(w) + (parameters[:, GAIN] + 1j * parameters[:, PHASE])[:, None], slopes
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A fitted sweep's impedance, at any frequencies."""
+
+    circuit: Circuit
+    grid: Grid
+    parameters: Floats
+
+    def __call__(self, frequency_hz: Floats) -> Complexes:
+        elapsed = np.interp(frequency_hz, self.grid.frequency_hz.real, self.grid.powers[0])
+        ln_w, _ = curve(self.circuit, Grid.of(frequency_hz, elapsed), self.parameters[None])
+        return np.asarray(np.exp(ln_w[0]) * self.circuit.antenna.scale_ohm(frequency_hz))

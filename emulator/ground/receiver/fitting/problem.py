@@ -6,7 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.columns import (
+    DENSITY_DRIFT,
+    FIELD2,
+    GAIN,
+    SHEATH,
+    SIN2,
+    Columns,
+)
 from emulator.ground.receiver.fitting.model import Circuit, Grid
 from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.elementary import join
@@ -24,9 +31,6 @@ _LEAST_NOISE = _ROUNDING / math.sqrt(12)
 _SATURATED_DB = SWEEP["magnitude_db"].from_raw(np.array(SWEEP["magnitude_db"].raw_range))
 # Of full scale. It is well below 1 since a calibration may have rescaled the sweep.
 _CLIPPING = 0.85
-# So wide that they only keep a parameter that the sweep says nothing of from running away.
-_VAGUE_MEAN = np.array([25, 2e9, 0, 0.5, 0, 0, 0, 0, 0, 0, 0, 0], dtype=np.float64)
-_VAGUE_SIGMA = np.array([100, 1e14, 1e9, 0.5, 30, 1, 1, 3, 3, 3, 10, 10], dtype=np.float64)
 _USEFUL = 0.2
 
 
@@ -43,22 +47,41 @@ class Problem:
     usable: Bools
     prior_mean: Floats
     prior_sigma: Floats
+    model_error: Floats | None = None
+    """More noise at each point, which stands for what the model is known to get wrong."""
 
     def __len__(self) -> int:
         return len(self.data)
 
     def __getitem__(self, rows: Ints | Bools | slice) -> Self:
         by_sweep = "data", "usable", "prior_mean", "prior_sigma"
-        return replace(self, **{name: getattr(self, name)[rows] for name in by_sweep})
+        error = None if self.model_error is None else self.model_error[rows]
+        return replace(self, model_error=error, **{e: getattr(self, e)[rows] for e in by_sweep})
+
+    def blocks(self) -> list[slice]:
+        """The rows in runs that are small enough to evaluate at once."""
+        size = max(self.circuit.block_points // self.data.shape[1], 1)
+        return [slice(first, first + size) for first in range(0, len(self), size)]
 
     def is_measured(self, column: int) -> Bools:
         """Whether the vehicle gave a value for this parameter, and a useful one."""
-        scale = np.maximum(self.prior_mean[:, column], 1e9) if column == model.FIELD2 else 1
+        scale = np.maximum(self.prior_mean[:, column], 1e9) if column == FIELD2 else 1
         return self.prior_sigma[:, column] < _USEFUL * scale
 
     def without_sensors(self) -> Self:
-        vague = np.ones((len(self), 1))
-        return replace(self, prior_mean=vague * _VAGUE_MEAN, prior_sigma=vague * _VAGUE_SIGMA)
+        mean, sigma = _vague(self.circuit.columns, len(self))
+        return replace(self, prior_mean=mean, prior_sigma=sigma)
+
+    def of(self, circuit: Circuit) -> Self:
+        """The same sweeps and sensors, for another model of the same antenna."""
+        mean, sigma = _vague(circuit.columns, len(self))
+        for shared in (np.s_[:, :SHEATH], np.s_[:, GAIN:]):
+            mean[shared], sigma[shared] = self.prior_mean[shared], self.prior_sigma[shared]
+        return replace(self, circuit=circuit, prior_mean=mean, prior_sigma=sigma)
+
+
+def _vague(columns: Columns, count: int) -> tuple[Floats, Floats]:
+    return np.tile(columns.vague_mean, (count, 1)), np.tile(columns.vague_sigma, (count, 1))
 
 
 def wrapped(difference: Complexes) -> Complexes:
@@ -67,8 +90,7 @@ def wrapped(difference: Complexes) -> Complexes:
     return difference
 
 
-def pose(sweeps: Sweeps, instrument: Instrument) -> Problem:
-    circuit = Circuit(instrument.antenna, instrument.shunt_pf)
+def pose(sweeps: Sweeps, instrument: Instrument, circuit: Circuit) -> Problem:
     frequency_hz, order = sweeps.plan.ascending
     scale_ohm = circuit.ohm_hz / frequency_hz
     magnitude_db, phase_deg = sweeps.magnitude_db[:, order], sweeps.phase_deg[:, order]
@@ -90,23 +112,23 @@ def pose(sweeps: Sweeps, instrument: Instrument) -> Problem:
         instrument.floor_siemens * scale_ohm if instrument.floor_siemens else None,
         data,
         usable,
-        *_priors(sweeps, instrument),
+        *_priors(sweeps, instrument, circuit.columns),
     )
 
 
-def _priors(sweeps: Sweeps, instrument: Instrument) -> tuple[Floats, Floats]:
+def _priors(sweeps: Sweeps, instrument: Instrument, columns: Columns) -> tuple[Floats, Floats]:
     """The vehicle's field and angle are measurements, with their errors and their rounding."""
-    mean, sigma = (np.tile(each, (len(sweeps), 1)) for each in (_VAGUE_MEAN, _VAGUE_SIGMA))
+    mean, sigma = _vague(columns, len(sweeps))
     angle, error = np.radians(sweeps.angle_deg), math.hypot(instrument.angle_error_deg, 0.003)
     error, error_nt = math.radians(error), math.hypot(instrument.field_error_nt, 0.3)
     if instrument.sampling == "instant":
-        sigma[:, model.DENSITY_DRIFT.start :] = HELD
+        sigma[:, DENSITY_DRIFT.start :] = HELD
     measured = {
-        model.FIELD2: (
+        FIELD2: (
             sweeps.field_nt**2,
             error_nt * np.hypot(2 * sweeps.field_nt, 1.5 * error_nt),
         ),
-        model.SIN2: (np.sin(angle) ** 2, error * np.hypot(np.sin(2 * angle), 1.5 * error)),
+        SIN2: (np.sin(angle) ** 2, error * np.hypot(np.sin(2 * angle), 1.5 * error)),
     }
     for column, (value, spread) in measured.items():
         np.copyto(mean[:, column], value, where=~np.isnan(value))

@@ -5,7 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.ground.receiver.fitting import model
-from emulator.ground.receiver.fitting.problem import NEPERS_PER_DB, Problem
+from emulator.ground.receiver.fitting.columns import (
+    GAIN,
+    PHASE,
+)
+from emulator.ground.receiver.fitting.problem import NEPERS_PER_DB, Problem, wrapped
 from emulator.ground.receiver.fitting.residuals import OUTLIER, squared
 from emulator.ground.receiver.fitting.solver import Solution
 from firmware_protocol.arrays import Bools, Floats, Ints
@@ -44,8 +48,23 @@ def assess(problem: Problem, solution: Solution) -> list[Quality]:
 
 
 def is_miscalibrated(parameters: Floats) -> Bools:
-    errors = np.abs(parameters[:, [model.GAIN, model.PHASE]])
+    errors = np.abs(parameters[:, [GAIN, PHASE]])
     return np.asarray((errors > _CALIBRATED).any(axis=1))
+
+
+def distance(problem: Problem, parameters: Floats) -> Floats:
+    """The rms of what the model misses, in nepers and radians, evenly over ln f.
+
+    It is taken from the product of neighbouring residuals, which noise and lone spikes leave alone.
+    """
+    if len(blocks := problem.blocks()) > 1:
+        return np.concatenate([distance(problem[at], parameters[at]) for at in blocks])
+    ln_w, _ = model.curve(problem.circuit, problem.grid, parameters)
+    left = wrapped(problem.data - ln_w) * problem.usable
+    left /= np.maximum(np.abs(left), 1)
+    widths = np.diff(np.log(problem.grid.frequency_hz.real))
+    shared = ((left[:, 1:] * left[:, :-1].conj()).real * widths).sum(axis=1) / widths.sum()
+    return np.asarray(np.sqrt(np.maximum(shared, 0)))
 
 
 def outliers(solution: Solution) -> Ints:

@@ -10,6 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.columns import (
+    LN_DENSITY,
+    SIN2,
+)
 from emulator.ground.receiver.fitting.problem import Problem, wrapped
 from firmware_protocol.arrays import Bools, Floats
 
@@ -20,7 +24,6 @@ _TOLERATED_EXCESS = 1.3
 # The logarithm of a reading this noisy is far from Gaussian.
 _MOST_FLOOR = 0.4
 _SLIGHTLY = 0.1
-_BLOCK_POINTS = 8192
 
 
 class Linearised(NamedTuple):
@@ -40,9 +43,7 @@ class Linearised(NamedTuple):
 
 def linearise(problem: Problem, parameters: Floats, old_per_sigma: Floats) -> Linearised:
     count, points = problem.data.shape
-    size = max(_BLOCK_POINTS // points, 1)
-    if count > size:
-        blocks = (slice(first, first + size) for first in range(0, count, size))
+    if len(blocks := problem.blocks()) > 1:
         parts = [linearise(problem[at], parameters[at], old_per_sigma[at]) for at in blocks]
         return Linearised(*map(np.concatenate, zip(*parts, strict=True)))
     ln_w, slopes = model.curve(problem.circuit, problem.grid, parameters)
@@ -53,7 +54,7 @@ def linearise(problem: Problem, parameters: Floats, old_per_sigma: Floats) -> Li
     sizes = squared(residual)
     trust = np.sqrt(_KNEE / np.maximum(sizes, _KNEE)).repeat(2, axis=1)
     rows, at = np.nonzero(sizes > OUTLIER)
-    plasma = model.LN_DENSITY, model.SIN2
+    plasma = LN_DENSITY, SIN2
     reach = sum(np.abs(slopes[each, rows, at]) for each in plasma) * per_sigma[rows, at, 0]
     snagged = np.zeros(count, dtype=np.bool_)
     snagged[rows[(_SLIGHTLY * reach) ** 2 > sizes[rows, at]]] = True
@@ -77,6 +78,8 @@ def weigh(problem: Problem, ln_size: Floats, residual: Floats) -> tuple[Floats, 
     if problem.floor is not None:
         floor = problem.floor * np.exp(ln_size)
         usable = usable & (floor < _MOST_FLOOR)
+    if problem.model_error is not None:
+        floor = np.hypot(floor, problem.model_error)
     parts = np.stack([usable / np.sqrt(each**2 + floor**2) for each in problem.noise], axis=1)
     # The unused points are 0, and sort first.
     sizes = np.sort(np.abs(residual.transpose(0, 2, 1) * parts))

@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.columns import (
+    COLLISIONS,
+    FIELD2,
+    GAIN,
+    LN_DENSITY,
+    SHEATH,
+    SIN2,
+)
 from emulator.ground.receiver.fitting.problem import Problem
 from emulator.ground.receiver.fitting.quality import correlation, outliers
 from emulator.ground.receiver.fitting.residuals import squared
@@ -30,41 +37,39 @@ _SHARP = 5e-4
 
 def other_starts(problem: Problem, best: Solution) -> Iterator[Attempt]:
     """Each round looks at `best` as the rounds before have left it."""
-    no_field, no_angle = (~problem.is_measured(each) for each in (model.FIELD2, model.SIN2))
-    drifts = best.parameters[:, model.GAIN :].any(axis=1)
+    no_field, no_angle = (~problem.is_measured(each) for each in (FIELD2, SIN2))
+    drifts = best.parameters[:, GAIN:].any(axis=1)
     doubtful = _is_doubtful(best) | (drifts & no_angle)
     if (wanted := no_field & (doubtful | (outliers(best) > 0))).any():
         yield _at_sharpest_bend(problem, best, wanted)
     if (wanted := no_angle & doubtful).any():
         yield _at_each_angle(problem, wanted)
     # A sheath hides the cyclotron resonance of a dense plasma, which leaves little but f_uh.
-    ln_density, field_nt2 = best.parameters[:, [model.LN_DENSITY, model.FIELD2]].T
+    ln_density, field_nt2 = best.parameters[:, [LN_DENSITY, FIELD2]].T
     dense = np.exp(ln_density) > 2 * _M3_PER_NT2 * field_nt2
-    vague = best.sigma[:, model.FIELD2] > 2 * _SHARP * field_nt2
-    if (
-        wanted := no_field & dense & (doubtful | vague & (best.parameters[:, model.SHEATH] > 0))
-    ).any():
+    vague = best.sigma[:, FIELD2] > 2 * _SHARP * field_nt2
+    if (wanted := no_field & dense & (doubtful | vague & (best.parameters[:, SHEATH] > 0))).any():
         yield _at_each_field(problem, best, wanted, no_angle)
     # A point that falls almost on a sharp resonance can end up on the wrong side of it.
     if doubtful.any() and (wanted := _is_doubtful(best)).any():
         rows, guess = _copies(best, wanted, len(_NUDGES))
-        guess[:, model.LN_DENSITY] += np.repeat(_NUDGES, wanted.sum())
-        guess[:, model.COLLISIONS] += 1e4
+        guess[:, LN_DENSITY] += np.repeat(_NUDGES, wanted.sum())
+        guess[:, COLLISIONS] += 1e4
         yield problem[rows], rows, guess
     if (wanted := best.snagged.copy()).any():
         yield _on_the_worst_point(problem, best, wanted)
     # In thin plasma a sheath looks much like a gain error.
-    gain, sheath = best.parameters[:, [model.GAIN, model.SHEATH]].T
-    if (wanted := (gain > 0) & (sheath == 0) & (best.sigma[:, model.LN_DENSITY] > _THIN)).any():
+    gain, sheath = best.parameters[:, [GAIN, SHEATH]].T
+    if (wanted := (gain > 0) & (sheath == 0) & (best.sigma[:, LN_DENSITY] > _THIN)).any():
         rows, guess = _copies(best, wanted, 1)
-        guess[:, model.SHEATH] = problem.circuit.vacuum_shape * np.expm1(gain[rows])
+        guess[:, SHEATH] = problem.circuit.vacuum_shape * np.expm1(gain[rows])
         yield problem[rows], rows, guess
     # A point on a resonance may fit just as well on its other side.
     noise = (best.excess * problem.noise).mean(axis=1)
-    if (wanted := best.sigma[:, model.LN_DENSITY] < _SUSPICIOUS * noise).any():
+    if (wanted := best.sigma[:, LN_DENSITY] < _SUSPICIOUS * noise).any():
         rows = np.tile(np.flatnonzero(wanted), len(_MIRRORS))
         guess = best.parameters[rows]
-        guess[:, model.LN_DENSITY] += np.repeat(_MIRRORS, wanted.sum()) * noise[rows] / 0.01
+        guess[:, LN_DENSITY] += np.repeat(_MIRRORS, wanted.sum()) * noise[rows] / 0.01
         yield problem[rows], rows, guess
     # The field may not be the Earth's, or a sensor may be wrong.
     if doubtful.any() and len(rows := np.flatnonzero(correlation(best.residual)[1])):
@@ -80,7 +85,7 @@ def _copies(best: Solution, wanted: Bools, times: int) -> tuple[Ints, Floats]:
     """Of the wanted sweeps' parameters, without their drifts and errors."""
     rows = np.tile(np.flatnonzero(wanted), times)
     guess = best.parameters[rows]
-    guess[:, model.GAIN :] = 0
+    guess[:, GAIN:] = 0
     return rows, guess
 
 
@@ -88,10 +93,10 @@ def _on_the_worst_point(problem: Problem, best: Solution, wanted: Bools) -> Atte
     """With few collisions, a point within a hair of f_uh reads like no other."""
     rows, guess = _copies(best, wanted, len(_HAIRS))
     upper_hz = problem.grid.frequency_hz.real[squared(best.residual[rows]).argmax(axis=1)]
-    density = upper_hz**2 / PLASMA_HZ2_PER_M3 - _M3_PER_NT2 * guess[:, model.FIELD2]
+    density = upper_hz**2 / PLASMA_HZ2_PER_M3 - _M3_PER_NT2 * guess[:, FIELD2]
     ln_density = np.log(np.maximum(density, 1e6)) + np.repeat(_HAIRS, wanted.sum())
-    near = np.abs(ln_density - guess[:, model.LN_DENSITY]) < _NUDGES[2]
-    guess[:, model.LN_DENSITY] = ln_density
+    near = np.abs(ln_density - guess[:, LN_DENSITY]) < _NUDGES[2]
+    guess[:, LN_DENSITY] = ln_density
     return problem[rows[near]], rows[near], guess[near]
 
 
@@ -99,11 +104,11 @@ def _at_sharpest_bend(problem: Problem, best: Solution, wanted: Bools) -> Attemp
     """In thin plasma f_c and f_uh make one narrow blip, which smoothing all but hides."""
     rows, guess = _copies(best, wanted, 2)
     f = problem.grid.frequency_hz.real
-    plasma_hz2 = PLASMA_HZ2_PER_M3 * np.exp(guess[:, model.LN_DENSITY])
+    plasma_hz2 = PLASMA_HZ2_PER_M3 * np.exp(guess[:, LN_DENSITY])
     bends = np.abs(np.diff(problem.data[rows], 2)) * (f[1:-1] ** 2 > 1.7 * plasma_hz2[:, None])
     at = bends.argmax(axis=1) + np.repeat([0, 1], wanted.sum())
-    guess[:, model.FIELD2] = f[at] * f[at + 1] / CYCLOTRON_HZ_PER_NT**2
-    guess[:, model.COLLISIONS] += 3e4
+    guess[:, FIELD2] = f[at] * f[at + 1] / CYCLOTRON_HZ_PER_NT**2
+    guess[:, COLLISIONS] += 3e4
     return problem[rows], rows, guess
 
 
@@ -111,18 +116,18 @@ def _at_each_angle(problem: Problem, wanted: Bools) -> Attempt:
     """Smoothing hides most of what tells the angle from the density and the sheath."""
     rows = np.tile(np.flatnonzero(wanted), len(SIN2S))
     pinned = problem[rows]
-    pinned.prior_mean[:, model.SIN2] = SIN2S.repeat(wanted.sum())
-    pinned.prior_sigma[:, model.SIN2] = 0.01
+    pinned.prior_mean[:, SIN2] = SIN2S.repeat(wanted.sum())
+    pinned.prior_sigma[:, SIN2] = 0.01
     return problem[rows], rows, start(pinned)
 
 
 def _at_each_field(problem: Problem, best: Solution, wanted: Bools, no_angle: Bools) -> Attempt:
     """With f_uh kept where it is."""
     rows, guess = _copies(best, wanted, len(_FIELD_SCAN))
-    tried_nt2 = _FIELD_SCAN.repeat(wanted.sum()) ** 2 * guess[:, model.FIELD2]
-    density = np.exp(guess[:, model.LN_DENSITY])
-    density += _M3_PER_NT2 * (guess[:, model.FIELD2] - tried_nt2)
-    guess[:, model.LN_DENSITY], guess[:, model.FIELD2] = np.log(np.maximum(density, 1e8)), tried_nt2
+    tried_nt2 = _FIELD_SCAN.repeat(wanted.sum()) ** 2 * guess[:, FIELD2]
+    density = np.exp(guess[:, LN_DENSITY])
+    density += _M3_PER_NT2 * (guess[:, FIELD2] - tried_nt2)
+    guess[:, LN_DENSITY], guess[:, FIELD2] = np.log(np.maximum(density, 1e8)), tried_nt2
     turns = np.resize([0.2, 0.85], len(_FIELD_SCAN)).repeat(wanted.sum())
-    np.copyto(guess[:, model.SIN2], turns, where=no_angle[rows])
+    np.copyto(guess[:, SIN2], turns, where=no_angle[rows])
     return problem[rows], rows, guess

@@ -5,11 +5,14 @@ Where rival solutions remain about as likely as the best, the density's sigma co
 
 import numpy as np
 
-from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.columns import (
+    DENSITY_DRIFT,
+    LN_DENSITY,
+)
 from emulator.ground.receiver.fitting.problem import HELD, Problem
 from emulator.ground.receiver.fitting.quality import correlation, is_miscalibrated
 from emulator.ground.receiver.fitting.retries import other_starts
-from emulator.ground.receiver.fitting.solver import Solution, solve
+from emulator.ground.receiver.fitting.solver import HASTY_STEPS, Solution, solve
 from emulator.ground.receiver.fitting.start import start
 
 # In χ². A solution further behind the best than the first is no rival; one that never
@@ -19,26 +22,28 @@ _CLOSE, _UNSETTLED = 12.0, 5.0
 _LEAST_SIGMA = 5e-6
 
 
-def search(problem: Problem) -> Solution:
+def search(problem: Problem, *, thorough: bool = True) -> Solution:
+    """With a cold model. One that is not `thorough` stops at the first start."""
     best = solve(problem, start(problem))
     rivals = [(np.arange(len(problem)), best.parameters[:, 0].copy(), best.score.copy())]
-    for part, rows, guess in other_starts(problem, best):
+    for part, rows, guess in other_starts(problem, best) if thorough else ():
         if not len(rows):
             continue
-        other = solve(part, guess, hasty=True)
+        other = solve(part, guess, most_steps=HASTY_STEPS)
         score = other.score + _UNSETTLED * ~other.converged
         by_score = np.argsort(score, kind="stable")
         leaders = by_score[np.unique(rows[by_score], return_index=True)[1]]
         to_beat = best.score + _UNSETTLED * ~best.converged
         leaders = leaders[score[leaders] < to_beat[rows[leaders]]]
         best[rows[leaders]] = other[leaders]
-        rivals.append((rows, other.parameters[:, model.LN_DENSITY], other.score))
+        rivals.append((rows, other.parameters[:, LN_DENSITY], other.score))
     rows, ln_density, score = map(np.concatenate, zip(*rivals, strict=True))
     behind = np.maximum(score - best.score[rows], 0)
-    apart = np.abs(ln_density - best.parameters[rows, model.LN_DENSITY])
+    apart = np.abs(ln_density - best.parameters[rows, LN_DENSITY])
     needed = np.where(behind < _CLOSE, apart / np.sqrt(4 + behind), 0)
-    np.maximum.at(best.sigma[:, model.LN_DENSITY], rows, np.maximum(needed, _LEAST_SIGMA))
-    _steady(problem, best)
+    np.maximum.at(best.sigma[:, LN_DENSITY], rows, np.maximum(needed, _LEAST_SIGMA))
+    if thorough:
+        _steady(problem, best)
     return best
 
 
@@ -47,11 +52,11 @@ def _steady(problem: Problem, best: Solution) -> None:
 
     It would carry the error back to the sweep's first point, and magnify it.
     """
-    drifting = best.parameters[:, model.DENSITY_DRIFT].any(axis=1)
+    drifting = best.parameters[:, DENSITY_DRIFT].any(axis=1)
     if not drifting.any():
         return
     wrong = correlation(best.residual)[1] | ~best.converged | is_miscalibrated(best.parameters)
     if len(rows := np.flatnonzero(drifting & wrong)):
         part = problem[rows]
-        part.prior_sigma[:, model.DENSITY_DRIFT] = HELD
+        part.prior_sigma[:, DENSITY_DRIFT] = HELD
         best[rows] = solve(part, start(part))

@@ -7,7 +7,7 @@ import numpy as np
 from emulator.ground.receiver.crossings import phase_noise_deg
 from emulator.ground.receiver.fitting.problem import Problem, wrapped
 from emulator.ground.receiver.fitting.quality import correlation
-from emulator.ground.receiver.fitting.residuals import weigh
+from emulator.ground.receiver.fitting.residuals import OUTLIER, squared, weigh
 from firmware_protocol.arrays import Bools, Complexes, Floats
 
 LEAST_POINTS = 12
@@ -41,6 +41,20 @@ def recognise(problem: Problem) -> list[str | None]:
     return statuses
 
 
+def high_capacitance_pf(problem: Problem) -> Floats:
+    """The antenna's own, as it would be far above the sweep. NaN if a resonance is too near.
+
+    Above f_uh a plasma takes away a share of it that falls as 1/f².
+    """
+    f, circuit = problem.grid.frequency_hz.real, problem.circuit
+    count = max(int(np.sum(f > 0.85 * f[-1])), 2)
+    blocks = np.s_[-count:], np.s_[-2 * count : -count]
+    upper, lower = (np.exp(-problem.data[:, each]).real.mean(axis=1) for each in blocks)
+    at_upper, at_lower = (np.mean(f[each] ** -2.0) for each in blocks)
+    limit = upper + (upper - lower) * at_upper / (at_lower - at_upper)
+    return np.where(lower > 0.25 * limit, limit * circuit.capacitance_pf - circuit.shunt_pf, np.nan)
+
+
 def _flat(problem: Problem, curves: Complexes) -> list[tuple[int, float]]:
     """The curves that are a real constant but for noise and a cable's delay, with that constant."""
     points = curves.shape[1]
@@ -57,7 +71,9 @@ def _flat(problem: Problem, curves: Complexes) -> list[tuple[int, float]]:
     weights = (weights / np.maximum(np.abs(pairs * weights) / 3, 1)) ** 2 + 1e-30
     pairs -= (weights * pairs).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
     pairs[..., 1] -= _slope(problem.grid.frequency_hz.real, pairs[..., 1], weights[..., 1])
-    bent: Bools = correlation(pairs * weigh(part, ln_size, pairs)[0])[1]
+    pairs *= weigh(part, ln_size, pairs)[0]
+    # A thin plasma may bend only the first few points, which would pass for interference.
+    bent: Bools = correlation(pairs)[1] | (np.median(squared(pairs[:, :3]), axis=1) > OUTLIER)
     return list(zip(rows[~bent].tolist(), level[rows[~bent]].tolist(), strict=True))
 
 

@@ -9,18 +9,23 @@ from typing import Self
 
 import numpy as np
 
-from emulator.ground.receiver.fitting import model, selection
+from emulator.ground.receiver.fitting import selection
+from emulator.ground.receiver.fitting.columns import (
+    DENSITY_DRIFT,
+    GAIN,
+    LEAKAGE,
+    LN_DENSITY,
+)
 from emulator.ground.receiver.fitting.problem import HELD, Problem
 from emulator.ground.receiver.fitting.residuals import Linearised, linearise
 from firmware_protocol.arrays import Bools, Floats, Ints
 
-_MOST_STEP = np.array([0.7, np.inf, np.inf, 0.5, 2, 0.7, 0.7, 1, 1, 1.5, 4, 4])
 _SHRINK, _LEAST_SHARE = 0.3, 0.02
 # A step's length is the χ² that it gains. One this short is taken on trust, and is the last.
 _LAST_STEP, _LAST_ROUGH_STEP, _NEAR = 3.0, 10.0, 100.0
 # A fit that stalls in a curved valley, with no more than this in sight, has still arrived.
 _SETTLED = 30.0
-_MOST_STEPS, _MOST_ROUGH_STEPS, _MOST_PLAIN_STEPS = 30, 12, 6
+HASTY_STEPS, _MOST_PLAIN_STEPS = 12, 6
 
 
 @dataclass
@@ -46,15 +51,17 @@ class Solution:
             getattr(self, each.name)[rows] = getattr(other, each.name)
 
 
-def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool = False) -> Solution:
-    """A `rough` result is only the start of another: it has no drifts, and comes sooner.
+def solve(
+    problem: Problem, guess: Floats, *, rough: bool = False, most_steps: int = 30
+) -> Solution:
+    """A `rough` result is only the start of another: it has no drifts or leakage, and comes sooner.
 
-    A `hasty` attempt is one of many, and is given up if it does not soon arrive.
+    An attempt that is one of many may be given up sooner, after `most_steps`.
     """
     count, points = problem.data.shape
     base, trial, step = guess.copy(), guess.copy(), np.zeros_like(guess)
     cost, share, per_sigma = np.full(count, np.inf), np.ones(count), np.zeros((count, points, 2))
-    free = np.asarray(guess[:, model.GAIN :].any(axis=1) & (not rough))
+    free = np.asarray(guess[:, GAIN:].any(axis=1) & (not rough))
     solution = Solution(
         parameters=guess.copy(),
         sigma=np.full_like(guess, np.inf),
@@ -65,18 +72,19 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
         snagged=np.zeros(count, dtype=np.bool_),
         centroid=np.zeros(count),
     )
-    drifts = (problem.prior_sigma[:, model.DENSITY_DRIFT.start :] > HELD).any()
-    rows, movable = np.arange(count), model.PARAMETERS if drifts else model.DENSITY_DRIFT.start
-    for steps in range(_MOST_ROUGH_STEPS if rough or hasty else _MOST_STEPS):
+    drifts = (problem.prior_sigma[:, DENSITY_DRIFT.start :] > HELD).any()
+    columns = problem.circuit.columns
+    rows, movable = np.arange(count), guess.shape[1] if drifts else DENSITY_DRIFT.start
+    for steps in range(HASTY_STEPS if rough else most_steps):
         part, at = problem[rows], trial[rows]
         here, penalty = linearise(part, at, per_sigma[rows]), _penalty(part, at)
         better = here.cost_as_before + penalty <= cost[rows] + 1
         newton = _Newton(part, at, here)
         if rough:
-            newton.aim(np.arange(len(rows)), model.DENSITY_DRIFT.start, choosy=False)
+            newton.aim(np.arange(len(rows)), LEAKAGE, choosy=False)
         else:
             free[rows] |= better & (steps >= _MOST_PLAIN_STEPS)
-            newton.aim(np.flatnonzero(~free[rows]), model.GAIN)
+            newton.aim(np.flatnonzero(~free[rows]), GAIN)
             free[rows] |= better & (newton.length < _NEAR)
             newton.aim(np.flatnonzero(free[rows]), movable)
         done = newton.length < (_LAST_ROUGH_STEP if rough else _LAST_STEP)
@@ -85,8 +93,8 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
         cost[moved], per_sigma[moved] = reached[better], here.per_sigma[better]
         reached += 2 * points * np.log(here.excess).sum(axis=1) - done * newton.length
         found = np.where(done[:, None], newton.target, at)
-        information = here.hessian[:, model.LN_DENSITY]
-        centroid = information[:, model.DENSITY_DRIFT.start] / information[:, model.LN_DENSITY]
+        information = here.hessian[:, LN_DENSITY]
+        centroid = information[:, DENSITY_DRIFT.start] / information[:, LN_DENSITY]
         settled = newton.length < _SETTLED
         solution[moved] = Solution(
             found,
@@ -98,7 +106,7 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
             here.snagged,
             centroid,
         )[better]
-        share[moved] = 1 / np.maximum(np.abs(step[moved] / _MOST_STEP).max(axis=1), 1)
+        share[moved] = 1 / np.maximum(np.abs(step[moved] / columns.most_step).max(axis=1), 1)
         share[rows[~better]] *= _SHRINK
         rows = rows[np.where(better, ~done, share[rows] > _LEAST_SHARE)]
         if not len(rows):
@@ -109,7 +117,9 @@ def solve(problem: Problem, guess: Floats, *, rough: bool = False, hasty: bool =
 
 def _penalty(problem: Problem, parameters: Floats) -> Floats:
     surprise = ((parameters - problem.prior_mean) / problem.prior_sigma) ** 2
-    return np.asarray((surprise + (parameters != 0) * selection.THRESHOLDS**2).sum(axis=1))
+    return np.asarray(
+        (surprise + (parameters != 0) * problem.circuit.columns.threshold**2).sum(axis=1)
+    )
 
 
 class _Newton:
@@ -117,7 +127,7 @@ class _Newton:
 
     def __init__(self, problem: Problem, at: Floats, here: Linearised) -> None:
         precision = problem.prior_sigma**-2
-        self._at, self._hessian = at, here.hessian
+        self._at, self._hessian, self._columns = at, here.hessian, problem.circuit.columns
         self._gradient = here.gradient + precision * (problem.prior_mean - at)
         diagonal = np.einsum("sii->si", self._hessian)
         diagonal[...] = (diagonal + precision) * (1 + 1e-13)
@@ -125,7 +135,7 @@ class _Newton:
         self.target, self.sigma, self.length = at.copy(), np.zeros_like(at), np.zeros(len(at))
 
     def aim(self, rows: Ints, size: int, *, choosy: bool = True) -> None:
-        """Move the first `size` parameters of these sweeps."""
+        """Move these sweeps' parameters, up to the column `size`."""
         if not len(rows):
             return
         hessian, scale, at = self._hessian[rows, :size, :size], self._scale[rows, :size], self._at
@@ -133,8 +143,8 @@ class _Newton:
         covariance = np.linalg.inv(hessian * scale) * scale
         mean = at[rows, :size] + (covariance @ self._gradient[rows, :size, None])[..., 0]
         if choosy:
-            selection.select(mean, covariance)
-        self.target[rows, :size] = target = selection.confined(mean, covariance)
+            selection.select(mean, covariance, self._columns)
+        self.target[rows, :size] = target = selection.confined(mean, covariance, self._columns)
         self.sigma[rows, :size] = np.sqrt(np.abs(np.einsum("sii->si", covariance)))
         step = (target - at[rows, :size])[:, None, :]
         self.length[rows] = (step @ hessian @ step.transpose(0, 2, 1))[:, 0, 0]

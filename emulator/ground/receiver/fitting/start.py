@@ -14,6 +14,13 @@ from itertools import product
 import numpy as np
 
 from emulator.ground.receiver.fitting import model
+from emulator.ground.receiver.fitting.columns import (
+    FIELD2,
+    GAIN,
+    LN_DENSITY,
+    PHASE,
+    SIN2,
+)
 from emulator.ground.receiver.fitting.model import Circuit, Grid
 from emulator.ground.receiver.fitting.problem import Problem
 from emulator.ground.receiver.fitting.solver import solve
@@ -28,8 +35,6 @@ _NODE_ERROR, _TAIL_ERROR = 0.01, 0.5
 # A gain or phase error beyond this is no artefact of the smoothing.
 _SURE_ERROR = 0.08
 SIN2S = np.array([0, 0.04, 0.2, 0.45, 0.75, 1])
-_COLLISIONS = np.array([0.003, 0.03, 0.1, 0.3, 1, 4])  # of the middle of the sweep
-_SHEATHS = np.array([0, 0.04, 0.12, 0.3, 0.8])  # of the vacuum's shape
 _FIELD_STEP = 0.16
 _EARTH_FIELD_NT = np.array([17_000, 66_000])
 # f_c from this share of the sweep's first frequency to this multiple of its last.
@@ -79,13 +84,14 @@ def _smoother(frequency_bytes: bytes, elapsed_bytes: bytes) -> Smoother:
 def smoothed(problem: Problem) -> Problem:
     smoother = _smoother(problem.grid.frequency_hz.tobytes(), problem.grid.powers[0].tobytes())
     data, prior_sigma = smoother(problem.data), problem.prior_sigma.copy()
-    prior_sigma[:, [model.GAIN, model.PHASE]] = 2 * _NODE_ERROR
+    prior_sigma[:, [GAIN, PHASE]] = 2 * _NODE_ERROR
     return replace(
         problem,
         grid=smoother.nodes,
         prior_sigma=prior_sigma,
         noise=np.array([smoother.error] * 2),
         floor=None,
+        model_error=None,
         data=data,
         usable=np.ones(data.shape, dtype=np.bool_),
     )
@@ -101,11 +107,11 @@ def start(problem: Problem, *, anywhere: bool = False) -> Floats:
     field_nt = swept_nt * _ANY_FIELD if anywhere else _EARTH_FIELD_NT
     nodes = smoothed(problem)
     guess = _look_up(nodes, field_nt)
-    for column in (model.FIELD2, model.SIN2):
+    for column in (FIELD2, SIN2):
         known = nodes.is_measured(column)
         guess[known, column] = nodes.prior_mean[known, column]
     guess = solve(nodes, guess, rough=True).parameters
-    errors = guess[:, model.GAIN : model.PHASE + 1]
+    errors = guess[:, GAIN : PHASE + 1]
     errors *= np.abs(errors) > _SURE_ERROR
     return guess
 
@@ -113,13 +119,11 @@ def start(problem: Problem, *, anywhere: bool = False) -> Floats:
 def _look_up(nodes: Problem, field_nt: Floats) -> Floats:
     mean, sigma = nodes.prior_mean.T, nodes.prior_sigma.T
     reach = np.array([[-1], [1]])
-    fields = np.sqrt(np.maximum(mean[model.FIELD2] + reach * sigma[model.FIELD2], 0))
-    fields[:, ~nodes.is_measured(model.FIELD2)] = field_nt[:, None]
+    fields = np.sqrt(np.maximum(mean[FIELD2] + reach * sigma[FIELD2], 0))
+    fields[:, ~nodes.is_measured(FIELD2)] = field_nt[:, None]
     least_nt = 0.3 * nodes.grid.frequency_hz.real[0] / CYCLOTRON_HZ_PER_NT
     field_pages = np.rint(np.log(np.maximum(fields, least_nt)) / _FIELD_STEP).astype(np.int64)
-    angle_pages = np.searchsorted(
-        0.5 * (SIN2S[1:] + SIN2S[:-1]), mean[model.SIN2] + reach * sigma[model.SIN2]
-    )
+    angle_pages = np.searchsorted(0.5 * (SIN2S[1:] + SIN2S[:-1]), mean[SIN2] + reach * sigma[SIN2])
     wanted: dict[tuple[int, int], list[int]] = {}
     spans = np.vstack([field_pages, angle_pages]).T.tolist()
     for row, (low, high, first, last) in enumerate(spans):
@@ -127,7 +131,7 @@ def _look_up(nodes: Problem, field_nt: Floats) -> Floats:
         for key in product(range(low, high + 1, stride), range(first, last + 1, stride)):
             wanted.setdefault(key, []).append(row)
     features = _features(nodes.data)
-    best, guess = np.full(len(nodes), -np.inf), np.zeros((len(nodes), model.PARAMETERS))
+    best, guess = np.full(len(nodes), -np.inf), np.zeros_like(nodes.prior_mean)
     for key, listed in wanted.items():
         entries, half_norms, parameters = _page(nodes.circuit, nodes.grid, *key)
         rows: Ints = np.array(listed)
@@ -135,7 +139,7 @@ def _look_up(nodes: Problem, field_nt: Floats) -> Floats:
         chosen, score = scores.argmax(axis=1), scores.max(axis=1)
         better = score > best[rows]
         best[rows[better]] = score[better]
-        guess[rows[better], : model.GAIN] = parameters[chosen[better]]
+        guess[rows[better], :GAIN] = parameters[chosen[better]]
     return guess
 
 
@@ -145,23 +149,15 @@ def _features(ln_w: Complexes) -> Floats:
     return np.hstack([ln_w.real - 0.7 * level, ln_w.imag]).astype(np.float32)
 
 
-@lru_cache(maxsize=72)
+@lru_cache(maxsize=144)
 def _page(circuit: Circuit, nodes: Grid, field: int, angle: int) -> tuple[Floats, Floats, Floats]:
     """The dictionary at one field and angle: features, half their squared norms, parameters."""
     low_hz, high_hz = nodes.frequency_hz.real[[0, -1]]
     steps = min(round(math.log(20 * high_hz / low_hz) / _WIDTH), 64)
     ln_densities = np.log(np.geomspace(low_hz / 8, high_hz * 2.5, steps) ** 2 / PLASMA_HZ2_PER_M3)
-    rates = math.tau * math.sqrt(low_hz * high_hz) * _COLLISIONS
-    plasmas = np.zeros((steps * len(rates), model.PARAMETERS))
-    plasmas[:, [model.LN_DENSITY, model.COLLISIONS]] = list(product(ln_densities, rates))
-    plasmas[:, model.FIELD2], plasmas[:, model.SIN2] = (
-        math.exp(2 * field * _FIELD_STEP),
-        SIN2S[angle],
-    )
-    shape, _ = model.bare_shape(circuit, nodes, plasmas)
-    sheaths = circuit.vacuum_shape * _SHEATHS
-    bare = (shape[:, None] + sheaths[:, None]).reshape(-1, shape.shape[1])
-    parameters = plasmas[:, : model.GAIN].repeat(len(sheaths), axis=0)
-    parameters[:, model.SHEATH] = np.tile(sheaths, len(plasmas))
-    features = _features(model.ln_passive(circuit.loaded(bare)))
-    return features.T.copy(), 0.5 * (features**2).sum(axis=1), parameters
+    plasmas = np.zeros((steps, len(circuit.columns.least)))
+    plasmas[:, LN_DENSITY], plasmas[:, SIN2] = ln_densities, SIN2S[angle]
+    plasmas[:, FIELD2] = math.exp(2 * field * _FIELD_STEP)
+    parameters, bare = circuit.dictionary(nodes, plasmas)
+    features = _features(model.ln_passive(bare / (1 + circuit.across(nodes, parameters) * bare)))
+    return features.T.copy(), 0.5 * (features**2).sum(axis=1), parameters[:, :GAIN].copy()
