@@ -1,6 +1,7 @@
 """The two cold models with their derivatives, for fitting.
 
-Those of `staras` need no further integrals. With K_ik the mean of nᵢ² nₖ²/(n·M·n)² over the unit sphere,
+Those of `staras` need no further integrals. With K_ik the mean
+of nᵢ² nₖ²/(n·M·n)² over the unit sphere,
 
     ∂Jᵢ/∂mₖ = −K_ik      K_ik = (Jᵢ − Jₖ)/(2 (mₖ − mᵢ))      Σₖ mₖ K_ik = Jᵢ      Σ mᵢ Jᵢ = 1
 """

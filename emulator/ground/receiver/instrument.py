@@ -29,9 +29,9 @@ class Instrument:
     """`stepped` or `instant`, if housekeeping has said."""
     conductance_us: float = 0
     vacuum_pf: float | None = None
-    """The antenna and the shunt together, if that was measured. Each model then has its own shunt."""
+    """The antenna and the shunt together, if measured. Each model then has its own shunt."""
     stated_by_user: bool = False
-    """A user gave the field and the angle. Unlike a sensor, a user is never overruled in silence."""
+    """A user gave the field and the angle. A user is never overruled in silence."""
 
     @classmethod
     def from_housekeeping(cls, values: Mapping[str, float]) -> Self | None:

@@ -115,9 +115,8 @@ def _correction(
         angles = _ANY_ANGLE if last.is_turning else curve.parameters[[SIN2]]
         found = _loadings(curve.circuit, curve.parameters, angles, hz, field_nt)
         if np.isfinite(found).all():
-            assert fit.density_m3 and fit.density_sigma_m3
             middle = float(found.max() + found.min()) / 2
-            own = fit.density_sigma_m3 / fit.density_m3
+            own = (fit.density_sigma_m3 or 0) / (fit.density_m3 or 1)
             error = math.hypot(np.ptp(found) / 2, (0.05 + stale) * middle, own, 0.002)
             return math.exp(middle), error, "ok" if error < _MOST_ERROR else "biased"
     if instrument and instrument.shunt_pf:

@@ -42,7 +42,7 @@ def locked(ionoprobe_emulator, ionoprobe_receiver):
 @pytest.mark.parametrize("density_m3", [2e10, 1e11, 2e12])
 def test_it_sits_on_the_upper_crossing(cli, density_m3, angle_deg):
     plasma = {"plasma.constant.density_m3": density_m3, "attitude.angle_deg": angle_deg}
-    good = [each for each in fly(cli, TRACK | plasma, 0.3).records if each["status"] == "ok"]
+    good = [each for each in fly(cli, TRACK | plasma, 0.3).records if each["density_m3"]]
     assert len(good) > 100
     for each in good:
         assert each["upper_hz"] == pytest.approx(good[-1]["upper_hz"], rel=5e-4)

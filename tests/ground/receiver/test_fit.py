@@ -43,7 +43,7 @@ def test_slopes_match_differences_of_the_exact_model():
     density, rate = 10 ** random.uniform([9, 2], [12.5, 6.5], (40, 2)).T[..., None]
     eps1, eps3 = (each.ravel() for each in permittivity(FREQUENCY_HZ, density, 5e4, rate))
     sin2, h = np.linspace(1e-3, 0.999, 40).repeat(256), 1e-6
-    shape, by_ln_eps1, by_sin2 = staras_slopes(eps1, eps3, sin2, 50.0)
+    shape, by_ln_eps1, by_sin2, _ = staras_slopes(eps1, eps3, sin2, 50.0)
     np.testing.assert_allclose(shape, staras(eps1, eps3, sin2, 50.0), rtol=1e-4)
     for slope, (scale, turn) in ((by_ln_eps1, (h, 0)), (by_sin2, (0, h))):
         up, down = (staras(eps1 * (1 + k * scale), eps3, sin2 + k * turn, 50.0) for k in (1, -1))

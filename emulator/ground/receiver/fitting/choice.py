@@ -5,9 +5,10 @@ on the sweep and the instrument alone, so a sweep's result is the same in any ba
 """
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -165,7 +166,8 @@ def _fits(
     sigma = solution.sigma * np.array([each.inflation for each in qualities])[:, None]
     curves = (Curve(problem.circuit, problem.grid, each) for each in solution.parameters)
     rest = (each.tolist() for each in (exact, apart, solution.score, solution.centroid, overrules))
-    return [Fit(*each) for each in zip(curves, sigma.tolist(), qualities, *rest, strict=True)]
+    rows: Iterable[tuple[Any, ...]] = zip(curves, sigma.tolist(), qualities, *rest, strict=True)
+    return [Fit(*each) for each in rows]
 
 
 @lru_cache(maxsize=16)

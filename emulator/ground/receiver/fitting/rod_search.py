@@ -113,7 +113,7 @@ def _allowing_for_the_model(problem: Problem, guess: Floats) -> tuple[Solution, 
 
 
 def _expecting(problem: Problem, guess: Floats) -> Problem:
-    """Temperature and sheath trade off, so each is drawn gently to what is usual at this density."""
+    """Temperature and sheath trade off, so each is drawn to what is usual at this density."""
     assert isinstance(problem.circuit, Rod)
     debye = problem.circuit.debye(guess[:, LN_DENSITY], _TYPICAL_K)
     mean, sigma = problem.prior_mean.copy(), problem.prior_sigma.copy()
@@ -161,7 +161,7 @@ def _density_error(problem: Problem, best: Solution, apart: Floats, widening: fl
     if not problem.circuit.vacuum_pf:
         # A capacitance that the stated rod should not have may be a shunt, which hides density.
         parts.append(0.5 * best.parameters[:, LN_CAPACITANCE])
-    return np.asarray(np.linalg.norm(parts, axis=0))
+    return np.asarray(np.sqrt(sum(each * each for each in parts)))
 
 
 def _squared_frequencies(parameters: Floats) -> tuple[Floats, Floats]:
