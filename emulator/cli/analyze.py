@@ -14,6 +14,8 @@ from emulator.support.errors import InputError
 _STATUS_NOTES = {
     "no_plasma": "no plasma: the plasma model does not fit this sweep, so it gives no density",
     "vacuum": "no plasma: the sweep is that of the antenna in vacuum",
+    "conflict": "the sweep contradicts --field-nt or --angle-deg. Check them, or leave them out",
+    "biased": "the resonance is damped, so the crossings read low. Add --instrument for a fit",
     "upper_only": "with one crossing, the density needs the field. Add --field-nt (0 for none)",
 }
 

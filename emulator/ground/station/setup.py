@@ -103,4 +103,5 @@ def _read_instrument(name: str) -> Instrument:
         profile.noise.magnitude_db,
         profile.noise.phase_deg,
         1e-6 * profile.noise.floor_na / profile.frontend.drive_mv,
+        conductance_us=profile.frontend.conductance_us,
     )
