@@ -178,6 +178,8 @@ def main() -> None:
         try:
             subprocess.run(["wineserver", "-w"], check=True)
             subprocess.run(["wineserver", "-p"], check=True)  # or it may end as a program starts
+            # Its services inherit the first program's output, and would hold a pipe open.
+            subprocess.run(["wine", "wineboot"], stdout=sys.stderr, check=True)
             for python in (["wine"], WINDOWS):
                 with running(python, "--version") as asked:
                     print(output_of(asked).decode().strip())

@@ -61,6 +61,8 @@ class PseudoTerminal(Line):
         with suppress(OSError):  # a client that sets no rate then has the right one
             words, baud = _termios2(slave), self._line.baud
             words[_CFLAG] = words[_CFLAG] & ~_CBAUD | getattr(termios, f"B{baud}", _BOTHER)
+            # The C library refuses parity on a pty unless something else changes, as this will.
+            words[_CFLAG] &= ~termios.CLOCAL
             words[_SPEEDS] = array("I", [baud, baud])
             fcntl.ioctl(slave, _TCSETS2, words)
 

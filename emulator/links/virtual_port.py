@@ -20,7 +20,7 @@ _MOST_TERMINALS = 8
 
 class VirtualPort(Port):
     def __init__(self, address: Address) -> None:
-        self._address, self._path = address, address.where
+        self._address, self._path = address, os.path.abspath(address.where)
         _make_room(self._path)
         self._ports: dict[PseudoTerminal, LinePort] = {}
         self._early: Heard = []

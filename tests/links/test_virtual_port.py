@@ -133,6 +133,14 @@ def test_parity_and_stop_bits_slow_the_line(cli, ionoprobe_emulator):
         assert time.monotonic() - began_s >= 9 * 1082 * 12 / 230400
 
 
+def test_a_client_that_asks_for_parity_can_come_back(ionoprobe_emulator):
+    probe = ionoprobe_emulator(link="pty?parity=even")
+    probe.resume()
+    for _ in range(3):
+        with serial.Serial(probe.link, 921_600, parity="E", timeout=PATIENCE_S) as client:
+            assert client.read(4) == wire.SYNC
+
+
 @pytest.mark.parametrize("wrong_baud", ["warn", "garble"])
 @pytest.mark.parametrize("baud", [115_200, 1_843_200, 930_000])
 def test_a_client_at_another_rate(ionoprobe_emulator, caplog, wrong_baud, baud):

@@ -247,6 +247,11 @@ class Recording:
             progress(self.statistics.received_bytes)
 
     def _chunks(self) -> Iterator[bytes]:
+        if self.size is not None:  # reading ahead would only cost memory
+            with closing(self._source):
+                while not isinstance(chunks := self._source.read(), Signal):
+                    yield b"".join(chunks)
+            return
         # A pipe may fall silent for any time, so a thread does the waiting.
         with closing(Inbox([self._source])) as inbox:
             while True:
