@@ -1,7 +1,10 @@
 """The check that a frame carries: a catalogued CRC, a Fletcher check, a sum or an XOR."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import accumulate
+from operator import xor
 from typing import Any, Literal
 
 import anycrc
@@ -44,15 +47,14 @@ class Check:
     def of(self, data: bytes) -> int:
         if self.kind == "crc":
             return int(self._crc.calc(data))
-        size = self.word_bits // 8
-        dtype = f"{'>' if self.byte_order == 'big' else '<'}u{size}"
-        words = np.frombuffer(data + bytes(-len(data) % size), dtype=dtype)
+        words: Sequence[int] = data
+        if (size := self.word_bits // 8) > 1:
+            dtype = f"{'>' if self.byte_order == 'big' else '<'}u{size}"
+            words = np.frombuffer(data + bytes(-len(data) % size), dtype=dtype).tolist()
         if self.kind == "fletcher":
-            firsts = np.cumsum(words, dtype=np.int64) % self.modulus
-            return int(firsts.sum() % self.modulus) << self.bits // 2 | int(firsts[-1:].sum())
-        total = int(
-            words.sum(dtype=np.uint64) if self.kind == "sum" else np.bitwise_xor.reduce(words)
-        )
+            second = sum(accumulate(words)) % self.modulus
+            return second << self.bits // 2 | sum(words) % self.modulus
+        total = sum(words) if self.kind == "sum" else reduce(xor, words, 0)
         total = {"none": total, "ones": ~total, "twos": -total}[self.complement]
         return total & ((1 << self.bits) - 1)
 

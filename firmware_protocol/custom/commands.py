@@ -1,5 +1,6 @@
 """A user's commands as values: from words to packets, and from packets to native commands."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -19,14 +20,14 @@ class DescribedCommand(Command):
 
     def packet(self, sequence_count: int, probe: int = ANY_PROBE) -> bytes:
         layout = self.format.layout
-        block = Block.blank(layout.table, 0, 1)
+        packet = bytearray(layout.blank)
         for name, raw in self.values.items():
-            block.put_raw(name, np.array(raw))
-        for binding in layout.bound.keys() & {"frame_counter", "message_counter"}:
-            block.put(layout.bound[binding][0].name, sequence_count)
-        if field := layout.field("probe_id"):
-            block.put(field.name, probe)
-        return seal(layout, block)[0]
+            layout.put(packet, layout.table[name], raw)
+        own = {"frame_counter": sequence_count, "message_counter": sequence_count, "probe_id": probe}
+        for binding, value in own.items():
+            if field := layout.field(binding):
+                layout.put(packet, field, field.count_of(value))
+        return layout.finished(packet)
 
 
 def defaults_of(command: CommandFormat) -> dict[str, float]:
@@ -53,8 +54,8 @@ def asked_values(command: CommandFormat, frame: Frame) -> dict[str, float] | Non
         if not is_allowed(field, counts[field]):
             return None
         if binding := command.layout.bindings.get(field):
-            values[binding] = float(field.from_raw(np.array(counts[field])))
-    return values if np.isfinite(list(values.values())).all() else None
+            values[binding] = field.value_of(counts[field])
+    return values if all(map(math.isfinite, values.values())) else None
 
 
 def native_commands(

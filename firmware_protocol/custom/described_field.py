@@ -133,6 +133,21 @@ class DescribedField(Field):
         )
         return np.asarray(np.clip(raw, *self.allowed)) if self.allowed else raw
 
+    def count_of(self, value: float) -> float:
+        """As `to_raw`, for one value. A count that wraps is left for the field's width to cut."""
+        if self.codes:
+            return self._nearest_code(value)
+        if self.polynomial:
+            return float(self.to_raw(value))
+        raw = (value - self.offset) / self.scale if self.is_scaled else value
+        if self.kind != "f" and self.wraps:
+            return round(raw)
+        raw = min(max(raw, self.ends[0]), self.ends[1])
+        return raw if self.kind == "f" else round(raw)
+
+    def value_of(self, raw: float) -> float:
+        return float(self.from_raw(np.array(raw))) if not self.is_linear else raw * self.scale + self.offset
+
     def from_raw(self, raw: NDArray[Any]) -> Floats:
         """NaN for a count that `codes` does not list."""
         if self.codes:
@@ -181,4 +196,4 @@ class DescribedField(Field):
         if not self.is_scaled and self.kind != "f":
             return raw
         digits = 7 if self.type == "f32" else 12
-        return float(f"{float(self.from_raw(np.array(raw))):.{digits}g}")
+        return float(f"{self.value_of(raw):.{digits}g}")

@@ -1,5 +1,6 @@
 """One kind of frame in a user's format: its table, what each field means, and its check."""
 
+import struct
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,8 @@ from firmware_protocol.packets import MOST_POINTS
 MOST_FRAME_BYTES = 65_000
 IDLE_PACKET = bytes.fromhex("07FF C000 0000 00")
 """It stands, among native packets, for a user's message that has no native form."""
+_FLOATS = {16: ">e", 32: ">f", 64: ">d"}
+_MOST_FLOATS = {bits: float(np.finfo(code).max) for bits, code in _FLOATS.items()}
 
 Kind = Literal["sync", "ccsds", "bare", "cobs", "slip", "hdlc", "kiss", "line"]
 STUFFED: tuple[Kind, ...] = ("cobs", "slip", "hdlc", "kiss")
@@ -151,59 +154,82 @@ class FrameLayout:
 
     def counts(self, packet: bytes) -> dict[DescribedField, float]:
         """The raw value of each single field that says something."""
-        block = self.block(packet)
         said = (each for each in self.fields if each.constant is None and not each.is_spare)
-        return {each: block.raw(each.name)[0].item() for each in said if not each.per_point}
+        return {each: self.get(packet, each) for each in said if not each.per_point}
+
+    def get(self, packet: bytes, field: Field) -> float:
+        """A single field's raw value. For one frame, plain integers are far quicker than arrays."""
+        span, shift = self._places[field.name]
+        bits = int.from_bytes(packet[span], field.byte_order) >> shift & ((1 << field.bits) - 1)
+        if field.kind == "f":
+            return float(struct.unpack(_FLOATS[field.bits], bits.to_bytes(field.bits // 8))[0])
+        return bits - ((bits >> field.bits - 1) << field.bits) if field.kind == "i" else bits
+
+    def put(self, packet: bytearray, field: Field, raw: float) -> None:
+        """An integer keeps as many of its lowest bits as the field has, and a float saturates."""
+        (span, shift), mask = self._places[field.name], (1 << field.bits) - 1
+        if field.kind == "f":
+            most = _MOST_FLOATS[field.bits]
+            raw = int.from_bytes(struct.pack(_FLOATS[field.bits], min(max(raw, -most), most)))
+        held = packet[span]
+        word = int.from_bytes(held, field.byte_order) & ~(mask << shift)
+        packet[span] = (word | (int(raw) & mask) << shift).to_bytes(len(held), field.byte_order)
+
+    @cached_property
+    def _places(self) -> dict[str, tuple[slice, int]]:
+        """Each single field's bytes and its shift. Those of the trailer count back from the end."""
+        places = {}
+        for offset, field in self.table.placed():
+            end = offset + field.bits
+            back = 0 if end <= 8 * self.header_bytes else self.table.size()
+            span = slice(offset // 8 - back, (end + 7) // 8 - back or None)
+            if not field.per_point:
+                places[field.name] = span, offset % 8 if field.byte_order == "little" else -end % 8
+        return places
+
+    @cached_property
+    def blank(self) -> bytes:
+        """A packet with no samples, that has only its constants."""
+        return self._constants[1]
+
+    def finished(self, packet: bytearray, index: int = 0, count: int = 1) -> "Frame":
+        """With its length, its check, and the CCSDS flags of that one of `count` frames."""
+        if field := self.field("length"):
+            self.put(packet, field, field.count_of(len(packet)))
+        if self.kind == "ccsds":
+            self.put(packet, self.table["sequence_flags"], (index == 0) + 2 * (index == count - 1))
+        return Frame.of(self.sealed(bytes(packet)), self)
 
     def frame_sizes(self, points: int) -> list[int]:
         """The packets of one sweep."""
         samples = self.per_frame or points
         return [self.table.size(samples)] * -(-points // samples)
 
+    def _in_header(self, binding: str) -> DescribedField | None:
+        field = self.field(binding)
+        return field if field and self._places[field.name][0].start >= 0 else None
+
     def read_header(self, binding: str, header: bytes) -> int | None:
         """A whole number from the first `header_bytes` of a packet, if it is there."""
-        field = self.field(binding)
-        if field is None or (place := self._header_places.get(field.name)) is None:
-            return None
-        span, shift, order = place
-        raw = int.from_bytes(header[span], order) >> shift & ((1 << field.bits) - 1)
-        return round(raw * field.scale + field.offset)
+        field = self._in_header(binding)
+        return round(self.get(header, field) * field.scale + field.offset) if field else None
 
     @cached_property
     def sizing_bytes(self) -> int:
         """As many of a packet's first bytes as give its size."""
         bindings = ("length", "points") if self.table.bits_per_point else ("length",)
-        names = {field.name for field in map(self.field, bindings) if field}
-        places = (place for name, place in self._header_places.items() if name in names)
-        return max((span.stop for span, *_ in places), default=0)
-
-    @cached_property
-    def _header_places(self) -> dict[str, tuple[slice, int, Literal["big", "little"]]]:
-        places = {}
-        for offset, field in self.table.placed():
-            if offset + field.bits <= 8 * self.header_bytes and not field.per_point:
-                end = offset + field.bits
-                shift = offset % 8 if field.byte_order == "little" else -end % 8
-                places[field.name] = slice(offset // 8, (end + 7) // 8), shift, field.byte_order
-        return places
+        fields = filter(None, map(self._in_header, bindings))
+        return max((int(self._places[each.name][0].stop) for each in fields), default=0)
 
     def sealed(self, packet: bytes) -> bytes:
         """The packet with its check worked out."""
         if self.check is None:
             return packet
-        first, size, order = self._check_place
-        first %= len(packet)
+        (field,) = self.bound["check"]
+        first, size = self._places[field.name][0].start % len(packet), field.bits // 8
         before, after = packet[:first], packet[first + size :]
         value = self.check.of((before + bytes(size) + after)[self.covered])
-        return before + value.to_bytes(size, order) + after
-
-    @cached_property
-    def _check_place(self) -> tuple[int, int, Literal["big", "little"]]:
-        """Its first byte, counted back from the end if it is in the trailer."""
-        (field,) = self.bound["check"]
-        first = next(offset for offset, each in self.table.placed() if each is field) // 8
-        from_end = field.name not in self._header_places
-        return first - self.table.size() if from_end else first, field.bits // 8, field.byte_order
+        return before + value.to_bytes(size, field.byte_order) + after
 
     def has_its_constants(self, packet: bytes) -> bool:
         mask, value = self.trailer_constants

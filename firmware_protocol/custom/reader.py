@@ -123,10 +123,9 @@ class Reader:
             if layout.bindings.get(each) in _NOT_SHOWN or each in layout.clocks:
                 continue
             absent = raw == layout.missing.get(binding)
-            with np.errstate(all="ignore"):  # a float field may hold any bits
-                shown[binding or each.name] = math.nan if absent else each.shown(raw)
-                if binding and not absent and math.isfinite(value := each.from_raw(np.array(raw))):
-                    values[binding] = round(float(value), 9)
+            shown[binding or each.name] = math.nan if absent else each.shown(raw)
+            if binding and not absent and math.isfinite(value := each.value_of(raw)):
+                values[binding] = round(value, 9)
         probe = round(min(max(values.get("probe_id", 0), 0), 255))
         answers = self._match(
             frame, values, {each.from_command: raw for each, raw in counts.items()}

@@ -135,8 +135,8 @@ class DescribedProbe(Probe):
     def _is_for_me(self, frame: Frame) -> bool:
         field = frame.layout.field("probe_id")
         # The greatest count is any probe, as it is in a native command.
-        mine = (field.to_raw(self.state.probe), field.ends[1]) if field else ()
-        return field is None or frame.layout.counts(frame)[field] in mine
+        mine = (field.count_of(self.state.probe), field.ends[1]) if field else ()
+        return field is None or frame.layout.get(frame, field) in mine
 
     def _wait(self, uplink: Uplink, frame: Frame) -> None:
         """Commands are taken one at a time, so a delay also holds up those behind."""
@@ -246,7 +246,7 @@ class DescribedProbe(Probe):
             return Reply(layout, state.clock.stamp(now_ns), values, self._stored)
         field = frame.layout.field("message_id")
         values["command_id"] = (
-            frame.layout.block(frame).raw(field.name)[0] if field else frame.layout.id or 0
+            frame.layout.get(frame, field) if field else frame.layout.id or 0
         )
         return Reply(
             layout, state.clock.stamp(now_ns), values, self._stored | _counts(frame), frame
