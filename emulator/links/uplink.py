@@ -53,9 +53,11 @@ class Splitter:
         self,
         framing: Framing,
         unmatched: Callable[[bytes], None],
-        head_of: Callable[[bytes], bytes] = bytes,
     ) -> None:
-        self._deframer, self._unmatched, self._head_of = Deframer(framing), unmatched, head_of
+        self._deframer, self._unmatched = Deframer(framing), unmatched
+        # Only the framings of a user's own commands have these.
+        self._head_of: Callable[[bytes], bytes] = getattr(framing, "head_of", bytes)
+        self._filler: bytes = getattr(framing, "filler", b"")
         self._held = bytearray()
         self._base = self._due = 0  # the offsets of the first byte held, and of the next frame
         self._blamed = False
@@ -84,13 +86,17 @@ class Splitter:
         if not data:
             packets += self._pass_over(deframer.position)
         elif deframer.position - self._base > _MOST_HELD_BYTES:
-            self._unmatched(self._take(deframer.position))
+            run = self._take(deframer.position)
+            if run.strip(self._filler):
+                self._unmatched(run)
         return packets
 
     def _pass_over(self, end: int) -> list[bytes]:
-        if run := self._take(end):
+        run = self._take(end)
+        if is_junk := bool(run.strip(self._filler)):
             self._unmatched(run)
-        is_news, self._due, self._blamed = end > self._due and not self._blamed, end, False
+        is_news = (is_junk or (not run and end > self._due)) and not self._blamed
+        self._due, self._blamed = end, False
         return [b""] * is_news
 
     def _take(self, end: int) -> bytes:
@@ -144,8 +150,7 @@ class Uplink:
         else:
             from firmware_protocol.custom.framings import uplink_framing
 
-            framing = uplink_framing(self._own)
-            splitter = Splitter(framing, self._unmatched, framing.head_of)
+            splitter = Splitter(uplink_framing(self._own), self._unmatched)
         if radio:
             from firmware_protocol.carriers.ax25 import CommandReader
 

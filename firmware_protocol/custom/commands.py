@@ -4,13 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from firmware_protocol.codec import Block
 from firmware_protocol.commands import ANY_PROBE, BY_NAME, arguments
 from firmware_protocol.custom.frame_format import CommandFormat
 from firmware_protocol.custom.frame_layout import Frame
-from firmware_protocol.custom.writer import seal
 from firmware_protocol.telecommand import Command, command_named, is_allowed, parse_arguments
 
 
@@ -23,7 +19,11 @@ class DescribedCommand(Command):
         packet = bytearray(layout.blank)
         for name, raw in self.values.items():
             layout.put(packet, layout.table[name], raw)
-        own = {"frame_counter": sequence_count, "message_counter": sequence_count, "probe_id": probe}
+        own = {
+            "frame_counter": sequence_count,
+            "message_counter": sequence_count,
+            "probe_id": probe,
+        }
         for binding, value in own.items():
             if field := layout.field(binding):
                 layout.put(packet, field, field.count_of(value))

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from firmware_protocol.arrays import Bools, Floats
+from firmware_protocol.custom.filling import exact
 from firmware_protocol.custom.frame_layout import FrameLayout
-from firmware_protocol.custom.writer import exact
 
 USUAL_RATE_HZ = 20.0
 # A counter that goes back by no more sweeps than this has been overtaken, and has not wrapped.

@@ -146,7 +146,11 @@ class DescribedField(Field):
         return raw if self.kind == "f" else round(raw)
 
     def value_of(self, raw: float) -> float:
-        return float(self.from_raw(np.array(raw))) if not self.is_linear else raw * self.scale + self.offset
+        return (
+            float(self.from_raw(np.array(raw)))
+            if not self.is_linear
+            else raw * self.scale + self.offset
+        )
 
     def from_raw(self, raw: NDArray[Any]) -> Floats:
         """NaN for a count that `codes` does not list."""

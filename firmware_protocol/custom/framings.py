@@ -65,7 +65,7 @@ class Delimited(Described, ABC):
         self._most_bytes = max(each.most_bytes for each in kinds.layouts)
         if kinds.envelope:  # a kind that is not declared may be longer than any that is
             self._most_bytes = MOST_FRAME_BYTES
-        end = re.escape(self.end)
+        self.filler, end = self.end, re.escape(self.end)
         self.start = re.compile(end + b"?[^" + end + b"]")
 
     def claim(self, data: bytearray, start: int) -> tuple[int, bool] | None:
@@ -157,6 +157,7 @@ class Lines(Described):
     """Lines of text. Blank ones are passed over."""
 
     delimited, start_bytes, start = True, 1, re.compile(b"[^\r\n]")
+    filler = b"\r\n"
 
     def __init__(self, kinds: Kinds, envelope: FrameLayout, style: LineStyle) -> None:
         super().__init__(kinds)

@@ -17,6 +17,8 @@ class Described(ABC):
     marked = delimited = False
     start: re.Pattern[bytes]
     start_bytes: int
+    filler = b""
+    """Bytes that a sender may put between frames, and that mean nothing."""
 
     def __init__(self, kinds: Kinds) -> None:
         self.kinds = kinds

@@ -22,9 +22,10 @@ from firmware_protocol.custom.counter_unwrapping import (
     CounterUnwrapper,
     Reading,
 )
+from firmware_protocol.custom.filling import exact
 from firmware_protocol.custom.frame_layout import FrameLayout
 from firmware_protocol.custom.samples import is_at_an_end, polar
-from firmware_protocol.custom.writer import Translated, exact
+from firmware_protocol.custom.writer import Translated
 from firmware_protocol.encoder import Encoder
 from firmware_protocol.fields import MOST_U32, Field
 from firmware_protocol.packets import MOST_POINTS

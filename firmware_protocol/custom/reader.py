@@ -11,8 +11,6 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
-
 from firmware_protocol.custom.bindings import RESULTS
 from firmware_protocol.custom.commands import asked_values
 from firmware_protocol.custom.counter_unwrapping import Asked, Reading

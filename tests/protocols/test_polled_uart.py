@@ -130,6 +130,7 @@ def test_bytes_that_match_nothing_are_dumped_and_summed_up(connect, caplog, wire
         probe = connect(wire)
         probe.send(b"\xc3\x3c\x04\x00\x05\x01")
         wait_for(lambda: "C3 3C 04 00 05 01" in caplog.text)
+        assert probe.emulator.status()["unmatched_bytes"] == 6
         if not hint:  # the half command has been dropped, and does not swallow this one
             assert probe.ask(frame(1), 9) == ack(1)
         probe.emulator.close()

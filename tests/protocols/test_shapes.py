@@ -151,7 +151,7 @@ def test_lines_of_text(connect):
     assert line() == "READY"
 
 
-def test_hdlc_with_any_byte_escaped(connect):
+def test_hdlc_with_any_byte_escaped_and_flags_between_frames(connect):
     def sealed(body):
         sums = np.cumsum(list(body))
         return body + bytes([sums[-1] % 256, sums.sum() % 256])
@@ -159,6 +159,7 @@ def test_hdlc_with_any_byte_escaped(connect):
     probe = connect("flagged")
     for level, code in ((0x11, 6), (0, 21)):
         command = sealed(bytes([0x7E, ord("D"), 0x7D, level]))
-        probe.send(b"~" + b"".join(bytes([0x7D, each ^ 0x20]) for each in command) + b"~")
+        probe.send(b"~~~" + b"".join(bytes([0x7D, each ^ 0x20]) for each in command) + b"~")
         expected = sealed(struct.pack(">BcBBH", 0x7E, b"A", 0x7D, code, 170))
         assert probe.between(b"~") == expected.replace(b"}", b"}]").replace(b"~", b"}^")
+    assert probe.emulator.status()["unmatched_bytes"] == 0

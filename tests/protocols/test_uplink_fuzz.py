@@ -51,7 +51,7 @@ def streams(wire):
 
 def split(wire, pieces):
     unmatched, framing = [], uplink_framing(wire.uplink)
-    splitter = Splitter(framing, unmatched.append, framing.head_of)
+    splitter = Splitter(framing, unmatched.append)
     packets = [each for piece in [*filter(None, pieces), b""] for each in splitter.split(piece)]
     return packets, unmatched, splitter
 

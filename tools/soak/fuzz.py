@@ -65,6 +65,8 @@ commands:
 
 def _prepare(folder: Path) -> None:
     (folder / "eventful.yaml").write_text(_EVENTFUL)
+    started = "commands: [{time_s: 0, send: set-mode sweep}]\n"  # or a polled probe is silent
+    (folder / "asked.yaml").write_text(locate("paper-fig3").read_text("utf-8") + started, "utf-8")
     fly = "--speed max --force --duration"
     prepare(
         folder,
@@ -73,7 +75,7 @@ def _prepare(folder: Path) -> None:
         *(f"export plain.bin seed.{each} --force" for each in ("csv", "jsonl")),
         "export plain.bin seed.s1p --sweep 0 --force",
         *(
-            f"emulate paper-fig3 --wire {each} --to {each}.bin {fly} 0.3"
+            f"emulate asked.yaml --wire {each} --to {each}.bin {fly} 0.3"
             for each in bundled_formats()
         ),
         "model --points 32 --format csv",

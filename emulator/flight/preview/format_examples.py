@@ -11,7 +11,7 @@ from emulator.support.diagnostics import log
 from firmware_protocol.custom.commands import DescribedCommand
 from firmware_protocol.custom.frame_format import CommandFormat, FrameFormat
 from firmware_protocol.custom.frame_layout import MOST_FRAME_BYTES, FrameLayout
-from firmware_protocol.custom.writer import Writer
+from firmware_protocol.custom.writer import Writer, measured
 from firmware_protocol.encoder import Encoder
 from firmware_protocol.telemetry import Plan, Sweeps, Track
 
@@ -35,7 +35,7 @@ def example_packets(wire: FrameFormat, layout: FrameLayout) -> list[bytes]:
             track = Track(0, time_ns, 0, 0, 10**6, 100, 51442.3, *samples)
             return writer.write(Encoder().encode(track)[0])
         if layout.role == "sweep":
-            writer.keep(Encoder().encode(_sweep(layout))[0])
+            writer.sweep = measured(layout, _sweep(layout))
         return writer.reply(layout, _READINGS | {"command_id": first or 0}, time_ns)
 
 

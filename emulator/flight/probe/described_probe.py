@@ -26,9 +26,10 @@ from firmware_protocol.custom.bindings import (
 from firmware_protocol.custom.commands import asked_values, native_commands
 from firmware_protocol.custom.frame_format import CommandFormat, FrameFormat, Replies, Uplink
 from firmware_protocol.custom.frame_layout import Frame, FrameLayout
-from firmware_protocol.custom.writer import Translated, Writer, plan_values
-from firmware_protocol.packets import MODES, code_of
+from firmware_protocol.custom.writer import Translated, Writer, measured, plan_values
+from firmware_protocol.packets import EVENTS, MODES, code_of
 from firmware_protocol.telecommand import Command, Damaged
+from firmware_protocol.telemetry import Report, Sweeps
 
 MOST_WAITING_COMMANDS = 64
 _START_SWEEPING = Command(BY_NAME["set-mode"], {"mode": code_of(MODES, "sweep")})
@@ -66,8 +67,7 @@ class DescribedProbe(Probe):
         elif reply.layout is None:
             frames = [reply.command]
         else:
-            if item.truths:
-                writer.keep(item.packet)
+            writer.sweep = reply.sweep or writer.sweep
             frames = writer.reply(reply.layout, reply.values, reply.time_ns)
         packet = Translated(item.packet)
         packet.originals = tuple(frames)
@@ -83,10 +83,21 @@ class DescribedProbe(Probe):
     def _work(self, until_ns: int) -> None:
         first, demand = len(self._out), self._demand
         super()._work(until_ns)
+        if not demand or not demand.replies or not (layout := demand.replies[0]):
+            return
         for index, each in enumerate(self._out[first:], first):
-            if isinstance(each, Emission) and each.true_values and demand and demand.replies:
-                reply = self._reply(demand.replies[0], demand.frame, "done")
+            if isinstance(each, Emission) and isinstance(each.message, Sweeps):
+                reply = self._reply(layout, demand.frame, "done")
+                reply = reply._replace(sweep=measured(layout, each.message))
                 self._out[index] = replace(each, reply=reply)
+
+    def _send(self, report: Report) -> None:
+        """An event's message may carry housekeeping's values, which must then be fresh."""
+        event = EVENTS[int(report.values["event"])][0] if report.name == "event" else None
+        layouts = (each for each in self._wire.messages if event in each.events)
+        if any(each.bound.keys() & HOUSEKEEPING_BINDINGS.keys() for each in layouts):
+            super()._send(self._housekeeper.report(self.now_ns))
+        super()._send(report)
 
     def _turn(self) -> None:
         if (demand := self._demand) and demand.ends_ns <= self.now_ns:
@@ -245,9 +256,7 @@ class DescribedProbe(Probe):
         if frame is None:
             return Reply(layout, state.clock.stamp(now_ns), values, self._stored)
         field = frame.layout.field("message_id")
-        values["command_id"] = (
-            frame.layout.get(frame, field) if field else frame.layout.id or 0
-        )
+        values["command_id"] = frame.layout.get(frame, field) if field else frame.layout.id or 0
         return Reply(
             layout, state.clock.stamp(now_ns), values, self._stored | _counts(frame), frame
         )

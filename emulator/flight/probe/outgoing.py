@@ -6,6 +6,7 @@ from typing import NamedTuple
 from emulator.flight.probe.faults import FaultNote
 from firmware_protocol import packets, space_packet
 from firmware_protocol.custom.frame_layout import FrameLayout
+from firmware_protocol.custom.writer import Measured
 
 
 class Truth(NamedTuple):
@@ -40,6 +41,8 @@ class Reply(NamedTuple):
     """The counts of commands' fields, by name."""
     command: bytes = b""
     """What it answers; empty if it is sent unasked."""
+    sweep: Measured | None = None
+    """One that was measured on demand."""
 
 
 class Outgoing(NamedTuple):

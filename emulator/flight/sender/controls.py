@@ -32,6 +32,7 @@ class Controls:
         emulation, clock, state = self._emulation, self._emulation.clock, self._probe.state
         now_ns, end_ns = emulation.now_ns(), emulation.downlink.end_ns
         unattached = [each.address for each in emulation.broadcast.outlets if not each.attached]
+        uplinks = (each.uplink for each in emulation.broadcast.outlets)
         return {
             "time_s": now_ns / 1e9,
             "duration_s": end_ns / 1e9 if math.isfinite(end_ns) else None,
@@ -42,6 +43,7 @@ class Controls:
             "mode": "booting" if state.booting else state.settings.mode,
             "boot_count": state.boot_count,
             "dropped": sum(each.dropped for each in emulation.broadcast.outlets),
+            "unmatched_bytes": sum(each.unmatched_bytes for each in uplinks if each),
             "sweeps": emulation.sweeps,
             "samples": emulation.samples,
             "faults": [each.kind for each in self._probe.faults.current()],

@@ -82,7 +82,9 @@ class Session:
             log.info(note)
         for warning in self.warnings:
             log.warning(warning)
-        self._opening = f"{pace_of(probe.state.settings, speed)}, {duration(flight.duration_s)}"
+        is_silent = probe.is_polled and probe.state.settings.mode == "standby"
+        what = "replies to commands" if is_silent else pace_of(probe.state.settings, speed)
+        self._opening = f"{what}, {duration(flight.duration_s)}"
         self._downlink = Downlink(probe, end_ns, transmitter)
         self.controls: Controls | None = None
         """From when the run begins."""
