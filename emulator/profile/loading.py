@@ -52,7 +52,7 @@ def _apply(document: Document, setting: str) -> None:
         slot = _slot(node, path, part, origin)
         path = (*path, slot)
         if not isinstance(node[slot], dict | list):
-            node[slot] = {node[slot]: {}} if _is_choice(path) and node[slot] else {}
+            node[slot] = {node[slot]: {}} if _kinds(path) and node[slot] else {}
             document.origins[path] = origin
         node = node[slot]
     slot = _slot(node, path, last, origin)
@@ -64,9 +64,10 @@ def _apply(document: Document, setting: str) -> None:
     document.origins = kept | {path: origin}
 
 
-def _is_choice(path: KeyPath) -> bool:
+def _kinds(path: KeyPath) -> list[str]:
+    """Those of the section at that path, if it is a choice."""
     section = section_at(Profile, path)
-    return section is not None and issubclass(section, Choice)
+    return section.kinds() if section and issubclass(section, Choice) else []
 
 
 def _slot(node: Any, path: KeyPath, part: str, origin: str) -> str | int:
@@ -76,7 +77,8 @@ def _slot(node: Any, path: KeyPath, part: str, origin: str) -> str | int:
             raise InputError(f"{origin}: {dotted(path)} is a list of {len(node)}, counted from 0")
         return int(part)
     if part not in node:
-        if _is_choice(path):  # choosing another kind replaces the profile's
-            node.clear()
+        if part in (kinds := _kinds(path)):  # choosing another kind replaces the profile's
+            for other in kinds:
+                node.pop(other, None)
         node[part] = None
     return part

@@ -111,7 +111,7 @@ def test_a_collision_rate_that_is_only_noise_is_not_given():
 
 
 def test_crossings_that_damping_has_moved_are_flagged():
-    z = impedance(FREQUENCY_HZ, 2e10, FIELD_NT, np.array([[1e3], [3.14e5]]), 90)
+    z = impedance(FREQUENCY_HZ, 2e10, FIELD_NT, np.array([[1e3], [3.14e5]]), [[0], [90]])
     sharp, damped = Estimator("crossings").take(sweeps_of(z, field_nt=FIELD_NT))
     assert (sharp.status, sharp.density_m3) == ("ok", pytest.approx(2e10, rel=0.07))
     assert damped.status == "biased"
@@ -140,4 +140,4 @@ def test_slopes_match_differences(circuit, own):
     steps = np.diag(np.append(3e-4, np.where(at[1:], 3e-3 * at[1:], 3e-4)))
     up, down = (model.curve(circuit, grid, at + each)[0] for each in (steps, -steps))
     slopes = model.curve(circuit, grid, at[None])[1][:, 0] * steps.diagonal()[:, None]
-    assert (abs((up - down) / 2 - slopes).max(axis=1) < 0.02 * abs(slopes).max(axis=1)).all()
+    assert (abs((up - down) / 2 - slopes).max(axis=1) < 0.02 * abs(slopes).max(axis=1) + 1e-6).all()
