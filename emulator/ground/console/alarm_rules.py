@@ -89,7 +89,7 @@ class ProbeAlarmRules:
             self._out_of_contact = planned
             text = "Loss of signal, as planned" if planned else "Signal acquired"
             self._log(view.number, "info", text)
-        if view.silent_s <= _SILENCE_S:
+        if view.silent_s <= _SILENCE_S + view.quiet_s:
             self._alarms.clear("no_data", view.number, "Data are arriving again")
         elif not planned and not self._alarms.is_active("no_data", view.number):
             overdue = contact is not None and contact.phase == "overdue"
@@ -98,7 +98,7 @@ class ProbeAlarmRules:
             )
             self._alarms.raise_("no_data", view.number, "critical", text)
         # This is judged as of the last packet, so that a silence is never taken for it.
-        late = view.unmeasured_s - view.silent_s > _SILENCE_S + view.period_s
+        late = view.unmeasured_s - view.silent_s > _SILENCE_S + view.period_s + view.quiet_s
         if late and view.mode not in ("standby", None):
             text = "No measurements, only housekeeping"
             self._alarms.raise_("no_data", view.number, "critical", text, cause="measurements")

@@ -120,7 +120,9 @@ class Api:
             raise web.HTTPForbidden(text=reason)
         asked = await read_body(request, _Command)
         try:
-            command = command_from(asked.name, [str(each) for each in asked.arguments])
+            command = command_from(
+                asked.name, [str(each) for each in asked.arguments], self._console.wire
+            )
             return web.json_response({"number": self._console.command(command, asked.probe)})
         except InputError as error:
             raise web.HTTPBadRequest(text=str(error)) from None

@@ -51,8 +51,14 @@ def probes_on(link: Link, links: Sequence[Link], statistics: LinkStatistics) -> 
 
 class LinkAlarmRules:
     def __init__(
-        self, links: Sequence[Link], statistics: LinkStatistics, alarms: Alarms, log: Log
+        self,
+        links: Sequence[Link],
+        statistics: LinkStatistics,
+        alarms: Alarms,
+        log: Log,
+        expects_data: bool,
     ) -> None:
+        self._expects_data = expects_data
         self._links, self._statistics, self._alarms, self._log = links, statistics, alarms, log
         self._waited_s = 0.0
         self._counted_at_s = -math.inf
@@ -61,7 +67,7 @@ class LinkAlarmRules:
     def check(
         self, views: Mapping[int, ProbeView], now_s: float, listened_s: float, ended: bool
     ) -> None:
-        self._waited_s += listened_s
+        self._waited_s += listened_s * (self._expects_data or self._statistics.received_bytes > 0)
         if self._statistics.probes or ended:
             self._alarms.clear("no_data", None, "Data are arriving")
         elif self._waited_s > _FIRST_SILENCE_S:

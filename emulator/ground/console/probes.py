@@ -9,6 +9,7 @@ from emulator.ground.console.history import Stretch
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.statistics import ProbeCounts
 from firmware_protocol import packets
+from firmware_protocol.custom.reader import DescribedReport
 from firmware_protocol.telemetry import Message, Report, Sweeps
 
 SNAPSHOT_S = 0.1
@@ -23,7 +24,10 @@ _FIT_PATIENCE_S = 1.0
 class ProbeView:
     """Only live messages come here. Times that end in `_at_s` are the console's own."""
 
-    def __init__(self, number: int, counts: ProbeCounts, now_s: float) -> None:
+    def __init__(self, number: int, counts: ProbeCounts, now_s: float, quiet_s: float) -> None:
+        self.quiet_s = quiet_s
+        """For how long it may say nothing, because nobody has asked it anything."""
+        self._reported: dict[str, float | str] = {}
         self.number, self.counts = number, counts
         self.time: float | None = None
         self.housekeeping: Mapping[str, float] = {}
@@ -42,7 +46,9 @@ class ProbeView:
 
     @property
     def mode(self) -> str | None:
-        return packets.MODES.get(int(self.housekeeping.get("mode", -1)))
+        """None for a probe that measures on demand, since its standby does not stop that."""
+        mode = packets.MODES.get(int(self.housekeeping.get("mode", -1)))
+        return None if mode == "standby" and self.quiet_s else mode
 
     @property
     def period_s(self) -> float:
@@ -102,6 +108,12 @@ class ProbeView:
         if report.name == "housekeeping":
             self.housekeeping, self._housekeeping_at_s = report.values, arrived_s
             self.rate.read(arrived_s, self.time)
+        elif isinstance(report, DescribedReport) and report.layout.role == "housekeeping":
+            self.housekeeping, self._housekeeping_at_s = (
+                {**self.housekeeping, **report.values},
+                arrived_s,
+            )
+            self._reported |= report.shown
         elif report.name == "recorder":
             # Sweeps that a slow link has no room for go to the recorder, and are not missing.
             if report.values["sweeps_stored"] != self.recorder.get("sweeps_stored"):
@@ -145,6 +157,8 @@ class ProbeView:
             "measured_age_s": now_s - self.measured_at_s,
             "housekeeping_age_s": now_s - self._housekeeping_at_s,
             "housekeeping": dict(self.housekeeping),
+            "reported": dict(self._reported),
+            "quiet_s": self.quiet_s if math.isfinite(self.quiet_s) else None,
             "recorder": dict(self.recorder),
             "counts": {key: each for key, each in vars(self.counts).items() if type(each) is int},
         }

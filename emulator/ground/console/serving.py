@@ -43,7 +43,9 @@ class Console:
         """While `is_held` says that the sender's clock is stopped, silence raises no alarm."""
         self._feed, self._extension, self._is_held = feed, extension, is_held
         self._state = ConsoleState(feed)
-        setup = _page_setup(links, extension, feed.is_recording, read_only)
+        setup = dictionary(self._state.wire) | _page_setup(
+            links, extension, feed.is_recording, read_only
+        )
         self.routes = operator_routes(Api(self._state, feed.buffer, setup), extension)
         self.private_routes = private_routes(extension)
 
@@ -110,7 +112,7 @@ def _page_setup(
         no_commands = "This is a recording, and takes no commands."
     elif read_only:
         no_commands = "This console is read-only, and sends no commands."
-    return dictionary() | {
+    return {
         "title": " and ".join(links) if extension.title is None else extension.title,
         "recording": is_recording,
         "no_commands": no_commands,

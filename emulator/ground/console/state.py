@@ -1,5 +1,6 @@
 """All that the console knows, shared between the receiver's thread and the server's."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -38,11 +39,14 @@ class ConsoleState:
         self._lock = threading.RLock()
         self._history = History()
         self._alarms = Alarms(self._log, self._time_of)
-        self._uplink = Uplink(
-            feed.pipeline.commander.send, self._commanded, answered=self._listener.wire is None
-        )
+        self.wire, self._quiet_s = self._listener.wire, feed.pipeline.quiet_s
+        self._uplink = Uplink(feed.pipeline.commander.send, self._commanded)
         self._link_rules = LinkAlarmRules(
-            self._listener.links, self._statistics, self._alarms, self._log
+            self._listener.links,
+            self._statistics,
+            self._alarms,
+            self._log,
+            self._quiet_s < math.inf,
         )
         self._link_status = LinkStatus(feed, self._log, clock())
         self._probes: dict[int, ProbeView] = {}
@@ -125,7 +129,9 @@ class ConsoleState:
 
     def _view(self, probe: int, now_s: float) -> ProbeView:
         if probe not in self._probes:
-            self._probes[probe] = ProbeView(probe, self._statistics.probes[probe], now_s)
+            self._probes[probe] = ProbeView(
+                probe, self._statistics.probes[probe], now_s, self._quiet_s
+            )
             self._probe_rules[probe] = ProbeAlarmRules(self._probes[probe], self._alarms, self._log)
         return self._probes[probe]
 

@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from emulator.ground.console.extension import Commanded
-from emulator.ground.station.commanding import EXPLANATIONS, Sent
+from emulator.ground.station.commanding import EXPLANATIONS, Result, Sent, reply_fields
 from emulator.support.errors import InputError
 from firmware_protocol.telecommand import Command
 from firmware_protocol.telemetry import Message
@@ -16,7 +16,8 @@ _MOST_WAITING, _KEPT = 16, 20
 # A command that could not go at once must not surprise the operator by going much later.
 _SENDING_S, _ANSWER_S = 1.0, 5.0
 _MEANINGS = EXPLANATIONS | {
-    "sent": "this frame format carries no answers",
+    "refused": "the probe gives no reason",
+    "sent": "this frame format has no answer for it",
     "not_sent": "the link is down, or takes no commands",
     "unanswered": f"no answer in {_ANSWER_S:g} s; it may or may not have been done",
 }
@@ -29,11 +30,17 @@ class _Order:
     sent: Sent | None = None
 
 
+def _shown(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"
+
+
 def outcome(action: Commanded) -> str:
     if action.verdict is None:
         return "waiting for the answer"
     if action.verdict == "done":
-        return "done"
+        fields = reply_fields(action.verdict) if isinstance(action.verdict, Result) else {}
+        said = ", ".join(f"{name} {_shown(value)}" for name, value in fields.items())
+        return f"done: {said}" if said else "done"
     word = action.verdict.replace("_", " ")
     verdict = word if action.verdict in ("sent", "not_sent", "unanswered") else "refused"
     return f"{verdict}: {_MEANINGS.get(action.verdict, word)}"
@@ -44,10 +51,8 @@ class Uplink:
         self,
         send: Callable[[Command, int], Sent | None],
         tell: Callable[[Commanded], None],
-        *,
-        answered: bool,
     ) -> None:
-        self._send, self._tell, self._answered = send, tell, answered
+        self._send, self._tell = send, tell
         self._waiting: list[_Order] = []
         self._orders: deque[_Order] = deque(maxlen=_KEPT)
         self._numbers = count(1)
@@ -74,7 +79,7 @@ class Uplink:
                 held = order.sent is None
                 if held and age_s > _SENDING_S:
                     verdict = "not_sent"
-                elif not held and not self._answered:
+                elif order.sent and not order.sent.is_answered:
                     verdict = "sent"
             if verdict:
                 order.action = replace(order.action, verdict=verdict)

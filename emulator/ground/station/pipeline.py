@@ -9,7 +9,7 @@ from typing import Any
 from emulator.ground.station.commanding import Commander, check_two_way
 from emulator.ground.station.listener import Listener
 from emulator.ground.station.load_shedding import Batch, FitBudget, LoadShedder
-from emulator.ground.station.polling import Poller
+from emulator.ground.station.polling import Poller, quiet_s
 from emulator.ground.station.setup import ReceiverSetup
 from emulator.ground.station.summaries import nothing_decoded
 from emulator.links.address import Address
@@ -43,6 +43,7 @@ class Pipeline(Closable):
         )
         self.commander = Commander(self.listener)
         self.poller = Poller(setup.polls, self.commander) if setup.polls else None
+        self.quiet_s = quiet_s(setup.wire, setup.polls)
 
     def close(self) -> None:
         self.listener.close()

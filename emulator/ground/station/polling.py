@@ -54,6 +54,14 @@ def read_polls(
     return Polls(commands, rate_hz or 1, _PATIENCE_S + delay_s + sweep_s)
 
 
+def quiet_s(wire: FrameFormat | None, polls: Polls | None) -> float:
+    """For how long a sound probe may say nothing, because nobody has asked it anything."""
+    if polls:
+        return 1 / polls.rate_hz
+    speaks = wire is None or wire.uplink is None or any(each.every_s for each in wire.messages)
+    return 0 if speaks else math.inf
+
+
 class Poller:
     """A round that is still going when the next is due delays it. No two ever overlap."""
 

@@ -194,9 +194,7 @@ def test_an_alarm_that_worsens_needs_acknowledging_again():
 
 def test_commands_are_sent_once_and_only_so_many_wait():
     sent, told = [], []
-    uplink = Uplink(
-        lambda *order: sent.append(order) or Sent(order[0], 1, order[1]), told.append, answered=True
-    )
+    uplink = Uplink(lambda *order: sent.append(order) or Sent(order[0], 1, order[1]), told.append)
     for _ in range(16):
         uplink.give(command_from("noop", []), 0, 0)
     with pytest.raises(InputError, match="16 commands are waiting"):

@@ -9,7 +9,7 @@ const ANY_PROBE = 255;
 const DATE = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)(?:Z| UTC)?$/;
 
 /** The argument of `set-time`, which is POSIX seconds on the wire. */
-const isDate = ({ name }) => name === "seconds";
+const isDate = ({ name, own }) => name === "seconds" && !own;
 const hasLabels = ({ labels }) => Object.keys(labels).length > 0;
 
 const write = (field, value) => (isDate(field) ? dated(value) : writeQuantity(value, field.unit));
@@ -17,6 +17,7 @@ const write = (field, value) => (isDate(field) ? dated(value) : writeQuantity(va
 function rule(field) {
   const { allowed: [least, most], unit } = field;
   if (isDate(field)) return "a date and time in UTC, such as 2020-06-21 17:00:00";
+  if (field.own?.fractions) return "a number";
   const range = `from ${write(field, least)} to ${write(field, most)}`;
   return unit ? `${range}, in whole ${unit}` : `a whole number ${range}`;
 }
@@ -27,7 +28,7 @@ function read(field, text) {
   const [, day, hour] = (isDate(field) && DATE.exec(text.trim())) || [];
   const value = day ? Date.parse(`${day}T${hour}Z`) / 1000 : readQuantity(text, field.unit);
   const [least, most] = field.allowed;
-  if (!Number.isInteger(value) || value < least || value > most) return null;
+  if (!(field.own?.fractions ? Number.isFinite : Number.isInteger)(value) || value < least || value > most) return null;
   return day && dated(value) !== `${day} ${hour}` ? null : String(value);
 }
 
@@ -98,9 +99,9 @@ export class Commands {
     this.#command.arguments.forEach((field, index) => {
       const [input, { name, labels }] = [this.#inputs[index], field];
       if (this.#edited.has(input) || (input === document.activeElement && input.value)) return;
-      const present = known[name] ?? known[`sweep_${name}`] ?? known[`track_${name}`];
+      const present = field.own ? field.own.default : (known[name] ?? known[`sweep_${name}`] ?? known[`track_${name}`]);
       let text = present == null ? "" : write(field, present);
-      if (hasLabels(field)) text = name === "spacing" ? (this.#spacing === "linear" ? "linear" : "log") : (labels[present] ?? input.value);
+      if (hasLabels(field)) text = name === "spacing" && !field.own ? (this.#spacing === "linear" ? "linear" : "log") : (labels[present] ?? input.value);
       if (input.value !== text) input.value = text;
     });
   }

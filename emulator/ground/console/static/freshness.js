@@ -40,14 +40,17 @@ export function freshness(state, probe, sinceUpdateS, isRecording) {
     return verdict("quiet", "NO CONTACT", "Out of contact, as planned", `Next contact: ${nextContact(probe)}.`);
   }
   const silentS = probe.heard_age_s + sinceUpdateS;
-  if (silentS > STALE_S) {
+  if (probe.quiet_s === null && probe.measured_age_s + sinceUpdateS > STALE_S) {
+    return verdict("quiet", "ON DEMAND");
+  }
+  if (silentS > STALE_S + probe.quiet_s) {
     const age = duration(silentS);
     return verdict("critical", `STALE ${age}`, `STALE: no data for ${age}`, whySilent(state, probe));
   }
   const running = isRecording ? ["quiet", "REPLAY"] : ["good", "LIVE"];
   if (probe.mode === "standby") return verdict(...running, "Standby: not measuring", "It measures again after set-mode sweep.");
   const unmeasuredS = probe.measured_age_s + sinceUpdateS;
-  if (unmeasuredS > STALE_S + (probe.period_s > 1 ? probe.period_s : 0)) {
+  if (unmeasuredS > STALE_S + probe.quiet_s + (probe.period_s > 1 ? probe.period_s : 0)) {
     const age = duration(unmeasuredS);
     return verdict("warning", `STALE ${age}`, `STALE: no measurement for ${age}`, "Housekeeping still arrives.");
   }

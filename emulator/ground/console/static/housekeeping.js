@@ -51,16 +51,23 @@ export class Housekeeping {
 
   update(probe, sinceUpdateS) {
     const values = probe?.housekeeping ?? {};
-    const known = "mode" in values;
+    const reported = Object.entries(probe?.reported ?? {});
+    const known = "mode" in values || reported.length > 0;
     // It comes once a second, so it is given a little longer than the measurements.
     const ageS = probe?.housekeeping_age_s + sinceUpdateS;
-    const stale = known && ageS > STALE_S + 0.3;
+    const stale = known && ageS > STALE_S + 0.3 + probe.quiet_s;
     this.#panel.classList.toggle("stale", stale);
     const tone = stale && probe.contact?.phase !== "closed" ? "warning" : "quiet";
-    const note = stale ? signed(tone, `${duration(ageS)} old`) : known ? "choose one for its trend" : "none yet";
+    const note = stale ? signed(tone, `${duration(ageS)} old`) : reported.length ? "" : known ? "choose one for its trend" : "none yet";
     show(find(".aside", this.#panel), note, `aside ${tone}`);
     for (const each of this.#rows) each.update(values);
-    showFacts(find(".facts", this.#panel), known ? this.#settings(values) : []);
+    showFacts(find(".facts", this.#panel), reported.length ? this.#others(reported) : known ? this.#settings(values) : []);
+  }
+
+  /** What a user's own messages say, apart from the values that have a gauge. */
+  #others(reported) {
+    return reported.filter(([name]) => !this.#fields[name]?.limits).map(([name, value]) =>
+      [this.#fields[name]?.title ?? words(name), `${value ?? "none"} ${this.#fields[name]?.unit ?? ""}`.trim()]);
   }
 
   #settings(values) {
