@@ -1,6 +1,6 @@
 """A whole recording as one xarray Dataset."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from operator import attrgetter
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, get_args, get_type_hints
@@ -81,9 +81,8 @@ def read(
             points = max(points, message.plan.points)
         elif isinstance(message, Track):
             times_ns.append(message.time_ns + message.period_ns * np.arange(len(message)))
-        for each in estimator.take(message):
-            each.fitted = None  # it holds on to the fit's arrays
-            estimates.append(each)
+        # Copies, with no hold on the fit's arrays. The estimator may yet need those of its own.
+        estimates += (replace(each, fitted=None) for each in estimator.take(message))
         if len(estimates) * max(points, len(fields(Estimate))) > MOST_CELLS:
             raise InputError(
                 f"{recording.name}: is too long for one Dataset of {MOST_CELLS:,} values. Cut it "

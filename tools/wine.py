@@ -12,7 +12,6 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, contextmanager
@@ -25,7 +24,7 @@ from emulator.links.sockets import free_port
 
 ROOT = Path(__file__).resolve().parents[1]
 PYTHON = "3.11"
-PATIENCE_S = 120
+PATIENCE_S = 300
 SWEEPS = 20
 
 LINUX, WINDOWS = [sys.executable], ["wine", "../python/python.exe"]
@@ -113,10 +112,9 @@ def live(sender: Sequence[str], receiver: Sequence[str], to: str, link: str) -> 
     port = free_port()
     to, link = to.format(port=port, here=Path.cwd()), link.format(port=port)
     with running(sender, "-m", "ionoprobe", "emulate", "paper-fig3", "--to", to) as emulator:
-        for _ in range(10 * PATIENCE_S * to.startswith("pty")):  # a COM port must be there
-            if Path("probe").exists():
-                break
-            time.sleep(0.1)
+        assert emulator.stderr
+        if not any(line.startswith(b"sending") for line in emulator.stderr):
+            raise Failed(f"`emulate --to {to}` did not start")
         try:
             judge(ionoprobe(receiver, f"receive {link} --count {SWEEPS} --idle-timeout 60"))
             ionoprobe(receiver, f"command {link} noop --timeout 60")

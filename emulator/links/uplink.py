@@ -10,6 +10,7 @@ from emulator.links.interface import QUIET_S, Heard
 from emulator.links.opening import framing_of
 from emulator.support.diagnostics import log
 from emulator.support.text import counted
+from firmware_protocol import space_packet
 from firmware_protocol.carriers.carrier import Ax25
 from firmware_protocol.deframer import Deframer, Found
 from firmware_protocol.framing import Framing, native_framing
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from firmware_protocol.custom.frame_format import FrameFormat
 
 _SHOWN_BYTES, _HEAD_BYTES, _MOST_HELD_BYTES = 32, 512, 4096
+_COMMAND_BIT = 0x10
 # So many runs of unmatched bytes are logged as they come, and after those one in this long.
 _FIRST_DUMPS, _DUMP_EVERY_S = 10, 5.0
 
@@ -133,7 +135,14 @@ class Uplink:
             if now_s - heard_at_s > (self._own.timeout_s if self._own else QUIET_S):
                 del self._talking[sender]
                 packets += splitter.split(b"")
-        return packets
+        return packets if self._own else list(filter(self._may_be_ours, packets))
+
+    def _may_be_ours(self, packet: bytes) -> bool:
+        """Another instrument's command on a shared uplink is not a damaged one of ours."""
+        if packet and packet[0] & _COMMAND_BIT and not space_packet.is_command(packet):
+            self._unmatched(self._address.apids.outward(packet))
+            return False
+        return True
 
     def summarise(self) -> None:
         self.packets([(sender, b"") for sender in self._talking])

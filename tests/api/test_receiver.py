@@ -14,6 +14,7 @@ from emulator.links import broadcast
 from ionoprobe import _results
 from tests import wire
 from tests.conftest import PATIENCE_S, wait_for
+from tests.frame_sizes import BOOT, HOUSEKEEPING, SWEEP
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 QUICK = {"method": "crossings"}
@@ -41,7 +42,7 @@ def test_a_driver_may_read_after_the_step_even_at_the_end(ionoprobe_emulator, du
         probe.step(10)
         probe.step(10)
         assert len(probe.truth()) == 400
-        data = line.read(34 + 20 * 116 + 400 * 1082)
+        data = line.read(BOOT + 19 * HOUSEKEEPING + 400 * SWEEP)
     assert wire.counters(wire.split_frames(data)) == list(range(400))
 
 

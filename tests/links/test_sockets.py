@@ -12,6 +12,7 @@ import zmq
 import ionoprobe
 from tests import wire
 from tests.conftest import PATIENCE_S, wait_for
+from tests.frame_sizes import ACKNOWLEDGEMENT, BOOT, SWEEP
 
 NOOP = wire.packet(0x110, b"\x01\xff", command=True)
 SWEEPS = [wire.sweep(n) for n in range(6)]
@@ -41,6 +42,7 @@ def test_a_uart_over_tcp_as_qemu_has_it(ionoprobe_emulator, port, scheme, role):
     link = f"{scheme}://127.0.0.1:{port}?role={role}&framing=frames"
     server = socket.create_server(("127.0.0.1", port)) if role == "connect" else socket.socket()
     probe = ionoprobe_emulator(link=link)
+    server.settimeout(PATIENCE_S)
     with server:
         for first in (0, 2):  # the machine is started twice
             peer = server.accept()[0] if role == "connect" else socket.socket()
@@ -50,18 +52,15 @@ def test_a_uart_over_tcp_as_qemu_has_it(ionoprobe_emulator, port, scheme, role):
                     peer.connect(("127.0.0.1", port))
                 probe.wait_for_receiver()
                 probe.step(0.1)
-                data = stream.read(2 * 1082 + (0 if first else 150))
+                data = stream.read(2 * SWEEP + (0 if first else BOOT))
                 assert wire.counters(wire.split_frames(data)) == [first, first + 1]
                 for byte in wire.frame(NOOP):
                     peer.send(bytes([byte]))
-                assert wire.split_frames(stream.read(30))[0][:2] == b"\x09\x03"
-                probe.step(0.0001)
+                assert wire.split_frames(stream.read(ACKNOWLEDGEMENT))[0][:2] == b"\x09\x03"
             if role == "listen" and scheme == "tcp":
                 break  # a server learns that a client has gone only by sending to it
             if role == "listen":
                 wait_for(lambda: not probe.status()["attached"])
-            else:
-                server.settimeout(PATIENCE_S)
 
 
 def test_a_second_peer_of_a_listening_receiver_waits_and_loses_nothing(port, caplog):
@@ -102,6 +101,17 @@ def test_several_commands_in_a_datagram(ionoprobe_emulator, port):
         peer.settimeout(PATIENCE_S)
         peer.sendto(NOOP * 3, ("127.0.0.1", port))
         assert [peer.recv(9999)[:2] for _ in range(4)].count(b"\x09\x03") == 3
+
+
+def test_another_instruments_command_is_not_a_damaged_one(ionoprobe_emulator, port, caplog):
+    probe = ionoprobe_emulator(link=f"tcp://127.0.0.1:{port}")
+    with probe.receiver() as ground, socket.create_connection(("127.0.0.1", port)) as peer:
+        probe.step(0.5)
+        peer.sendall(wire.foreign(0x1833, b"theirs") + b"\x19\x11" + NOOP[2:] + NOOP)
+        while not (last := ground.housekeeping(1, timeout_s=PATIENCE_S)[0])["commands_done"]:
+            assert probe.step(1)["time_s"] < 600
+    assert (last["commands_done"], last["commands_damaged"]) == (1, 1)
+    assert "18 33 C0" in caplog.text
 
 
 def test_frames_where_packets_are_expected_get_the_right_advice(port):

@@ -20,6 +20,7 @@ from emulator.links.options import SerialSettings
 from emulator.links.uart import garbled
 from tests import wire
 from tests.conftest import PATIENCE_S, wait_for
+from tests.frame_sizes import BOOT, HOUSEKEEPING, SWEEP
 
 NOOP = wire.frame(wire.packet(0x110, b"\x01\xff", command=True))
 ACK = wire.SYNC + b"\x09\x03"
@@ -120,17 +121,17 @@ def test_one_program_may_write_while_another_reads(ionoprobe_emulator):
 def test_parity_and_stop_bits_slow_the_line(cli, ionoprobe_emulator):
     line = "baud=230400&parity=even&stop_bits=2"
     refusal = cli(f"emulate paper-fig3 --to pty://p?{line}", code=2).err
-    assert f"needs {(20 * 1082 + 116) * 12} baud" in refusal
+    assert f"needs {(20 * SWEEP + HOUSEKEEPING) * 12} baud" in refusal
     assert "pty://p?baud=460800&parity=even&stop_bits=2" in refusal
     probe = ionoprobe_emulator(link=f"pty?{line}", settings={"sweep.rate_hz": 10})
     with opened(probe.link) as client:
         probe.wait_for_receiver()
         probe.step(0.1)
-        read(client, lambda data: len(data) == 34 + 116 + 1082)
+        read(client, lambda data: len(data) == BOOT + SWEEP)
         began_s = time.monotonic()
         probe.step(0.9)
-        read(client, lambda data: len(data) >= 9 * 1082)
-        assert time.monotonic() - began_s >= 9 * 1082 * 12 / 230400
+        read(client, lambda data: len(data) >= 9 * SWEEP)
+        assert time.monotonic() - began_s >= 9 * SWEEP * 12 / 230400
 
 
 def test_a_client_that_asks_for_parity_can_come_back(ionoprobe_emulator):
@@ -198,7 +199,7 @@ def test_a_line_that_echoes(ionoprobe_emulator, caplog, duplex):
     with opened(probe.link) as client:
         probe.wait_for_receiver()
         probe.step(0.5)
-        said = read(client, lambda data: len(data) == 34 + 116)
+        said = read(client, lambda data: len(data) == BOOT)
         for part in (said[:9], said[9:] + NOOP):
             os.write(client, part)
         read(client, lambda data: ACK in data)
@@ -215,7 +216,7 @@ def test_a_two_wire_client_hears_itself_and_then_a_late_answer(ionoprobe_emulato
     with opened(probe.link) as client:
         probe.wait_for_receiver()
         probe.step(0.5)
-        read(client, lambda data: len(data) == 34 + 116)
+        read(client, lambda data: len(data) == BOOT)
         began_s = time.monotonic()
         os.write(client, NOOP)
         assert read(client, lambda data: ACK in data).startswith(NOOP + ACK)
