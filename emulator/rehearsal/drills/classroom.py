@@ -85,7 +85,10 @@ class Classroom:
             write_file(table, roster.table(self._rows()))
 
     def _rows(self) -> list[roster.Row]:
-        return [roster.row(each.exercise.journal, each.result) for each in self._seats]
+        return [
+            roster.row(each.exercise.journal, each.result, each.is_interrupted)
+            for each in self._seats
+        ]
 
     async def _get_page(self, _: web.Request) -> web.Response:
         text = roster.page(self._heading, self._rows(), "seat/{}/debrief.html")
@@ -137,7 +140,9 @@ def _state_of(seat: Seat) -> dict[str, Any]:
             "case": scenario.case,
             "seed": str(scenario.seed),
             "presence": "not joined" if seen_s is None else "away" if away else "present",
-            "failure": str(seat.failures[0]) if seat.failures else None,
+            "failure": "Its emulator failed"
+            if seat.is_interrupted
+            else next(map(str, seat.failures), None),
             "tasks": len(tasks),
             "tasks_done": sum(each.credit > 0 for each in tasks),
             "science_percent": science_so_far(journal, exercise.phase == "over"),

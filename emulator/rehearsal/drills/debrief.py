@@ -13,8 +13,9 @@ from emulator.profile.faults import INSTANT
 from emulator.rehearsal.drills.causes import CAUSES
 from emulator.rehearsal.drills.checklist import Marked, call_text, marked_steps
 from emulator.rehearsal.drills.journal import Journal
-from emulator.rehearsal.drills.judge import Response, Verdict, fault_of, judge
+from emulator.rehearsal.drills.judge import Response, Verdict, judge
 from emulator.rehearsal.drills.readouts import READOUTS, written
+from emulator.rehearsal.drills.restraint import fault_of
 
 Debrief = dict[str, Any]
 

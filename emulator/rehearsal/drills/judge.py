@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.profile.faults import LINK_FAULTS
-from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT, CAUSES
+from emulator.rehearsal.drills.causes import CAUSES
 from emulator.rehearsal.drills.checklist import Marked, call_text, marked_steps, scrubbed_at_s
-from emulator.rehearsal.drills.journal import Diagnosis, Journal, Order
+from emulator.rehearsal.drills.journal import Journal, Order
+from emulator.rehearsal.drills.restraint import fault_of, is_needless, is_premature
 from emulator.rehearsal.drills.schema import Incident
 
 _POINTS = {"notice": 2, "diagnose": 2, "cure": 3, "tour": 1, "science": 3, "restraint": 1}
@@ -68,8 +68,8 @@ def judge(journal: Journal) -> Verdict:
     scrubbed_s = scrubbed_at_s(journal)
     due = (each for each in journal.incidents if scrubbed_s is None or each.at_s <= scrubbed_s)
     responses = tuple(_response(journal, each) for each in due)
-    needless = tuple(each for each in journal.orders if not _is_called_for(journal, each))
-    premature = tuple(each for each in needless if _is_premature(journal, each))
+    needless = tuple(each for each in journal.orders if is_needless(journal, each))
+    premature = tuple(each for each in journal.orders if is_premature(journal, each))
     false_reports = tuple(
         time_s
         for time_s in journal.reports
@@ -112,18 +112,6 @@ def science_so_far(journal: Journal, final: bool) -> float | None:
     if not journal.scenario.drill.science.least_percent:
         return None
     return science_percent(journal, None if final else journal.now_s - 1)
-
-
-def fault_of(journal: Journal, named: Diagnosis) -> str:
-    """What is amiss with the naming of a cause; empty if nothing is."""
-    began_s = [each.at_s for each in journal.incidents if each.cause == named.cause]
-    injected = (each for each in journal.injections if CAUSE_OF_FAULT[each.kind] == named.cause)
-    began_s += [each.time_s for each in injected]
-    if not began_s:
-        return "wrong"
-    if named.time_s < min(began_s):
-        return "before any evidence"
-    return "" if named.withdrawn_s is None else "right, but withdrawn"
 
 
 def steps_done(journal: Journal) -> list[float | None]:
@@ -174,38 +162,6 @@ def _curing(journal: Journal, incident: Incident) -> Order | None:
         if proof.mean() >= _FLOWING:
             return order
     return None
-
-
-def _is_called_for(journal: Journal, order: Order) -> bool:
-    cures = (each.cure for each in journal.incidents if each.at_s <= order.time_s)
-    # Whatever stopped the probe, or whoever, to start it again is never needless.
-    resumes = order.line == f"set-mode {journal.scenario.drill.flight.boot.mode}"
-    # An injected fault has no model cure, so whatever is tried on the probe is let pass.
-    injected = (each for each in journal.injections if each.kind not in LINK_FAULTS)
-    return (
-        order.name == "noop"
-        or resumes
-        or any(each.time_s <= order.time_s for each in injected)
-        or any(cure and order.name in cure.names for cure in cures)
-        or any(order.line == step.send for step in journal.scenario.drill.tour)
-        or any(
-            order.line == check.send and journal.is_open_for(index, order)
-            for index, check in enumerate(journal.scenario.drill.checklist)
-        )
-    )
-
-
-def _is_premature(journal: Journal, order: Order) -> bool:
-    """Whether it is the cure of an incident that is yet to come.
-
-    A change of mode has other uses, such as a look at the calibration load. It is taken for a
-    cure only where it is the model answer.
-    """
-    cures = (each.cure for each in journal.incidents if each.cure and each.at_s > order.time_s)
-    return any(
-        order.line == cure.send if order.name == "set-mode" else order.name in cure.names
-        for cure in cures
-    )
 
 
 def _is_open(response: Response, time_s: float) -> bool:

@@ -28,16 +28,18 @@ class Row(NamedTuple):
     case: str
     seed: int
     result: str
-    """`passed`, `failed`, `flying` or `not flown`."""
+    """`passed`, `failed`, `flying`, `not flown`, or `interrupted` if its emulator failed."""
     score: int | None = None
     science_percent: float | None = None
     flown_s: float | None = None
     missed: str = ""
 
 
-def row(journal: Journal, result: Debrief | None) -> Row:
+def row(journal: Journal, result: Debrief | None, is_interrupted: bool) -> Row:
     scenario = journal.scenario
     seat = journal.seat, journal.trainee, scenario.name, scenario.case or "", scenario.seed
+    if is_interrupted:
+        return Row(*seat, "interrupted")
     if result is None:
         return Row(*seat, "flying" if journal.now_s else "not flown")
     missed = (each for each in result["objectives"] if not each["met"])

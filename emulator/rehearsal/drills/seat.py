@@ -64,6 +64,9 @@ class Seat(Extension):
         """All that it opens is left on the stack."""
         self._path, self._recording = booking.debrief, emulator.folder / "flight.bin"
         self.failures: list[Exception] = []
+        self.is_interrupted = False
+        """Its emulator failed, so its grade says nothing of the trainee."""
+        self._child = emulator.child
         self.result: Debrief | None = None
         self.on_result: Callable[[], None] = lambda: None
         child, links = emulator.child, [emulator.link]
@@ -106,6 +109,9 @@ class Seat(Extension):
         data, (page, plain, recording) = debrief(journal), debrief_files(self._path)
         seat = f"seat {journal.seat}, " if journal.seat else ""
         verdict = f"{'passed' if data['passed'] else 'failed'}, with {data['score']} of 100"
+        if self.result is None and self._child.has_failed():
+            self.is_interrupted = True
+            log.warning(f"{seat}the emulator ended unexpectedly, so the flight is cut short")
         log.info(f"{seat}{data['drill']}, seed {data['seed']}: {verdict}")
         packets = b"".join(self._feed.buffer.read())
         try:

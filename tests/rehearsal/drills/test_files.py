@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 
@@ -181,3 +182,14 @@ flight:
 tour: [{title: Read, text: It., read: upper_hz}]
 """)
     assert "last moment: passes" in cli("drill check d.yaml --seed 417769").err
+
+
+def test_the_manuals_examples_are_a_drill(folder):
+    manual = (Path(__file__).parents[3] / "docs/writing-drills.md").read_text("utf-8")
+    (path := folder / "mine.yaml").write_text(
+        "".join(re.findall(r"```yaml\n(.*?)```", manual, re.S))
+    )
+    (file := DrillFile(path)).check()
+    drill = file.drawn(1, "broken")
+    assert (len(file.cases), len(drill.checklist), len(drill.tour)) == (3, 2, 1)
+    assert (drill.science.least_percent, drill.flight.sweep.rate_hz) == (10, 2)

@@ -143,6 +143,14 @@ def test_a_cure_ahead_of_its_evidence_is_no_cure_and_fails_even_if_it_is_sent_ag
     assert judge(journal).score == 92
 
 
+@pytest.mark.parametrize(("modes", "count"), [(["sweep"], 1), (["calibrate", "sweep"], 0)])
+def test_to_start_a_probe_that_has_not_stopped_is_a_cure_ahead_of_time(journal_of, modes, count):
+    journal = at(journal_of(RESET.replace("set-drive 50", "set-mode sweep")), 10)
+    for mode in modes:
+        journal.order(f"set-mode {mode}")
+    assert len(judge(journal).premature) == count
+
+
 def test_noop_and_starting_again_are_never_needless(journal_of):
     journal = journal_of()
     at(journal, 10).order("set-drive 50")
