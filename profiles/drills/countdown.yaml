@@ -1,5 +1,5 @@
 # The probe's part of a launch countdown. In some flights the right call is no-go.
-title: A countdown, with a go or no-go call at each hold
+title: A countdown, with go or no-go calls
 level: medium
 duration_s: 240
 briefing: |

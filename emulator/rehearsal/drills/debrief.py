@@ -107,6 +107,7 @@ def _step(mark: Marked) -> dict[str, Any]:
     return {
         "title": check.title,
         "hold": check.hold,
+        "send": check.send,
         "by_s": check.by_s,
         "called_at_s": call and _rounded(call.time_s),
         "call": call and call_text(check, call.go),

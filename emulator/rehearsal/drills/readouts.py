@@ -48,7 +48,7 @@ def _readout(key: str) -> Readout:
 
 
 READOUTS = {key: _readout(key) for key in _FIELDS} | _ESTIMATED
-READOUTS["impedance_ohm"] = Readout("Impedance across the sweep", "Ω")
+READOUTS["impedance_ohm"] = Readout("Impedance", "Ω")
 
 
 def written(key: str, value: Value | None) -> str:

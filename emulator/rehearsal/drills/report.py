@@ -121,13 +121,13 @@ def _checklist(debrief: Debrief) -> str:
         expected = f"expected {each['expected']}" if each["expected"] else "to be written down"
         return f"<li>{escape(each['title'])}{received} <small>({escape(expected)})</small>"
 
-    rows = ["<tr><th>Step<th>Telemetry at the call<th>Call"]
+    rows = ["<tr><th>Step<th>Command, and telemetry at the call<th>Call"]
     for step in debrief["checklist"]:
         call = '<span class="open">None</span>'
         if step["call"]:
             notes = (
                 step["recorded"] is not None and f"Wrote down {step['recorded']:g}",
-                *step["deviations"],
+                *(f"Off: {each}" for each in step["deviations"]),
                 step["mistake"] and f"Wrong: {step['mistake']}",
             )
             call = (
@@ -136,6 +136,8 @@ def _checklist(debrief: Debrief) -> str:
                 f"<ul>{''.join(f'<li>{escape(each)}' for each in notes if each)}</ul>"
             )
         readings = "".join(map(telemetry, step["telemetry"]))
+        if step["send"]:
+            readings = f"<li>Send <code>{escape(step['send'])}</code>{readings}"
         rows.append(f"<tr><td>{escape(step['title'])}<td><ul>{readings}</ul><td>{call}")
     return f'<table class="checklist">{"".join(rows)}</table>'
 

@@ -12,6 +12,8 @@ from emulator.rehearsal.drills import report
 from emulator.rehearsal.drills.debrief import Debrief
 from emulator.rehearsal.drills.journal import Journal
 
+_MOST_LISTED = 4
+
 
 class Heading(NamedTuple):
     drill: str
@@ -95,7 +97,10 @@ def _line(row: Row, debrief_address: str) -> str:
         name = f'<a href="{debrief_address.format(row.seat)}">{name}</a>'
     tone = {"passed": "met", "failed": "missed"}.get(row.result, "open")
     science = "—" if row.science_percent is None else f"{int(row.science_percent)}%"
-    missed = "".join(f"<li>{escape(each)}" for each in row.missed.splitlines())
+    listed = row.missed.splitlines()
+    if len(listed) > _MOST_LISTED:
+        listed[_MOST_LISTED - 1 :] = [f"and {len(listed) - _MOST_LISTED + 1} more"]
+    missed = "".join(f"<li>{escape(each)}" for each in listed)
     return (
         f"<tr><td>{row.seat}<th scope=row><bdi>{name}</bdi>"
         f"<td>{escape(row.case or row.drill)}<br>"

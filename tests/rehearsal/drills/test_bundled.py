@@ -77,7 +77,7 @@ class GoodOperator:
             elif isinstance(message, Sweeps):
                 yield from self.from_sweeps(message)
             elif isinstance(message, Track) and message.locked.mean() < 0.5 and self.locked_hz:
-                fell = self.locked_hz < 0.9 * self.first_hz
+                fell = self.locked_hz < 0.98 * self.first_hz
                 if not self.seen:
                     yield "bubble" if fell else "antenna_damaged"
 

@@ -41,7 +41,7 @@ export function checklist(post) {
     write(title, step?.title ?? (scrubbed ? "You called no-go" : "The checklist is complete"));
     write(text, step?.text ?? (scrubbed ? "Name the cause, and then end the drill." : ""));
     const rows = [...(step?.send ? [["Send", step.send]] : []), ...(step?.expect ?? [])];
-    expected.replaceChildren(...rows.flatMap(([name, wanted]) => [element("dt", {}, name), element("dd", {}, wanted)]));
+    expected.replaceChildren(...rows.map(([name, wanted]) => element("div", {}, element("dt", {}, name), element("dd", {}, wanted))));
     record.hidden = !step?.record;
     buttons.hidden = !step;
     value.value = "";
