@@ -5,6 +5,7 @@ import typer
 from emulator.cli.carriers import CarrierOption
 from emulator.cli.estimating import CalibrationOption, InstrumentOption
 from emulator.cli.frame_formats import ApidsOption, PollOption, PollRateOption, WireOption
+from emulator.cli.recorded import Start
 
 Port = Annotated[
     int,
@@ -29,6 +30,7 @@ def console(
     port: Port = 0,
     no_browser: NoBrowser = False,
     read_only: Annotated[bool, typer.Option("--read-only", help="Send no commands.")] = False,
+    start: Start = None,
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
     wire: WireOption = None,
@@ -52,4 +54,6 @@ def console(
         poll_rate_hz=poll_rate,
     )
     with stop_on_signals() as stop:
-        run_console(links, setup, stop, port=port, browser=not no_browser, read_only=read_only)
+        run_console(
+            links, setup, stop, port=port, browser=not no_browser, read_only=read_only, start=start
+        )

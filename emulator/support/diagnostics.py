@@ -4,9 +4,25 @@ INFO is what a run is doing, WARNING what may spoil it, and DEBUG why a link wil
 """
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 log = logging.getLogger("ionoprobe")
 log.addHandler(logging.NullHandler())
+
+
+@contextmanager
+def muted(link: str) -> Iterator[None]:
+    """Drops what is logged of a link between our own parts, which the user never named."""
+
+    def is_of_another(record: logging.LogRecord) -> bool:
+        return link not in record.getMessage()
+
+    log.addFilter(is_of_another)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_of_another)
 
 
 class RetryLog:

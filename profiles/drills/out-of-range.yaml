@@ -8,8 +8,8 @@ briefing: |
   releases the antenna by T+6 s. From T+8 s the scientists want five densities a second, each
   good to 3%, from sweeps that show the upper resonance.
 
-  The vehicle loads the flight's sweep as it starts: 500000 to 7000000 Hz, 160 points, log,
-  every 125000 µs. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
+  The vehicle loads the flight's sweep as it starts: 500 kHz to 7 MHz, 160 points, log,
+  every 125 ms. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
 draws:
   onset: {least: 15, most: 62}
 flight:

@@ -27,7 +27,7 @@ from emulator.rehearsal.drills.loading import Scenario
 from emulator.rehearsal.drills.replay import Replays
 from emulator.rehearsal.drills.routing import final_debrief
 from emulator.rehearsal.drills.trainee import trainee_routes
-from emulator.support.diagnostics import log
+from emulator.support.diagnostics import log, muted
 from emulator.support.errors import RunError
 from emulator.support.files import write_file
 from emulator.support.stopping import Stop
@@ -161,6 +161,7 @@ def _launch(
     write_file(
         profile, scenario.drill.flight.model_dump_json(exclude_unset=True, exclude={"apids"})
     )
+    stack.enter_context(muted(link))  # a silence on it would give an incident away
     options = EmulatorOptions(str(profile), [link], control=control, paused=True, speed=speed)
     return _Emulator(stack.enter_context(Child(options)), link, control, folder)
 

@@ -8,11 +8,11 @@ import signal
 from urllib.parse import urlsplit
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from emulator.rehearsal.drills import roster
 from tests.ground.console.conftest import browser, open_page  # noqa: F401
+from tests.ground.console.pages import findings
 from tests.ground.console.serving import ask
 from tests.rehearsal.drills.test_pages import press, send
 
@@ -43,11 +43,6 @@ def tab_to(page, name):
             return page.keyboard.press("Enter")
         page.keyboard.press("Tab")
     raise AssertionError(f"Tab does not reach {name}")
-
-
-def findings(page, within=None):
-    violations = Axe().run(page, within).response["violations"]
-    return [(each["id"], each["nodes"][0]["html"]) for each in violations]
 
 
 def test_a_class_of_three_flies_to_its_roster(folder, start, open_page):  # noqa: F811
@@ -89,7 +84,7 @@ def test_a_class_of_three_flies_to_its_roster(folder, start, open_page):  # noqa
     first = open_page(addresses[0])
     expect(first.locator("#checklist")).to_contain_text("Supply")
     first.get_by_label("Bus voltage (V)").fill("27800 mV")
-    assert findings(first, "#side") == []
+    assert findings(first) == []
     tab_to(first, "As expected")
     expect(first.locator("#checklist")).to_contain_text("2 of 2")
     first.close()
@@ -131,7 +126,8 @@ def test_a_class_of_three_flies_to_its_roster(folder, start, open_page):  # noqa
     assert len({each["seed"] for each in debriefs}) == 3
     page.goto((folder / "out/roster.html").as_uri())
     page.get_by_role("link", name="007").click()
-    expect(page.locator("main")).to_contain_text("ionoprobe console seat-3.flight.bin")
+    command = page.locator("article code").inner_text()
+    assert command == "ionoprobe console seat-3.flight.bin --start 2020-06-21T17:00:00Z"
 
 
 def each_token_opens_only_its_own_seat(private, addresses):
