@@ -49,6 +49,10 @@ def probes_on(link: Link, links: Sequence[Link], statistics: LinkStatistics) -> 
     return sorted(link.probes if len(links) > 1 else statistics.probes)
 
 
+def corrupt_on(link: Link, links: Sequence[Link], statistics: LinkStatistics) -> int:
+    return link.corrupt_frames if len(links) > 1 else statistics.corrupt_frames
+
+
 class LinkAlarmRules:
     def __init__(
         self,
@@ -81,7 +85,11 @@ class LinkAlarmRules:
     def _check_losses(self, views: Mapping[int, ProbeView], now_s: float) -> None:
         """A damaged frame names no probe, so it is a probe's only if that one has the link."""
         corrupt: dict[int | None, int] = dict.fromkeys([None, *views], 0)
-        corrupt[next(iter(views)) if len(views) == 1 else None] = self._statistics.corrupt_frames
+        for link in self._links:
+            probes = probes_on(link, self._links, self._statistics)
+            if len(probes) == 1 and probes[0] in views:
+                corrupt[probes[0]] += corrupt_on(link, self._links, self._statistics)
+        corrupt[None] = self._statistics.corrupt_frames - sum(corrupt.values())
         contacts = {probe: view.contact(now_s) for probe, view in views.items()}
         low = {probe for probe, each in contacts.items() if each and each.near_horizon}
         for probe, frames in corrupt.items():

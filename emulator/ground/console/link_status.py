@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from emulator.ground.console.alarm_rules import sentence
 from emulator.ground.console.alarms import Log
 from emulator.ground.console.feed import Feed
-from emulator.ground.console.link_rules import probes_on
+from emulator.ground.console.link_rules import corrupt_on, probes_on
 from emulator.ground.console.probes import SNAPSHOT_S
 
 _RATE_S = 2.0
@@ -68,11 +68,11 @@ class LinkStatus:
                 {
                     "probes": probes,
                     "connected": connected,
-                    "corrupt_frames": self._statistics.corrupt_frames,
+                    "corrupt_frames": corrupt_on(link, self._links, self._statistics),
                     "disconnects": disconnects,
                 }
-                for disconnects, probes, connected in zip(
-                    self._disconnects, self._probes, self._connected, strict=True
+                for link, disconnects, probes, connected in zip(
+                    self._links, self._disconnects, self._probes, self._connected, strict=True
                 )
             ],
             "waiting": None if self._statistics.probes else self._why_nothing_has_come(),

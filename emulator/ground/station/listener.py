@@ -34,6 +34,8 @@ class Link:
     advice: CarrierAdvice
     connected: bool = False
     ended: bool = False
+    corrupt_frames: int = 0
+    """Whole only where there are other links."""
     heard_at_s: float | None = None
     """When bytes last came; None again once the silence since has been dealt with."""
     spoke_at_s: float | None = None
@@ -119,10 +121,14 @@ class Listener(Closable):
         live = (each.at_s for each in arrivals if self.links[each.link].address.is_live)
         self.waiting_since_s = min(live, default=math.inf)
         for arrival in arrivals:
+            corrupt = self.statistics.corrupt_frames
             unpacked, link = self._unpack(arrival), self.links[arrival.link]
+            link.corrupt_frames += self.statistics.corrupt_frames - corrupt
             packets += unpacked
             if len(self.links) > 1:
                 link.probes |= dict.fromkeys(_probes_in(unpacked), arrival.at_s)
+                # A damaged datagram is found out only later, when its link is no longer known.
+                link.corrupt_frames += sum(bool(space_packet.crc16(each)) for each in unpacked)
             if link.address.is_live and any(map(space_packet.is_measurement, unpacked)):
                 link.jitter.add(arrival.at_s)
             if isinstance(arrival.what, Signal):

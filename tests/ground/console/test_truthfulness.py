@@ -56,12 +56,12 @@ def test_a_link_fault_is_pinned_on_the_probe_whose_link_it_is(two_probes):
         page.locator("#alarms [data-name=losses]", has_text="Probe 7"),
         page.locator("#link"),
     )
-    expect(alarm).to_contain_text(re.compile(r"Probe 7: Packets missing.*probe 03:0"))
+    expect(alarm).to_contain_text(re.compile(r"missing.* [1-9]\d* corrupt.*probe 03:0"))
     second.inject("disconnect")
     expect(page.locator("#log")).to_contain_text("Probe 7: Link 2 disconnected")
-    expect(link).to_contain_text(re.compile("● connected.*Lost0.*Disconnects0", re.S))
+    expect(link).to_contain_text(re.compile("● connected.*Lost0Corrupt0Disconnects0", re.S))
     page.select_option("#probe", "7")
-    expect(link).to_contain_text(re.compile("not connected.*Lost▲.*Disconnects▲ 1", re.S))
+    expect(link).to_contain_text(re.compile("not connected.*Corrupt▲.*Disconnects▲ 1", re.S))
 
 
 def test_an_outage_keeps_its_name(watch):
