@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.carriers import CarrierOption
 from emulator.cli.common import Duration, Force, Settings, say, seconds
 from emulator.cli.frame_formats import ApidsOption
 from emulator.support.errors import InputError
@@ -26,8 +27,13 @@ def yamcs(
         int, typer.Option(metavar="N", min=1, max=65535, help="Of Yamcs's web page, on loopback.")
     ] = 8090,
     link: Annotated[
-        str, typer.Option(metavar="tcp://HOST:PORT", help="Where Yamcs finds the probe.")
-    ] = "tcp://127.0.0.1:10015",
+        str | None,
+        typer.Option(
+            metavar="tcp://HOST:PORT",
+            help="Where Yamcs finds the probe; with --carrier, udp://.  "
+            "[default: tcp://127.0.0.1:10015]",
+        ),
+    ] = None,
     duration: Duration = None,
     settings: Settings = None,
     control: Annotated[
@@ -40,22 +46,27 @@ def yamcs(
         str | None,
         typer.Option(metavar="LOW,HIGH", help="Raise an alarm for a good density outside these."),
     ] = None,
+    carrier: CarrierOption = None,
     apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
     """Write a ready Yamcs configuration and, with --run, run Yamcs beside an emulator."""
     from emulator.flight.sender.control_port import control_address
     from emulator.flight.sender.options import EmulatorOptions
-    from emulator.ground.station.setup import ReceiverSetup, read_apids
-    from emulator.links.address import parse_address
+    from emulator.ground.station.setup import ReceiverSetup, read_apids, read_carrier
     from emulator.profile.loading import load_profile
     from emulator.rehearsal.yamcs.configuration import write_configuration
+    from emulator.rehearsal.yamcs.data_links import CARRIER_FILE, probe_address
     from emulator.rehearsal.yamcs.launch import check_ports, run_with_emulator
     from emulator.rehearsal.yamcs.server import launcher
 
-    address = replace(parse_address(link), apids=read_apids(apids))
-    if address.kind != "tcp" or "?" in link:
-        raise InputError(f"--link is {link!r}; Yamcs needs one like tcp://127.0.0.1:10015")
+    address = replace(probe_address(link, read_carrier(carrier)), apids=read_apids(apids))
+    if carrier:
+        carrier = str(folder / CARRIER_FILE)
+        say(
+            f"warning: Yamcs takes transfer frames on UDP port {address.port} of every interface, "
+            "and cannot be told otherwise. On a shared network, close that port in the firewall"
+        )
     limits_m3 = _limits(density_limits_m3) if density_limits_m3 else None
     if run is None:
         if settings or control or duration is not None:
@@ -63,7 +74,8 @@ def yamcs(
                 "--duration, --set and --control are the emulator's; add --run PROFILE"
             )
         write_configuration(folder, address, port, force, limits_m3)
-        say(f"wrote {folder}, for a probe at {link}. To start both, add: --run sounding-rocket")
+        probe = f"{address}, with --carrier {carrier}" if carrier else address
+        say(f"wrote {folder}, for a probe at {probe}. To start both, add: --run sounding-rocket")
         return
     if port == address.port:
         raise InputError(f"--port and --link both have port {port}; give each its own")
@@ -75,12 +87,20 @@ def yamcs(
         control_address(control)
     duration = seconds("--duration", duration)
     emulate = EmulatorOptions(
-        run, [link], settings=settings, duration_s=duration, wait=True, control=control or None
+        run,
+        [address.text],
+        carrier=carrier,
+        settings=settings,
+        duration_s=duration,
+        wait=True,
+        control=control or None,
     )
     command = launcher()
     check_ports(address, port)
     write_configuration(folder, address, port, force, limits_m3)
-    run_with_emulator(command, folder, port, emulate, ReceiverSetup(apids=address.apids))
+    run_with_emulator(
+        command, folder, port, emulate, ReceiverSetup(apids=address.apids, carrier=address.carrier)
+    )
 
 
 def _limits(text: str) -> tuple[float, float]:

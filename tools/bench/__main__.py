@@ -1,7 +1,7 @@
 """python -m tools.bench [PART …]
 
-The parts are models, emulating, decoding, fitting, live, latency, replies, timing, starting,
-scale.
+The parts are models, emulating, decoding, carriers, fitting, live, latency, replies, timing,
+starting, scale.
 `scale` takes about 20 minutes, and runs only when it is named.
 """
 
@@ -11,12 +11,13 @@ import sys
 # As the command line does. The baselines gain nothing from threads either.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tools.bench import computing, processes, replies
+from tools.bench import carriers, computing, processes, replies
 
 PARTS = {
     "models": computing.models,
     "emulating": computing.emulating,
     "decoding": computing.decoding,
+    "carriers": carriers.reading,
     "fitting": computing.fitting,
     "live": processes.live,
     "latency": processes.latency,

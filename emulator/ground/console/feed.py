@@ -77,7 +77,7 @@ def open_feed(
     if len(links) > 1:
         raise InputError("a recording plays alone; give one recording, or only live links")
     relay, stop = f"tcp://127.0.0.1:{free_port()}", Stop()
-    recording = Recording(links[0], setup.wire, setup.apids)
+    recording = Recording(links[0], setup.wire, setup.apids, setup.carrier)
     source = ReplaySource(recording, Selection(None, start, None), start is None, _LONGEST_GAP_NS)
     replay = Replay(source, [relay], speed=1, passes=1, restamp=False, force=False)
 

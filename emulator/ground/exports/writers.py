@@ -139,7 +139,9 @@ def bare_packets(job: Job) -> str:
         for pieces in job.recording.pieces(show):
             for run, block in listing.blocks(pieces):
                 if block is None:
-                    others += sum(each.kind not in ("idle", "noise") for each in run)
+                    others += sum(
+                        each.kind not in ("idle", "noise", "frame", "gap") for each in run
+                    )
                     continue
                 ours, probes = True, block.integers("probe").tolist()
                 for piece, probe, ns in zip(run, probes, times_ns(block).tolist(), strict=True):

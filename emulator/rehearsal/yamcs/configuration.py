@@ -1,18 +1,16 @@
 """The folder from which Yamcs runs."""
 
-import json
 from pathlib import Path
 
 from emulator.links.address import Address
+from emulator.rehearsal.yamcs.data_links import CARRIER_FILE, carrier_text, data_links
 from emulator.rehearsal.yamcs.parameters import Limits, receiver_xtce
 from emulator.support.errors import InputError
 from emulator.support.files import check_outputs, write_file, writing
-from firmware_protocol import packets
 from firmware_protocol.dictionaries import render
 from firmware_protocol.dictionaries.templates import fill
 
-HOST, INSTANCE, LINK = "127.0.0.1", "ionoprobe", "probe"
-_LONGEST = packets.PLAYBACK.size(max(t.size(packets.MOST_POINTS) for t in packets.MEASUREMENTS))
+HOST, INSTANCE = "127.0.0.1", "ionoprobe"
 
 
 def write_configuration(
@@ -22,18 +20,13 @@ def write_configuration(
     here = __name__.rpartition(".")[0]
     texts = {
         "etc/yamcs.yaml": fill(here, "yamcs.yaml.in", host=HOST, port=port, instance=INSTANCE),
-        f"etc/yamcs.{INSTANCE}.yaml": fill(
-            here,
-            "instance.yaml.in",
-            link=LINK,
-            host=json.dumps(link.where),
-            port=link.port,
-            longest=_LONGEST,
-        ),
+        f"etc/yamcs.{INSTANCE}.yaml": fill(here, "instance.yaml.in", links=data_links(link)),
         "etc/processor.yaml": fill(here, "processor.yaml.in"),
         "mdb/ionoprobe.xml": render("xtce", apids=link.apids),
         "mdb/receiver.xml": receiver_xtce(density_limits_m3),
     }
+    if link.carrier:
+        texts[CARRIER_FILE] = carrier_text(link.carrier)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; give a folder's name")
     with writing(folder):

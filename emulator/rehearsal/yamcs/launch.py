@@ -26,9 +26,11 @@ def check_ports(link: Address, port: int) -> None:
     page = Address("--port", "tcp", HOST, port)
     for address in (page, link):
         family, host = resolve(address)
-        with binding(address, address.port), socket.socket(family) as trial:
+        is_tcp = address.kind == "tcp"
+        kind = socket.SOCK_STREAM if is_tcp else socket.SOCK_DGRAM
+        with binding(address, address.port), socket.socket(family, kind) as trial:
             # On Windows this option would share the port; elsewhere it passes over a last run's.
-            trial.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name != "nt")
+            trial.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, is_tcp and os.name != "nt")
             trial.bind((host, address.port))
 
 

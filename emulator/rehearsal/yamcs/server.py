@@ -10,7 +10,8 @@ from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 
-from emulator.rehearsal.yamcs.configuration import HOST, INSTANCE, LINK
+from emulator.rehearsal.yamcs.configuration import HOST, INSTANCE
+from emulator.rehearsal.yamcs.data_links import LINK
 from emulator.support.errors import InputError, RunError, import_extra, reason
 from emulator.support.files import writing
 from emulator.support.stopping import Stop
