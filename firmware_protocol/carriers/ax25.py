@@ -64,7 +64,7 @@ class Ax25Reader:
         self._takes_any, self._joining = layout.any_callsign, True
         self._due: int | None = None
         """The bytes still to come of the packet that has begun, if that is known."""
-        self._is_sure = False
+        self._is_sure, self._last_piece_bytes = False, 0
 
     def feed(self, data: bytes) -> list[ReadFrame]:
         *whole, self._rest = (self._rest + data).split(KISS.end)
@@ -91,9 +91,10 @@ class Ax25Reader:
     def _frame(self, offset: int, size: int, stuffed: bytes) -> ReadFrame:
         if (frame := KISS.unstuff(stuffed)) is None:
             return ReadFrame(offset, size, "corrupt", {"reason": "wrong escape"})
-        if frame[0] & 0x0F:
+        if frame[0] & 0x0F and len(frame) <= 2:  # a setting for the modem
             return ReadFrame(offset, size, "foreign", {"kiss_command": frame[0] & 0x0F})
-        if not (match := _ADDRESSES.match(frame, 1)) or match.end() == len(frame):
+        match = None if frame[0] & 0x0F else _ADDRESSES.match(frame, 1)
+        if not match or match.end() == len(frame):
             return ReadFrame(offset, size, "corrupt", {"reason": "no AX.25 addresses"})
         source, rest = _callsign(frame[1 + _ADDRESS_BYTES :][:_ADDRESS_BYTES]), frame[match.end() :]
         fields: dict[str, Any] = {"source": str(source)}
@@ -114,8 +115,9 @@ class Ax25Reader:
         if claim and (claim[1] or due == 0):
             lost = math.ceil(due / most) if due and self._is_sure else 0
             due, self._is_sure = claim
-        else:  # a full frame that begins no packet is the rest of one
-            lost = int(due == 0 and len(data) == most)
+        else:  # the rest of a packet, if it is as long as a middle or a last piece
+            lost = int(due == 0 and len(data) in (most, self._last_piece_bytes))
+            self._last_piece_bytes = due if due == len(data) else self._last_piece_bytes
         self._due = due - len(data) if due and due >= len(data) else None
         return lost
 

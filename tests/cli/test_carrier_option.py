@@ -33,7 +33,9 @@ def fly(cli, carrier, name="run.bin", *more, sweeps=8, faults=(), profile="paper
 
 
 def received(cli, options):
-    records = cli(f"receive {options} --format jsonl --stats stats.json --force").records
+    records = cli(
+        f"receive {options} --method crossings --format jsonl --stats stats.json --force"
+    ).records
     return records, json.loads(Path("stats.json").read_text())
 
 
@@ -96,8 +98,8 @@ def test_other_instruments_traffic_is_counted_and_does_no_harm(cli, kind):
     Path("own.yaml").write_text(f"bits_per_s: 4e5\n{kind}:\n{traffic}\n")
     fly(cli, "own.yaml", sweeps=80)
     records, stats = received(cli, "run.bin --carrier own.yaml")
-    assert (len(records), stats["unknown_packets"], stats["corrupt_frames"]) == (80, 100, 0)
-    assert stats["lost_carrier_frames"] == 0
+    assert (len(records), stats["lost_carrier_frames"], stats["corrupt_frames"]) == (80, 0, 0)
+    assert stats["unknown_packets"] in (100, 101)  # the last sweep leaves just after the end
 
 
 @pytest.mark.parametrize("carrier", ["ccsds-tm", "rocket-pcm"])
@@ -156,7 +158,7 @@ def test_a_users_own_commands_go_up_too(ionoprobe_emulator, carrier):
 
 def test_the_radio_obeys_a_command_in_a_frame_of_ax253s_and_no_bare_one(ionoprobe_emulator):
     probe = ionoprobe_emulator(link="tcp", carrier="ax25-kiss", settings={"boot.mode": "standby"})
-    bare, framed = (wire.packet(0x110, b"\x00\xff", count, command=True) for count in (6, 7))
+    bare, framed = (wire.packet(0x110, b"\x01\xff", count, command=True) for count in (6, 7))
     frame = kiss.util.escape_special_codes(bytes(ax253.Frame.ui("PROBE", "N0CALL", (), framed)))
     with socket.create_connection(("127.0.0.1", int(probe.link.rpartition(":")[2])), 60) as modem:
         probe.resume()

@@ -72,7 +72,7 @@ class CarrierAdvice:
                 f"It looks like {likely.what}. Check each key of the carrier against that; "
                 f"`ionoprobe profiles {likely.name} mine.yaml` makes a file to change"
             )
-        if carrier is None or (counts and counts.carrier_frames):
+        if carrier is None or (counts and counts.carrier_frames > counts.foreign_carrier_frames):
             return ""
         doubt = (
             "They look native, so" if FRAMES.start.search(self._sample) else "If they have none,"
