@@ -16,7 +16,7 @@ from collections import Counter, deque
 from emulator.flight.environment.contacts import ALWAYS, Contacts
 from emulator.flight.environment.randomness import stream
 from emulator.flight.probe.channel import with_bit_errors
-from emulator.flight.probe.line_rate import LineRate, line_rates
+from emulator.flight.probe.line_rate import FrameSizes, LineRate, line_rates
 from emulator.flight.probe.outgoing import Outgoing
 from emulator.flight.probe.packet_store import PacketStore, capacity_bytes, is_sweep
 from emulator.profile.schema import Profile
@@ -47,10 +47,11 @@ class Recorder:
         contacts: Contacts | None,
         epoch_ns: int,
         carrier: LineRate | None = None,
+        frame_sizes: FrameSizes | None = None,
     ) -> None:
         """Without contacts the link is always open, and no status goes until there is a use."""
         self._contacts, self._probe, self._epoch_ns = contacts or ALWAYS, profile.probe_id, epoch_ns
-        self._rates = self._playing_rates = line_rates(profile, carrier)
+        self._rates = self._playing_rates = line_rates(profile, carrier, frame_sizes)
         self._is_carried = carrier is not None  # then bit errors strike its frames instead
         self.store = PacketStore(capacity_bytes(profile))
         self._encoder, self._random = Encoder(), stream(profile.seed, "horizon")

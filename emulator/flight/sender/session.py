@@ -69,7 +69,11 @@ class Session:
                 profile, flight, probe, self._carrier, self._wire, end_ns
             )
             self.warnings += warnings
-        elif profile.passes and options.wire is None:
+        elif profile.passes and self._wire:
+            from emulator.flight.sender.format_rate import hold_to_passes
+
+            self.warnings += hold_to_passes(profile, flight, probe, self._wire)
+        elif profile.passes:
             self.warnings += BudgetReport(profile, flight).warnings()
         check_speed(self._addresses, probe, speed, self._carrier)
         endless = math.isinf(speed) and math.isinf(flight.duration_s)

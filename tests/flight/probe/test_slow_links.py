@@ -18,6 +18,7 @@ from emulator.ground.receiver.intake import Intake
 from emulator.profile.loading import load_profile
 from firmware_protocol import space_packet
 from tests.flights import downlink_of, drain
+from tools.reference import DOCS
 
 WINDOWS = "passes.windows=[{start_s: 0, duration_s: 12}, {start_s: 16}]"
 PLAY = "commands=[{time_s: 20, send: playback start}]"
@@ -183,3 +184,25 @@ def test_a_command_is_answered_ahead_of_the_sweeps():
     items = sent("passes.baud=9600", PLAY, duration_s=24)
     (answer,) = of_kind(items, "acknowledgement")
     assert answer.leaves_ns - 20e9 < 1.5e9
+
+
+@pytest.mark.parametrize("wire", ["iq-uart", "ccsds-rx"])
+def test_a_user_s_format_is_held_to_the_rate_by_its_own_frames(cli, wire):
+    flight = f"emulate paper-fig3 --wire {wire} --to a.bin --speed max --duration 10 --force --set"
+
+    def flown(baud):
+        said = cli(flight, f"passes={{baud: {baud}, windows: [{{start_s: 0}}]}}").err
+        return Path("a.bin").stat().st_size, "never sent" in said
+
+    whole, _ = flown(10**8)  # bytes in ten seconds, which is also the baud that they need
+    assert flown(round(1.02 * whole)) == (whole, False)
+    size, warned = flown(whole // 2)
+    assert warned
+    assert size == pytest.approx(whole / 2, rel=0.05)
+
+
+def test_the_guide_shows_the_budget_that_check_gives(cli):
+    guide = (DOCS / "passes.md").read_text(encoding="utf-8")
+    shown = guide.partition("$ ionoprobe check cubesat\n...\n")[2].partition("```")[0]
+    assert "played" in shown
+    assert cli("check cubesat").out.endswith(shown)
