@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import ionoprobe
+from emulator.profile.frame_formats.loading import load_frame_format
 from tests.conftest import wait_for
 from tests.protocols.conftest import FORMATS
 from tests.protocols.test_polled_uart import ack, frame
@@ -64,6 +65,12 @@ def test_polling_goes_on_through_a_reset(pair):
     wait_for(lambda: ground.statistics()["reboots"])
     counts = ground.statistics()
     assert counts["polls"] > counts["unanswered_polls"] > 0 == counts["lost_sweeps"]
+
+
+def test_a_silent_probe_is_asked_over_udp(ionoprobe_emulator, port):
+    ionoprobe_emulator(link=f"udp://127.0.0.1:{port}?role=listen", wire="polled-uart")
+    with ionoprobe.Receiver(f"udp://127.0.0.1:{port}?role=connect", wire="polled-uart") as ground:
+        assert ground.command("ping") == "done"
 
 
 def test_a_bound_value_raises_its_alarm(pair):
@@ -165,8 +172,6 @@ def test_check_names_the_field_of_any_kind_that_disagrees(cli):
 
 @pytest.mark.parametrize("name", [*FORMATS, "polled-uart"])
 def test_check_and_the_page_cover_every_kind(cli, name):
-    from emulator.profile.frame_formats.loading import load_frame_format
-
     wire = load_frame_format(path := FORMATS.get(name, name)).wire
     report, page = cli("check", path).out, cli("dictionary --format markdown --wire", path).out
     for noun, names in (("message", [e.name for e in wire.messages]), ("command", wire.commands)):

@@ -100,7 +100,7 @@ class History:
         entry: dict[str, Any] = {key: values[key] for key in TRENDED if key in values}
         entry |= {"time": time, "probe": report.probe, "epoch": epoch}
         entry |= {"played_back": report.played_back, "latitude_deg": latitude_of(values)}
-        if latest and abs(time - latest.time) < 1 + values["sweep_period_us"] / 1e6:
+        if latest and abs(time - latest.time) < 1 + values.get("sweep_period_us", 0) / 1e6:
             keys = "altitude_km", "density_m3", "density_sigma_m3", "status"
             entry |= {key: getattr(latest, key) for key in keys}
         self.all_series["trends"].add(entry)

@@ -21,6 +21,7 @@ from emulator.ground.receiver.health import Health
 from emulator.ground.receiver.statistics import ProbeCounts
 from emulator.ground.station.load_shedding import Batch
 from firmware_protocol.commands import ANY_PROBE
+from firmware_protocol.custom.reader import DescribedReport
 from firmware_protocol.telecommand import Command
 from firmware_protocol.telemetry import Message, Report
 
@@ -149,7 +150,8 @@ class ConsoleState:
     def _take_live(self, message: Message, estimates: list[Estimate], arrived_s: float) -> None:
         view = self._view(message.probe, arrived_s)
         view.take(message, estimates, arrived_s)
-        if isinstance(message, Report) and message.name == "housekeeping":
+        is_own = isinstance(message, DescribedReport) and message.layout.role == "housekeeping"
+        if isinstance(message, Report) and (is_own or message.name == "housekeeping"):
             self._history.add_trend(message, view.recorder, view.latest, view.epoch)
 
     def _take_stored(self, message: Message, estimates: list[Estimate]) -> None:

@@ -114,7 +114,9 @@ class Commander:
 
     def _send(self, command: Command, probe: int) -> Sent | None:
         self._count = (self._count + 1) % SEQUENCE_MODULUS
-        links = [each for each in self._listener.links if each.connected]
+        # UDP knows of a probe only by hearing it, and one that is polled does not speak first.
+        blind = "udp" if isinstance(command, DescribedCommand) else None
+        links = [e for e in self._listener.links if e.connected or e.address.kind == blind]
         heard = [(at_s, id, link) for link in links for id, at_s in link.probes.items()]
         reached: set[int] = set()
         for _, id, link in sorted(heard, key=lambda each: -each[0]):
@@ -167,7 +169,9 @@ class Commander:
                 f"{name}: `{command}` was sent, but not acknowledged in {timeout_s:g} s. It may "
                 "or may not have been done; the probe may be booting, or its uplink off"
             )
+        is_udp = any(each.address.kind == "udp" for each in self._listener.links)
+        advice = " If it is silent until asked, give it role=listen, and this end role=connect"
         raise RunError(
             f"{name}: `{command}` was not sent: in {timeout_s:g} s no probe there took commands. "
-            "Is the emulator running, with its uplink on?"
+            f"Is the emulator running, with its uplink on?{advice * is_udp}"
         )
