@@ -1,5 +1,6 @@
 """Protocols of the shapes that real instruments have, each against a client that uses `struct`."""
 
+import binascii
 import struct
 from functools import reduce
 
@@ -112,6 +113,18 @@ def test_csp_over_kiss(connect):
     send(6)
     probe.emulator.resume()
     assert struct.unpack(">I", reply(6)) >= (3,)
+
+
+def test_ccsds_packets_with_an_apid_for_each_kind(connect):
+    def packet(first, count, body):
+        whole = struct.pack(">HHH", first, 0xC000 | count, len(body) + 1) + body
+        return whole + struct.pack(">H", binascii.crc_hqx(whole, 0xFFFF))
+
+    probe, time = connect("packets"), struct.pack(">IH", 1_592_758_800, 0)
+    answer = packet(0x0822, 0, time + b"\x12\x34\0") + packet(0x0821, 0, time)
+    assert probe.ask(packet(0x1820, 0x1234, b"\1"), len(answer)) == answer
+    refusal = packet(0x0822, 1, time + b"\0\7\1")
+    assert probe.ask(packet(0x1877, 6, b"\1") + packet(0x1820, 7, b"\2"), len(refusal)) == refusal
 
 
 def test_lines_of_text(connect):

@@ -35,7 +35,8 @@ class Pass:
             if space_packet.table(packet) and space_packet.crc16(packet):
                 self.damaged += 1
                 return []
-            self.foreign += self._inside
+            is_declared = getattr(packet, "report", None) is not None  # in a user's own format
+            self.foreign += self._inside and not is_declared
             return [self.pacer.place(packet, None)] if self._inside else []
         probe = stamped.probe
         self._inside = self._selection.holds(probe, stamped.time_ns / 10**9)

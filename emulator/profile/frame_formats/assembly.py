@@ -109,6 +109,8 @@ def _completed(
     role = (
         "event" if events and layout.role == "housekeeping" and not section.every_s else layout.role
     )
+    if not (section.fields or events or section.every_s):  # it has nothing to say but that it came
+        role = "acknowledgement"
     sections = (*description.commands, description.uplink)
     asked = any(section.name in v for e in sections for _, v in e if isinstance(v, tuple))
     unasked = bool(events or section.every_s) or not (asked or "result" in layout.bound)

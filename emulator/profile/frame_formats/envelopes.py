@@ -44,7 +44,9 @@ def envelope_of(
         if payload_bytes < 1:
             layout = layout_of(description, replace(parts, samples=None), layout.table, "", {})
         layout = replace(layout, role="envelope", per_frame=max(payload_bytes, 0) or None)
-    return _any_apid(layout) if framing.ccsds else _any_address(layout)
+    # Commands that share one APID are the probe's only under it, so no other's is answered.
+    is_addressed = shared.is_command and all(each.start == layout.start for each in kinds)
+    return _any_apid(layout) if framing.ccsds and not is_addressed else _any_address(layout)
 
 
 def _shared_start(kinds: list[FrameLayout]) -> bytes:
@@ -61,7 +63,9 @@ def _loosened(sections: tuple[Keyed[FieldSection], ...]) -> Iterator[Keyed[Field
             kept = section.model_dump(
                 include={"type", "byte", "bit", "byte_order"}, exclude_unset=True
             )
-            yield Keyed(key, FieldSection(name=section.name or section.bind, **kept))
+            # It keeps its name, by which a reply may repeat it. Several times share theirs.
+            own = None if section.bind in ("time_s", "elapsed_s") else section.bind
+            yield Keyed(key, FieldSection(name=section.name or own, **kept))
 
 
 def _any_address(layout: FrameLayout) -> FrameLayout:
