@@ -34,10 +34,19 @@ def test_score_pairs_samples_and_sweeps_across_a_reboot(cli):
     assert "warning" not in scored.err
 
 
-def test_score_warns_of_a_wrong_clock(cli):
-    fly(cli, {"faults": [JUMP | {"start_s": 0.5, "jump_s": 0.2}]}, 1)
-    assert "warning: 6 rows have the time of one sweep" in cli("score run.jsonl truth.csv").err
-    by_counter = cli("score run.jsonl truth.csv --match sweep --min-availability 100")
+def test_score_pairs_them_across_a_reboot_and_a_wrong_clock(cli, flown):
+    scored = cli("score run.jsonl truth.csv --format json --max-rms 2")
+    result, good = json.loads(scored.out), list(flown.column("status")).count("ok")
+    assert (result["density"]["scored"], result["unmatched"], result["missing"]) == (good, 0, 4)
+    assert "warning" not in scored.err
+
+
+def test_score_warns_of_a_wrong_clock_that_the_truth_does_not_show(cli):
+    flown = fly(cli, {"faults": [JUMP | {"start_s": 0.5, "jump_s": 0.2}]}, 1)
+    lines = (f"{each['time']},{each['sweep']},{each['density_m3']}\n" for each in flown.truth)
+    Path("old.csv").write_text("time,sweep,density_m3\n" + "".join(lines))
+    assert "warning: 6 rows have the time of one sweep" in cli("score run.jsonl old.csv").err
+    by_counter = cli("score run.jsonl old.csv --match sweep --min-availability 100")
     assert "warning" not in by_counter.err
 
 
