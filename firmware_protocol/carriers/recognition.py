@@ -29,8 +29,17 @@ class Likely(NamedTuple):
 
 def likely_carrier(sample: bytes) -> Likely | None:
     if any(chapter10.begins_packet(sample, at) for at in _places(sample, chapter10.SYNC)):
-        return Likely(Pcm, "a Chapter 10 file")
+        return Likely(Pcm, f"a Chapter 10 file{_as_set_up(sample)}")
     return _kiss(sample) or _transfer_frames(sample) or _minor_frames(sample)
+
+
+def _as_set_up(sample: bytes) -> str:
+    """What the set-up text says of the first PCM format, if it says enough."""
+    patterns = (rb"MF5:([01]{8,64});", rb"MF2:(\d{1,9});", rb"F1:(\d{1,2});")
+    found = [re.search(rb"P-\d+\\" + each, sample) for each in patterns]
+    if len(values := [each[1].decode() for each in found if each]) < len(patterns):
+        return ""
+    return f" (sync {int(values[0], 2):X}, every {values[1]} bits, words of {values[2]} bits)"
 
 
 def _places(data: bytes, pattern: bytes) -> list[int]:

@@ -157,7 +157,7 @@ def test_a_users_own_commands_go_up_too(ionoprobe_emulator, carrier):
 
 
 def test_the_radio_obeys_a_command_in_a_frame_of_ax253s_and_no_bare_one(ionoprobe_emulator):
-    probe = ionoprobe_emulator(link="tcp", carrier="ax25-kiss", settings={"boot.mode": "standby"})
+    probe = ionoprobe_emulator(link="tcp", carrier="ax25-kiss", settings={"sweep.rate_hz": 0.1})
     bare, framed = (wire.packet(0x110, b"\x01\xff", count, command=True) for count in (6, 7))
     frame = kiss.util.escape_special_codes(bytes(ax253.Frame.ui("PROBE", "N0CALL", (), framed)))
     with socket.create_connection(("127.0.0.1", int(probe.link.rpartition(":")[2])), 60) as modem:
@@ -215,7 +215,8 @@ def test_a_chapter_10_file_is_written_by_emulate_replay_and_record(cli):
         assert name == "recorded.ch10" or str(clock.time) == "2020-06-21 17:00:00"
         assert received(cli, f"{name} --carrier rocket-pcm")[0] == records
     assert "--carrier rocket-pcm" in cli("emulate paper-fig3 --to new.ch10", code=2).err
-    assert "Chapter 10 file. Add --carrier rocket-pcm" in cli("inspect run.ch10", code=2).err
+    said = cli("inspect run.ch10", code=2).err
+    assert "(sync FE6B2840, every 1600 bits, words of 16 bits). Add --carrier rocket-pcm" in said
 
 
 def test_inspect_shows_the_frames_and_the_packets_in_them(cli):

@@ -31,7 +31,7 @@ from firmware_protocol.commands import BY_NAME, arguments
 from firmware_protocol.deframer import Deframer, Found
 from firmware_protocol.framing import FRAMES
 from firmware_protocol.telecommand import Command
-from tools.soak import file_samples
+from tools.soak import carriers, file_samples
 from tools.soak.inprocess import prepare, succeeds, watched
 from tools.soak.mutations import NUMBERS, WORDS, spoilt_bytes, spoilt_text, wild_packet
 from tools.soak.outcome import Outcome
@@ -78,6 +78,7 @@ def _prepare(folder: Path) -> None:
             f"emulate asked.yaml --wire {each} --to {each}.bin {fly} 0.3"
             for each in bundled_formats()
         ),
+        *carriers.seed_commands(folder),
         "model --points 32 --format csv",
     )
     (folder / "printed.txt").replace(folder / "sweep.csv")
@@ -116,6 +117,15 @@ def _streams(folder: Path, random: Random) -> Case:
     name, option = random.choice([("seed.bin", ""), ("seed.ccsds", ""), *wired])
     (folder / f"case-{name}").write_bytes(spoilt_bytes(random, (folder / name).read_bytes()))
     words = _reading(random, f"case-{name}") + option
+    return words, partial(succeeds, folder, words)
+
+
+def _carried_streams(folder: Path, random: Random) -> Case:
+    """Now and then with the wrong carrier, or with none."""
+    name, (carrier, _) = random.choice(list(carriers.RECORDINGS.items()))
+    carrier = carrier if random.random() < 0.9 else random.choice(["", *carriers.BUNDLED])
+    (folder / f"case-{name}").write_bytes(spoilt_bytes(random, (folder / name).read_bytes()))
+    words = _reading(random, f"case-{name}") + f" --carrier {carrier}" * bool(carrier)
     return words, partial(succeeds, folder, words)
 
 
@@ -206,6 +216,16 @@ def _formats(folder: Path, random: Random) -> Case:
     return _text(folder, random, _uncommented(path), "case.yaml", *commands)
 
 
+def _carriers(folder: Path, random: Random) -> Case:
+    text = random.choice([*carriers.FILES.values(), *map(_uncommented, carriers.BUNDLED.values())])
+    commands = (
+        "check case.yaml",
+        f"emulate paper-fig3 --set sweep.points=32 --carrier case.yaml {_FLY}",
+        "receive out.bin --carrier case.yaml",
+    )
+    return _text(folder, random, text, "case.yaml", *commands)
+
+
 def _drills(folder: Path, random: Random) -> Case:
     """Loaded and planned, but not rehearsed: that takes seconds."""
     text = _uncommented(random.choice(list(bundled().values())))
@@ -245,10 +265,12 @@ def _tables(folder: Path, random: Random) -> Case:
 TARGETS: dict[str, Target] = {
     "wild packets with right CRCs": _telemetry,
     "spoilt streams in five framings": _streams,
+    "spoilt streams in carriers": _carried_streams,
     "commands": _commands,
     "control-port requests": _requests,
     "profiles": _profiles,
     "frame formats": _formats,
+    "carriers": _carriers,
     "drills": _drills,
     "sweeps and estimates": _tables,
     "files in each text format": _text_files,
