@@ -10,7 +10,7 @@ _LINES_SEARCHED = 12
 _LEGEND = re.compile(r"\s*(?:col(?:umn)?\.?\s*)?[(\[]?(\d{1,3})\s*[-.:=)\]\s]\s*([^\d\s].*)", re.I)
 _LEAD_IN = re.compile(r"\s*(?:columns?|fields?|variables?)\s*[:=]", re.I)
 _DATE_AND_TIME = re.compile(r"(?<!\S)date\S*\s+(?=time|ut)", re.IGNORECASE)
-_LABEL_WITH_UNIT = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?|[(\[][^)\]]*[)\]]")
+_LABEL_WITH_UNIT = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]{0,200}[)\]])?|[(\[][^)\]]{0,200}[)\]]")
 
 
 def labelings(grid: Grid, first_row: int, top: int, width: int) -> Iterator[list[str]]:

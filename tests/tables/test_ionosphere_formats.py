@@ -71,6 +71,9 @@ SINGLE = {
     "log10 in front": lines("Altkm,log10(Ne) [cm^-3]", "{h},{lc}"),
     "log10 in the unit": lines("height (km);Ne (log10 m-3)", "{h};{log}"),
     "log10 with no unit": lines("alt logNe", "{h} {lc}"),
+    "brackets that never close, which took minutes": lines(
+        ("[" * 90_000 + "x\n") * 3 + "alt_km ne_m3", "{h} {n}"
+    ),
     "a total": [*lines("alt_km,ne_m3", "{h},{n}"), "Total,1e13"],
     "a cell on two lines": lines('alt_km,"Ne\n(m-3)",remark', '{h},{n},"one\ntwo\n3,4"'),
     "Madrigal's words for no value": [

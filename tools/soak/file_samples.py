@@ -52,7 +52,7 @@ TEXTS = {
     "trajectory": (
         _track("# A flight\nTime (s),Altitude (km),Lat (deg),Lon (deg)", "{t},{h},37.9,-75"),
         _track("Date Time Alt Lat Lon", "14/03/2023 10:57:{t:02} {m} 37.9 -75"),
-        _track("t,x_eci,y_eci,z_eci", "{t},6878,{y},0"),
+        _track("t (s),x_eci,y_eci,z_eci", "{t},6878,{y},0"),
         _track("S.UTCGregorian  S.X  S.Y  S.Z", "14 Mar 2023 10:57:{t:02}.000  6878  {y}  0"),
         _track(
             "$GPZDA,105700,14,03,2023,,", "$GPGGA,1057{t:02},6753.6,N,02106.3,E,1,9,1,{m},M,,,,"
