@@ -58,22 +58,20 @@ const describe = (each) => () => [
 /**
  * The parts of a figure that all plots of density share. A flight goes up and down, and north and
  * south, so the curve is no function of either axis, and is painted here and not by uPlot.
- * `values` takes a snapshot and a density to its x and y, and `spread` gives the band's edges.
+ * `key` names the other axis's value. `values` takes a snapshot and a density to their x and y,
+ * and `spread` a snapshot to those of the band's two edges.
  */
-function densityFigure(plot, history, view, values, spread, band) {
+function densityFigure(plot, history, view, { key, values, spread, band }) {
   const { snapshots, stored, current } = view;
-  const has = (each) => each.density_m3 && !values(each, each.density_m3).some((value) => value == null);
-  const place = (each, density = each.density_m3) => {
-    const [x, y] = values(each, density);
-    return [plot.x(x), plot.y(y)];
-  };
-  const marks = (entries, pixels) => apart(entries.filter(has).map((each) => place(each)), pixels);
+  const has = (each) => each.density_m3 && each[key] != null;
+  const pixels = (point) => [plot.x(point[0]), plot.y(point[1])];
+  const place = (each) => pixels(values(each, each.density_m3));
+  const marks = (entries, gap) => apart(entries.filter(has).map(place), gap);
   const doubtful = [...snapshots, ...stored].filter((each) => !isGood(each) && has(each));
   plot.legend([["band", band], doubtful.length && ["doubt", "doubtful"], stored.length && ["stored", "played back"]]);
   return {
     over() {
-      const midway = (each) => (each.began ? { ...each, time: (each.began + each.ended) / 2 } : each);
-      paintBand(plot, trace(snapshots, (each) => has(each) && spread(each).map((edge) => place(midway(each), edge))));
+      paintBand(plot, trace(snapshots, (each) => has(each) && spread(each).map(pixels)));
       plot.pen.fillStyle = INK.stored;
       for (const [x, y] of marks(stored.filter(isGood), 2)) plot.pen.fillRect(x - 1.5, y - 1.5, 3, 3);
       plot.stroke(apart(trace(snapshots, (each) => isGood(each) && has(each) && place(each)), 1), INK.accent);
@@ -99,9 +97,10 @@ export class DensityAgainstTime extends TimePlot {
 
   update(view) {
     const values = (each, density) => [each.time, density];
+    const spread = (each) => boundsAndRange(each).map((edge) => [each.began ? (each.began + each.ended) / 2 : each.time, edge]);
     this.draw({
       x: times(view), y: densities(withDensity(view).flatMap(boundsAndRange)), spare: SPARE,
-      ...densityFigure(this, this.history, view, values, boundsAndRange, "±1σ and range"),
+      ...densityFigure(this, this.history, view, { key: "time", values, spread, band: "±1σ and range" }),
     });
   }
 }
@@ -119,7 +118,8 @@ export class Profile extends Plot {
   }
 
   update(view) {
-    const known = (key) => withDensity(view).filter((each) => each[key] != null);
+    const entries = withDensity(view);
+    const known = (key) => entries.filter((each) => each[key] != null);
     const reach = (key) => {
       const values = known(key).map((each) => each[key]);
       return values.length ? Math.max(...values) - Math.min(...values) : 0;
@@ -141,6 +141,7 @@ export class Profile extends Plot {
     const [axes, values] = against === "latitude"
       ? [{ x: around("Latitude (° north)", places.length ? places : [-60, 60], 0.1), y: density }, (each, n) => [each[key], n]]
       : [{ x: density, y: around("Altitude (km)", places.length ? places : [100, 400], 1) }, (each, n) => [n, each[key]]];
-    this.draw({ ...axes, scattered: true, ...densityFigure(this, this.#history, view, values, bounds, "±1σ") });
+    const spread = (each) => bounds(each).map((edge) => values(each, edge));
+    this.draw({ ...axes, scattered: true, ...densityFigure(this, this.#history, view, { key, values, spread, band: "±1σ" }) });
   }
 }

@@ -24,10 +24,20 @@ export const faint = (ink, alpha) => ink.replace(")", `, ${alpha})`);
 /** A line through `values`, one for each of the plot's `across`. A null breaks it. */
 export const line = (values, ink, width = 1.5, more = {}) => ({ values, series: { stroke: () => INK[ink] ?? ink, width, ...more } });
 
+/** uPlot's own points are circles, which are slower to draw. */
+const squares = (size) => (chart, index, first, last) => {
+  const [path, side, { scale }] = [new Path2D(), size * devicePixelRatio, chart.series[index]];
+  for (let at = first; at <= last; at++) {
+    const [x, y] = [chart.data[0][at], chart.data[index][at]];
+    if (y != null) path.rect(chart.valToPos(x, "x", true) - side / 2, chart.valToPos(y, scale, true) - side / 2, side, side);
+  }
+  return { fill: path };
+};
+
 /** The same values as separate dots. */
 export const dots = (values, ink, size, more = {}) => ({
   values,
-  series: { paths: () => null, points: { show: true, size, width: 0, fill: () => INK[ink] }, ...more },
+  series: { width: 0, fill: () => INK[ink], paths: squares(size), ...more },
 });
 
 /** Snapshots in the order of time, with a null in each gap, for `line` to be made of. */

@@ -96,7 +96,7 @@ export class SweepPlot extends Plot {
       ...(polar ? this.#polarAxes(sizes, curve(r, x, degrees)) : { y: signedLog("Resistance, reactance (Ω)", this.#decades) }),
       layers: [
         // Dots, since a resistance that is lost in the noise changes its sign at every point.
-        dots(curve(r, x, second), "second", 2.6, { scale }),
+        dots(curve(r, x, second), "second", 2.2, { scale }),
         line(curve(r, x, first), "accent", 3),
         line(curve(fitR, fitX, second), "text", 0.75, { scale }),
         line(curve(fitR, fitX, first), "text", 0.75),
