@@ -13,6 +13,7 @@ from emulator.ground.console.dictionary import LIMITED
 from emulator.ground.console.series import Series
 from emulator.ground.receiver.estimate import Estimate
 from firmware_protocol.arrays import Complexes, Floats
+from firmware_protocol.custom.reader import DescribedReport
 from firmware_protocol.custom.samples import capacitance_pf
 from firmware_protocol.telemetry import Report, Sweeps
 
@@ -98,6 +99,9 @@ class History:
         """Housekeeping, with the density of that moment. These outlast the snapshots."""
         time, values = report.time_ns / 1e9, {**recorder, **report.values}
         entry: dict[str, Any] = {key: values[key] for key in TRENDED if key in values}
+        if isinstance(report, DescribedReport):
+            shown = report.shown.items()
+            entry |= {f"own.{key}": each for key, each in shown if not isinstance(each, str)}
         entry |= {"time": time, "probe": report.probe, "epoch": epoch}
         entry |= {"played_back": report.played_back, "latitude_deg": latitude_of(values)}
         if latest and abs(time - latest.time) < 1 + values.get("sweep_period_us", 0) / 1e6:

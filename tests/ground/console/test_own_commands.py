@@ -30,3 +30,6 @@ def test_the_panel_follows_the_description(open_page):
             expect(page.locator("#verdicts li").first).to_contain_text(verdict)
         expect(page.locator("#housekeeping")).to_contain_text("27.9")
         expect(page.locator("#now-status")).to_contain_text("ok")
+        page.get_by_label("Commands done: show the trend").click()
+        page.keyboard.press("End")
+        expect(page.locator("#trend .readout span").last).to_have_text("3")

@@ -58,7 +58,7 @@ export class Housekeeping {
     const stale = known && ageS > STALE_S + 0.3 + probe.quiet_s;
     this.#panel.classList.toggle("stale", stale);
     const tone = stale && probe.contact?.phase !== "closed" ? "warning" : "quiet";
-    const note = stale ? signed(tone, `${duration(ageS)} old`) : reported.length ? "" : known ? "choose one for its trend" : "none yet";
+    const note = stale ? signed(tone, `${duration(ageS)} old`) : known ? "choose one for its trend" : "none yet";
     show(find(".aside", this.#panel), note, `aside ${tone}`);
     for (const each of this.#rows) each.update(values);
     showFacts(find(".facts", this.#panel), reported.length ? this.#others(reported) : known ? this.#settings(values) : []);
@@ -67,12 +67,13 @@ export class Housekeeping {
   /** What a user's own messages say, apart from the values that have a gauge. */
   #others(reported) {
     return reported.filter(([name]) => !this.#fields[name]?.limits).map(([name, value]) =>
-      [this.#fields[name]?.title ?? words(name), `${value ?? "none"} ${this.#fields[name]?.unit ?? ""}`.trim()]);
+      [this.#fields[name]?.title ?? words(name), `${value ?? "none"} ${this.#fields[name]?.unit ?? ""}`.trim(),
+        "", true, typeof value === "number" && `own.${name}`]);
   }
 
   #settings(values) {
     const range = [values.sweep_start_hz, values.sweep_stop_hz].map((each) => prefixed(each, "Hz")).join("–");
-    const rate = prefixed(1e6 / Math.max(values.sweep_period_us, 1));
+    const rate = Number((1e6 / Math.max(values.sweep_period_us, 1)).toPrecision(3));
     const cause = this.#fields.last_reset.labels[values.last_reset] ?? "unknown";
     return [
       ["Sweep", `${range}, ${values.sweep_points} points, ${rate}/s`, "", true, "sweep_points"],

@@ -8,22 +8,28 @@ import { around, times } from "./scales.js";
 
 export class Trend extends TimePlot {
   #choice = find("select", this.panel);
-  #fields;
+  #fields = [];
   #view;
   #opener;
 
   /** `fields` are those of the dictionary that have a trend. */
   constructor(history, fields) {
     super("trend", history);
-    this.#fields = fields;
-    this.#choice.append(...fields.map(({ name, title }) => element("option", { value: name }, title)));
+    for (const field of fields) this.#offer(field);
     this.#choice.onchange = () => this.open(this.#choice.value, this.#opener);
     find(".close", this.panel).onclick = () => this.close();
     this.panel.onkeydown = ({ key }) => key === "Escape" && this.close();
   }
 
+  #offer(field) {
+    this.#fields.push(field);
+    this.#choice.append(element("option", { value: field.name }, field.title));
+  }
+
   /** The focus goes back to `opener` as it closes. */
   open(name, opener) {
+    // A value of a user's own frame format is in no dictionary.
+    if (!this.#fields.some((each) => each.name === name)) this.#offer({ name, title: opener.textContent, unit: "" });
     const arriving = this.panel.hidden || opener !== this.#opener;
     [this.#choice.value, this.#opener, this.zoom] = [name, opener, {}];
     [this.panel.hidden, find("#altitude").hidden] = [false, true];
@@ -47,17 +53,19 @@ export class Trend extends TimePlot {
     const stored = entries.some((each) => each.played_back);
     const describe = (each) => () => [
       `${clock(each.time)}${each.played_back ? ", played back" : ""}`,
-      `${minus(each[name])} ${unit}${limits ? `, ${judge(each[name], limits)[1]}` : ""}`,
+      `${minus(each[name])}${unit && ` ${unit}`}${limits ? `, ${judge(each[name], limits)[1]}` : ""}`,
     ];
     find(".well", this.panel).ariaLabel = `${title} against time`;
     this.legend([limits && ["warning-limit", "warning"], limits && ["critical-limit", "critical"], stored && ["stored", "played back"]]);
     this.draw({
       x: times(reach), spare: 2.4,
-      y: around(unit ? `${title} (${unit})` : title, [...(limits ?? (values.length ? [] : [0])), ...values], limits ? 0 : 1),
+      y: around(unit || title, [...(limits ?? (values.length ? [] : [0])), ...values], limits ? 0 : 1),
       across,
       layers: [
         line(column((each) => (each.played_back ? null : each[name])), "accent", 2),
         dots(column((each) => (each.played_back ? each[name] : null)), "stored", 3),
+        // A value that is asked for only now and then has no neighbour to draw a line to.
+        dots(column((each) => (each.played_back || each.joined ? null : each[name])), "accent", 4),
       ],
       under: () => limits && this.#paintLimits(limits),
       over: () => this.markChosen(view),
