@@ -16,9 +16,10 @@ export function listenForKeys() {
   find("#open-help").onclick = ACTIONS["?"];
   find("#help button").onclick = () => find("#help").close();
   addEventListener("keydown", (event) => {
+    const action = ACTIONS[event.key?.toLowerCase()];
     const typing = event.target.closest("input:not([type=range]), select, textarea, dialog");
-    if (typing || event.ctrlKey || event.metaKey || event.altKey || !ACTIONS[event.key]) return;
+    if (typing || event.ctrlKey || event.metaKey || event.altKey || !action) return;
     event.preventDefault();
-    ACTIONS[event.key]();
+    action();
   });
 }
