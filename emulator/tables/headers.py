@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from emulator.tables import numbers
 from emulator.tables.grid import WHITESPACE, WORD_OR_TIME, Grid, split, uncomment
 
-_LINES_SEARCHED = 12
+_LINES_SEARCHED, _ROOM_FOR_A_LABEL = 12, 200
 _LEGEND = re.compile(r"\s*(?:col(?:umn)?\.?\s*)?[(\[]?(\d{1,3})\s*[-.:=)\]\s]\s*([^\d\s].*)", re.I)
 _LEAD_IN = re.compile(r"\s*(?:columns?|fields?|variables?)\s*[:=]", re.I)
 _DATE_AND_TIME = re.compile(r"(?<!\S)date\S*\s+(?=time|ut)", re.IGNORECASE)
@@ -62,6 +62,8 @@ def _joined(name: str, unit: str) -> str:
 
 def labels_of(line: str, separator: str, width: int) -> list[str] | None:
     """The line as `width` labels, if it can be split so."""
+    if len(line) > _ROOM_FOR_A_LABEL * (width + 10):
+        return None
     line = _LEAD_IN.sub("", line, count=1) if _LEAD_IN.match(line) else line
     readings = [
         split(line, separator),
