@@ -63,6 +63,11 @@ class Chapter10Writer:
         starts = range(0, len(data), size)
         return b"".join(self._add(data[at : at + size], first_bit + 8 * at) for at in starts)
 
+    def continue_with(self, data: bytes, start_ns: int) -> bytes:
+        """As `write`, for a capture with no times: unbroken, from the first `start_ns` on."""
+        takes_ns = 8 * len(data) * 10**9 // self._carrier.bits_per_s
+        return self.write(data, (self._end_ns or start_ns) + takes_ns)
+
     def finish(self) -> bytes:
         written = self._add_frames(b"", final=True)
         self._body += bytes(len(self._body) % 2)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator.ground.recordings.recording import Piece
+from emulator.ground.recordings.pieces import Piece
 from emulator.support.text import csv_text
 from firmware_protocol import packets
 from firmware_protocol.codec import Block

@@ -1,13 +1,14 @@
 """The one place where a recording is read: as messages, or packet by packet."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain, groupby
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 from emulator.ground.receiver.intake import Intake
+from emulator.ground.recordings.pieces import Piece, PieceCutter
 from emulator.ground.station.carried import CarrierAdvice, deframing
 from emulator.ground.station.summaries import nothing_decoded
 from emulator.links.address import parse_address
@@ -15,47 +16,22 @@ from emulator.links.inbox import Inbox
 from emulator.links.interface import POLL_S, Signal
 from emulator.links.opening import framing_of, open_source
 from emulator.support.errors import InputError, RunError, reason
-from emulator.support.text import counted
-from firmware_protocol import space_packet
 from firmware_protocol.apids import USUAL_APIDS, Apids
 from firmware_protocol.custom.frame_format import FrameFormat
-from firmware_protocol.custom.frame_layout import Frame
 from firmware_protocol.custom.framings import framing_for
 from firmware_protocol.custom.reader import Impossible, Reader
-from firmware_protocol.decoder import Skipped, decode, foreign
 from firmware_protocol.deframer import Deframer, Found, Rejected
-from firmware_protocol.fields import Table
 from firmware_protocol.telemetry import Message
 
 if TYPE_CHECKING:
     from firmware_protocol.carriers.carrier import Carrier
     from firmware_protocol.carriers.demultiplexer import Demultiplexer
-    from firmware_protocol.carriers.frames import ReadFrame
 
-Judge = Callable[[list[bytes]], Iterator[Table | Skipped]]
 Progress = Callable[[float], None]
 """Is told how many bytes have been read."""
 
 # Little enough that reading it delays no packet of a replay.
 _SIP_BYTES = 2**12
-
-
-class Piece(NamedTuple):
-    """A stretch of a recording. Its pieces cover it from end to end, and do not overlap.
-
-    With a carrier those are its frames, and a packet has the offset of the frame that ends it.
-    """
-
-    offset: int
-    size: int
-    kind: str
-    """A table's name, a kind of `Skipped`, or `noise` for bytes that began no frame."""
-    reason: str = ""
-    packet: bytes = b""
-    table: Table | None = None
-    """Set for a packet that decodes."""
-    fields: Mapping[str, Any] | None = None
-    """Of a carrier's frame."""
 
 
 class Recording:
@@ -99,67 +75,18 @@ class Recording:
         self._advice.warn(some_decoded=True)
 
     def pieces(self, progress: Progress) -> Iterator[list[Piece]]:
-        """Every byte, in the order of the file. A rejected frame reaches to whatever is next."""
-        position, fault = 0, ""
-        judge = _judge(self.wire) if self.wire else _verdicts
-        if not isinstance(self._deframer, Deframer):
-            yield from self._layers(self._deframer, judge, progress)
-            return
-
-        def passed_over(end: int) -> list[Piece]:
-            kind, why = ("corrupt", fault) if fault else ("noise", "no frame starts here")
-            return [Piece(position, end - position, kind, why)] if end > position else []
-
-        for events in self._events(progress):
-            packets = [each.packet for each in events if isinstance(each, Found)]
-            verdicts = judge(packets)
-            pieces = []
-            for event in events:
-                pieces += passed_over(event.offset)
-                if isinstance(event, Rejected):
-                    position, fault = event.offset, event.reason
-                    if self.wire and fault == "wrong checksum":
-                        fault = "wrong check, size or constant"
-                    continue
-                pieces.append(self._piece(event, next(verdicts)))
-                position, fault = event.offset + event.size, ""
-            yield pieces
-        yield passed_over(self.statistics.received_bytes)
-
-    def _layers(
-        self, reader: "Demultiplexer", judge: Judge, progress: Progress
-    ) -> Iterator[list[Piece]]:
-        position, size = 0, 0
-        for data in chain(self._counted_chunks(progress), [None]):
-            layers, pieces = list(reader.layers(data)), []
-            verdicts = judge(
-                [e.packet for _, inside in layers for e in inside if isinstance(e, Found)]
-            )
-            for frame, inside in layers:
-                start = frame.offset if frame else self.statistics.received_bytes
-                if start > position + size and not reader.is_chapter10:
-                    end = position + size
-                    pieces.append(Piece(end, start - end, "noise", "no frame starts here"))
-                if frame:
-                    position, size = frame.offset, frame.size
-                    pieces += _frame_pieces(frame)
-                for event in inside:
-                    if isinstance(event, Found):
-                        pieces.append(self._piece(event._replace(offset=position), next(verdicts)))
-                    else:
-                        pieces.append(Piece(position, 0, "corrupt", f"a packet: {event.reason}"))
-            yield pieces
-        self.statistics.skipped_bytes = reader.skipped_bytes
-
-    def _piece(self, found: Found, verdict: Table | Skipped) -> Piece:
-        offset, packet, size = found
-        if not isinstance(verdict, Skipped):
-            kind = packet.layout.label if isinstance(packet, Frame) else verdict.name
-            return Piece(offset, size, kind, "", packet, verdict)
-        packet = packet if self.wire else self.address.apids.outward(packet)
-        is_foreign = verdict.kind == "unknown" and not self.wire
-        why = foreign(packet).reason if is_foreign else verdict.reason
-        return Piece(offset, size, verdict.kind, why, packet)
+        """Every byte, in the order of the file."""
+        cutter, reader = PieceCutter(self.wire, self.address.apids), self._deframer
+        if isinstance(reader, Deframer):
+            yield from map(cutter.of_events, self._events(progress))
+        else:
+            for data in chain(self._counted_chunks(progress), [None]):
+                layers = list(reader.layers(data))
+                yield cutter.of_layers(layers, has_headers=reader.is_chapter10)
+            self.statistics.skipped_bytes = reader.skipped_bytes
+            if reader.is_chapter10:
+                return
+        yield cutter.passed_over(self.statistics.received_bytes)
 
     def packets(self, progress: Progress) -> Iterator[list[Found]]:
         """The good frames, undecoded. While a pipe is silent, an empty list comes now and then."""
@@ -176,9 +103,8 @@ class Recording:
 
     def _translated_between(self, first: int, last: int) -> Iterator[list[Found]]:
         """From the top, since a sweep's counter and time depend on all that came before."""
-        for found in Recording(
-            self.name, self.wire, self.address.apids, self.address.carrier
-        ).packets(lambda _: None):
+        again = Recording(self.name, self.wire, self.address.apids, self.address.carrier)
+        for found in again.packets(lambda _: None):
             wanted = (each for each in found if first <= each.offset <= last)
             yield [each._replace(offset=each.offset - first) for each in wanted]
             if found and found[-1].offset >= last:
@@ -264,54 +190,3 @@ class Recording:
                     if isinstance(arrival.what, Signal):
                         return
                     yield b"".join(arrival.what)
-
-
-def _frame_pieces(frame: "ReadFrame") -> list[Piece]:
-    if frame.kind == "corrupt":
-        return [Piece(frame.offset, frame.size, "corrupt", f"a frame: {frame.fields['reason']}")]
-    remarks = {
-        f"{counted(frame.lost, 'frame')} missing": frame.lost > 0,
-        "sync was lost, and found again here": frame.resynced,
-        "out of step with the last frame": frame.after_gap and frame.lost <= 0,
-    }
-    why = "; ".join(text for text, holds in remarks.items() if holds)
-    fields = {"holds": frame.kind, **frame.fields} | ({"inverted": True} if frame.inverted else {})
-    piece = Piece(frame.offset, frame.size, "frame", fields=fields)
-    return [Piece(frame.offset, 0, "gap", why), piece] if why else [piece]
-
-
-def _strangeness(frame: Frame) -> str:
-    if frame.stray == "foreign":
-        return "it is for another address"
-    id = None if frame.layout.line else frame.layout.read_header("message_id", frame)
-    return "no declared message is like it" if id is None else f"no message has the id 0x{id:02X}"
-
-
-def _judge(wire: FrameFormat) -> Judge:
-    """As `_verdicts`, for one stream of a user's packets."""
-    reader = Reader(wire)
-
-    def verdicts(packets: list[bytes]) -> Iterator[Table | Skipped]:
-        read = dict(reader.read(packets))
-        for index, frame in enumerate(packets):
-            assert isinstance(frame, Frame)
-            if isinstance(impossible := read.get(index), Impossible):
-                yield Skipped("corrupt", impossible.reason)
-            elif frame.stray:
-                yield Skipped("unknown", _strangeness(frame))
-            else:
-                yield frame.layout.table
-
-    return verdicts
-
-
-def _verdicts(packets: list[bytes]) -> Iterator[Table | Skipped]:
-    """For each packet, the table that it decodes by or the reason that it does not."""
-    done = 0
-    for item in decode(packets):
-        if isinstance(item, Skipped):
-            done += 1
-            yield item
-        elif table := space_packet.table(packets[done]):
-            done += len(item.sequence_counts)
-            yield from (table for _ in item.sequence_counts)

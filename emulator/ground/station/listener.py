@@ -12,11 +12,12 @@ from emulator.ground.receiver.translation import TranslatedStream
 from emulator.ground.station.arrival_jitter import ArrivalJitter
 from emulator.ground.station.carried import CarrierAdvice, deframing
 from emulator.links.address import Address, file_address
-from emulator.links.carrying import chapter10_writer
+from emulator.links.carrying import chapter10_writer, is_chapter10
 from emulator.links.inbox import Arrival, Inbox
 from emulator.links.interface import POLL_S, QUIET_S, VANISHED_S, Closable, Signal, Source
 from emulator.links.opening import framing_of, open_source
 from emulator.support.diagnostics import log
+from emulator.support.errors import InputError
 from emulator.support.files import OutputFile
 from firmware_protocol import space_packet
 from firmware_protocol.apids import USUAL_APIDS
@@ -69,6 +70,8 @@ class Listener(Closable):
         """When the oldest live data of the last poll arrived. A recording can wait for ever."""
         self.links: list[Link] = []
         carrier = addresses[0].carrier if len(addresses) == 1 else None
+        if len(addresses) > 1 and is_chapter10(record):
+            raise InputError(f"{record}: a Chapter 10 file takes one link; record each by itself")
         self._chapter10 = chapter10_writer(record, carrier)
         with ExitStack() as opened:
             for address in addresses:
@@ -187,6 +190,8 @@ class Listener(Closable):
         if self.statistics.received_bytes == len(data) and begins_packet(data):
             self._chapter10 = None  # it is such a file already
             return data
+        if not self.links[arrival.link].address.is_live:
+            return self._chapter10.continue_with(data, time.time_ns())
         waited_ns = round(1e9 * (time.monotonic() - arrival.at_s))
         return self._chapter10.write(data, time.time_ns() - waited_ns)
 
