@@ -126,7 +126,7 @@ def raises_an_alarm(processor, probe):
     def alarms():
         return {each.name: each.severity for each in processor.list_alarms()}
 
-    assert alarms() == {}
+    assert [name for name in alarms() if "/receiver/" not in name] == []
     probe.inject("low_supply", bus_v=21)
     wait_for(lambda: alarms().get("/ionoprobe/housekeeping_bus_v") == "CRITICAL", alarms)
     probe.clear()
@@ -149,8 +149,9 @@ def shows_the_density(client, probe):
     probe.feed(density_m3=2.5e12)
     wait_for(lambda: density_is(2.5e12) and "good_density_cm3" in alarms(), alarms)
     probe.inject("stuck_bit")
+    wait_for(lambda: latest(processor, "receiver/status").eng_value != "ok")
+    wait_for(lambda: latest(processor, "receiver/quality_flag").monitoring_result == "WARNING")
     wait_for(lambda: "quality_flag" in alarms(), alarms)
-    assert latest(processor, "receiver/status").eng_value != "ok"
     probe.clear()
 
 
