@@ -5,11 +5,11 @@ duration_s: 100
 # The rocket drills share this briefing and length, so that neither tells them apart.
 briefing: |
   You are the probe's operator on a sounding rocket, joined at 150 km on its way up. A timer
-  releases the antenna by T+6 s. From T+8 s the scientists want five densities a second, each
+  releases the antenna by T+6 s. From T+8 s the scientists want three densities a second, each
   good to 3%, from sweeps that show the upper resonance.
 
   The vehicle loads the flight's sweep as it starts: 500 kHz to 7 MHz, 160 points, log,
-  every 125 ms. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
+  every 250 ms. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
 draws:
   onset: {least: 15, most: 44}
 flight:
@@ -23,9 +23,9 @@ flight:
     deploy: {time_s: 3, duration_s: 2}
   noise: {magnitude_db: 0.1, phase_deg: 0.5}
   # What the probe boots with, left over from the bench.
-  sweep: {start_hz: 100e3, stop_hz: 1e6, points: 160, rate_hz: 8, dwell_us: 20}
+  sweep: {start_hz: 100e3, stop_hz: 1e6, points: 160, rate_hz: 4, dwell_us: 20}
   commands:
-    - {time_s: 0, send: set-sweep 500e3 7e6 160 log 125e3}
+    - {time_s: 0, send: set-sweep 500e3 7e6 160 log 250e3}
   faults:
     - {kind: bursts, start_s: $onset, duration_s: 4, probability: 0.3}
     - {kind: silence, start_s: $onset + 4, duration_s: 16}
@@ -37,7 +37,7 @@ incidents:
       For 4 s some frames arrived damaged, and then for 16 s nothing arrived at all. A fault in the
       probe does not damage frames, so this was the link. While it was down, anything could have
       happened unseen: when data come back, check them as if for the first time.
-science: {least_percent: 40, samples_per_s: 5, tolerance_percent: 3, from_s: 8}
+science: {least_percent: 40, samples_per_s: 3, tolerance_percent: 3, from_s: 8}
 most_false_alarms: 0
 # Each flight draws one of these, and lays it over the rest.
 cases:
@@ -49,7 +49,7 @@ cases:
       - cause: reset
         at_s: $onset + 20
         notice_within_s: 20
-        cure: {send: set-sweep 500e3 7e6 160 log 125e3, within_s: 30}
+        cure: {send: set-sweep 500e3 7e6 160 log 250e3, within_s: 30}
         lesson: >
           The watchdog reset the probe 8 s before the link came back, so the event that names the
           watchdog never arrived. The console saw a higher boot count, and raised its alarm for a
@@ -68,7 +68,7 @@ cases:
       - cause: out_of_range
         at_s: $onset + 20
         notice_within_s: 20
-        cure: {send: set-sweep 500e3 16e6 160 log 125e3, within_s: 30}
+        cure: {send: set-sweep 500e3 16e6 160 log 250e3, within_s: 30}
         lesson: >
           While the link was down, the rocket entered an auroral arc. When data came back, the boot
           count and the settings were unchanged, but the upper resonance was above the top of the

@@ -5,11 +5,11 @@ duration_s: 100
 # The rocket drills share this briefing and length, so that neither tells them apart.
 briefing: |
   You are the probe's operator on a sounding rocket, joined at 150 km on its way up. A timer
-  releases the antenna by T+6 s. From T+8 s the scientists want five densities a second, each
+  releases the antenna by T+6 s. From T+8 s the scientists want three densities a second, each
   good to 3%, from sweeps that show the upper resonance.
 
   The vehicle loads the flight's sweep as it starts: 500 kHz to 7 MHz, 160 points, log,
-  every 125 ms. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
+  every 250 ms. The drive is 100 mV, with no averaging. The probe shuts down at 85 °C.
 draws:
   onset: {least: 15, most: 62}
 flight:
@@ -23,10 +23,10 @@ flight:
     deploy: {time_s: 3, duration_s: 2}
   noise: {magnitude_db: 0.1, phase_deg: 0.5}
   # What the probe boots with, left over from the bench.
-  sweep: {start_hz: 100e3, stop_hz: 1e6, points: 160, rate_hz: 8, dwell_us: 20}
+  sweep: {start_hz: 100e3, stop_hz: 1e6, points: 160, rate_hz: 4, dwell_us: 20}
   commands:
-    - {time_s: 0, send: set-sweep 500e3 7e6 160 log 125e3}
-science: {least_percent: 55, samples_per_s: 5, tolerance_percent: 3, from_s: 8}
+    - {time_s: 0, send: set-sweep 500e3 7e6 160 log 250e3}
+science: {least_percent: 55, samples_per_s: 3, tolerance_percent: 3, from_s: 8}
 # Each flight draws one of these, and lays it over the rest.
 cases:
   stowed:
@@ -63,7 +63,7 @@ cases:
       - cause: reset
         at_s: $onset
         notice_within_s: 15
-        cure: {send: set-sweep 500e3 7e6 160 log 125e3, within_s: 30}
+        cure: {send: set-sweep 500e3 7e6 160 log 250e3, within_s: 30}
         lesson: >
           The antenna was out, but the watchdog reset the probe: the boot count rose, and the event
           log said so. It came back with the sweep that it boots with, which ends at 1 MHz, below
@@ -81,7 +81,7 @@ cases:
       - cause: out_of_range
         at_s: $onset - 3
         notice_within_s: 20
-        cure: {send: set-sweep 500e3 16e6 160 log 125e3, within_s: 30}
+        cure: {send: set-sweep 500e3 16e6 160 log 250e3, within_s: 30}
         lesson: >
           In an auroral arc the density rose several times over, and the upper resonance climbed off
           the top of the waterfall. The sweep ended while the antenna was still inductive.

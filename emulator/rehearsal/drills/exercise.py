@@ -6,6 +6,7 @@ The receiver's thread and the server's both use it, under its lock.
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any, Literal
 from unicodedata import category
@@ -18,10 +19,13 @@ from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT
 from emulator.rehearsal.drills.journal import Injection, Journal, Order
 from emulator.rehearsal.drills.schema import Incident
 from emulator.support.errors import InputError, RunError
+from firmware_protocol.packets import RESULTS
+from firmware_protocol.telemetry import Report
 
 SLOWEST, FASTEST = 0.1, 10
 _POLL_S = 0.05
 _LONGEST_NAME = 60
+_MOST_GIVEN_UP = 64
 
 Reply = dict[str, Any]
 
@@ -50,6 +54,7 @@ class Exercise:
         self.status = ask({"verb": "status"})
         self._polled_s = time.monotonic()
         self._unanswered: dict[int, Order] = {}
+        self._given_up: deque[tuple[int, Order]] = deque(maxlen=_MOST_GIVEN_UP)
 
     def take(self, batch: Batch) -> None:
         with self.lock:
@@ -62,6 +67,7 @@ class Exercise:
             if time.monotonic() > self._polled_s + _POLL_S:
                 self._do("status")
             self.journal.take(batch)
+            self._take_late_answers(batch)
             if self.phase == "starting" and self.status["attached"]:
                 self.phase = "running"
                 self._do("resume")
@@ -79,7 +85,23 @@ class Exercise:
             elif action.verdict is None:
                 self._unanswered[action.number] = self.journal.order(str(action.command))
             else:
-                self._unanswered.pop(action.number).result = action.verdict
+                order = self._unanswered.pop(action.number)
+                order.result = action.verdict
+                if action.verdict == "unanswered":
+                    self._given_up.append((action.command.opcode, order))
+
+    def _take_late_answers(self, batch: Batch) -> None:
+        """A console that is behind gives up on an answer which is still in its queue."""
+        epoch_s = self.journal.scenario.flight.start_time.timestamp()
+        for message, _ in batch:
+            if isinstance(message, Report) and message.name == "acknowledgement":
+                values, time_s = message.values, message.time_ns / 1e9 - epoch_s
+                for opcode, order in self._given_up:
+                    # The probe answers at once, so a later answer is that of a second try.
+                    is_prompt = abs(time_s - order.time_s) <= max(self.status["speed"], 1)
+                    if is_prompt and (opcode, order.result) == (values["opcode"], "unanswered"):
+                        order.result = RESULTS.get(int(values["result"]), order.result)
+                        break
 
     def now(self) -> Journal:
         """The journal, at this moment of a drill that is running."""

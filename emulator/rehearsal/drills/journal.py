@@ -132,16 +132,23 @@ class Journal:
 
     def take(self, batch: Batch) -> None:
         self.receive([each for _, estimates in batch for each in estimates])
+        if not batch:
+            self.readouts.reach(self.now_s)
         for message, estimates in batch:
-            self.readouts.take(message, estimates, self.now_s)
             if isinstance(message, Report) and not message.played_back:
-                self.stamps.setdefault(int(self.now_s), message.time_ns / 1e9)
+                self._note(message)
                 for notice in self._health.take(message):
                     self.heard.add(notice.name)
                     # Its own stamp, unless the probe's clock is plainly wrong.
                     time_s = notice.time - self._epoch_s
                     time_s = time_s if abs(time_s - self.now_s) < _MOST_LAG_S else self.now_s
                     _keep(self.notices, (max(time_s, 0), notice))
+            self.readouts.take(message, estimates)
+
+    def _note(self, report: Report) -> None:
+        stamp = report.time_ns / 1e9
+        self.stamps.setdefault(int(self.now_s), stamp)
+        self.readouts.reach(min(stamp - self._epoch_s, self.now_s))
 
     def receive(self, estimates: Sequence[Estimate]) -> None:
         """Each is held against the truth at its own stamp, so a wrong clock loses science."""
@@ -222,9 +229,9 @@ class Journal:
         check, now_s = self.scenario.drill.checklist[step], self.now_s
         if now_s < check.from_s:
             raise InputError(f"this step begins at T+{check.from_s} s")
-        observed = {key: self.readouts.latest(key, now_s) for key in check.keys}
+        observed = {key: self.readouts.latest(key) for key in check.keys}
         right = True
-        if check.record and (shown := self.readouts.lately(check.record, now_s)):
+        if check.record and (shown := self.readouts.lately(check.record)):
             right = recorded is not None and any(_agree(recorded, each) for each in shown)
         self.calls.append(Call(now_s, go, observed, recorded, right, len(self.orders)))
 

@@ -108,7 +108,7 @@ def _follow_checklist(run: OfflineRun) -> None:
     journal, checklist = run.journal, run.journal.scenario.drill.checklist
     if (step := journal.next_check) is not None and journal.now_s == checklist[step].by_s:
         key = checklist[step].record
-        shown = journal.readouts.lately(key, journal.now_s) if key else []
+        shown = journal.readouts.lately(key) if key else []
         journal.call(step, True, shown[-1] if shown else None)
         if marked_steps(journal)[step].deviations:
             journal.calls[step] = replace(journal.calls[step], go=False)

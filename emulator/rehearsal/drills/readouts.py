@@ -63,29 +63,37 @@ def written(key: str, value: Value | None) -> str:
 
 
 class Readouts:
-    """Keeps the last value of each second, for as long as a trainee may still quote it."""
+    """Keeps the last value of each second, for as long as a trainee may still quote it.
+
+    Ages go by how far the receiver has got, so that one which is behind makes nothing stale.
+    """
 
     def __init__(self, keys: set[str]) -> None:
         self._seen: dict[str, deque[tuple[float, Value | None]]] = {
             key: deque(maxlen=READING_AGE_S + 1) for key in keys
         }
+        self._now_s = 0.0
 
-    def take(self, message: Message, estimates: Sequence[Estimate], now_s: float) -> None:
+    def reach(self, time_s: float) -> None:
+        """All that was sent before this time has been taken."""
+        self._now_s = max(self._now_s, time_s)
+
+    def take(self, message: Message, estimates: Sequence[Estimate]) -> None:
         if not self._seen or message.played_back:
             return
         for key, value in _values(message, estimates):
             if (seen := self._seen.get(key)) is not None:
-                if seen and int(seen[-1][0]) == int(now_s):
+                if seen and int(seen[-1][0]) == int(self._now_s):
                     seen.pop()
-                seen.append((now_s, value))
+                seen.append((self._now_s, value))
 
-    def latest(self, key: str, now_s: float) -> Value | None:
+    def latest(self, key: str) -> Value | None:
         """None if it is too old to say anything of the present."""
         seen = self._seen[key]
-        return seen[-1][1] if seen and now_s - seen[-1][0] <= _FRESH_S else None
+        return seen[-1][1] if seen and self._now_s - seen[-1][0] <= _FRESH_S else None
 
-    def lately(self, key: str, now_s: float) -> list[float]:
-        recent = (value for at_s, value in self._seen[key] if now_s - at_s <= READING_AGE_S)
+    def lately(self, key: str) -> list[float]:
+        recent = (value for at_s, value in self._seen[key] if self._now_s - at_s <= READING_AGE_S)
         return [each for each in recent if isinstance(each, int | float)]
 
 

@@ -4,6 +4,7 @@ import json
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,9 +32,11 @@ from emulator.support.diagnostics import log, muted
 from emulator.support.errors import RunError
 from emulator.support.files import write_file
 from emulator.support.stopping import Stop
+from emulator.support.text import counted
 
 PANEL = Panel(Path(__file__).with_name("static"), "trainee.js", "trainee.css")
 _PATIENCE_S = 10
+_MOST_CLASS_LAG_S = 2
 
 
 class Booking(NamedTuple):
@@ -79,9 +82,10 @@ class Seat(Extension):
         def is_over() -> bool:
             return exercise.phase == "over" or child.has_ended()
 
-        self._feed = feed = stack.enter_context(
-            open_feed(links, ReceiverSetup(), fit_budget(graded=True), is_over)
-        )
+        # A class shares one process, where one seat's slow fits must not hold up the others.
+        shared = replace(fit_budget(), most_lag_s=_MOST_CLASS_LAG_S)
+        budget = shared if booking.number else fit_budget(graded=True)
+        self._feed = feed = stack.enter_context(open_feed(links, ReceiverSetup(), budget, is_over))
         stack.callback(exercise.finish)
         # One each, so that the instructor's replay does not close the trainee's.
         self._replays = [
@@ -113,6 +117,11 @@ class Seat(Extension):
             self.is_interrupted = True
             log.warning(f"{seat}the emulator ended unexpectedly, so the flight is cut short")
         log.info(f"{seat}{data['drill']}, seed {data['seed']}: {verdict}")
+        if self.result is None and journal.seat and self._feed.pipeline.estimator.unfitted:
+            sweeps = counted(self._feed.pipeline.estimator.unfitted, "sweep")
+            log.info(
+                f"{seat}{sweeps} came too fast to be fitted, and were graded by their crossings"
+            )
         packets = b"".join(self._feed.buffer.read())
         try:
             if self.result is None:

@@ -22,12 +22,12 @@ from firmware_protocol.telemetry import Report, Sweeps, Track
 THOROUGH = bool(os.environ.get("THOROUGH"))
 FILES = {name: DrillFile(path) for name, path in bundled().items()}
 WITH_INCIDENTS = sorted(FILES.keys() - {"first-flight", "countdown", "orbit-pass"})
-BRIEFED_SWEEP = "set-sweep 500000 7000000 160 log 125000"
+BRIEFED_SWEEP = "set-sweep 500000 7000000 160 log 250000"
 THINKING_S = 8
 REMEDIES = {
     "antenna_stowed": "deploy",
     "reset": BRIEFED_SWEEP,
-    "out_of_range": "set-sweep 500000 20000000 200 log 125000",
+    "out_of_range": "set-sweep 500000 20000000 200 log 250000",
     "overheating": "set-drive 40",
     "interference": "set-averaging 36; set-drive 180",
     "bubble": "set-track 500 100",

@@ -18,17 +18,17 @@ from tests.rehearsal.drills.test_pages import press, send
 
 DRILL = """
 title: A short class
-duration_s: 60
+duration_s: 600
 briefing: Deploy it.
 flight:
   sweep: {rate_hz: 1, points: 128}
   antenna: {deploy: {duration_s: 0.5}}
   plasma: {constant: {density_m3: 1e11}}
 incidents:
-  - {cause: antenna_stowed, at_s: 0, notice_within_s: 60, lesson: It never came out.}
+  - {cause: antenna_stowed, at_s: 0, notice_within_s: 600, lesson: It never came out.}
 checklist:
-  - {title: Supply, expect: {mode: sweep}, record: bus_v, by_s: 55}
-  - {title: Poll, hold: true, send: noop, expect: {antenna: deployed}, by_s: 60}
+  - {title: Supply, expect: {mode: sweep}, record: bus_v, by_s: 590}
+  - {title: Poll, hold: true, send: noop, expect: {antenna: deployed}, by_s: 600}
 science: {least_percent: 0}
 """
 NAMES = "Zoë <img src=x>", '=HYPERLINK("x", "y")', "007"
@@ -101,7 +101,7 @@ def test_a_class_of_three_flies_to_its_roster(folder, start, open_page):  # noqa
 
     page = open_page(f"{private}roster.html")
     expect(page.locator("tbody th")).to_have_text(list(NAMES))
-    expect(page.locator("tbody tr").nth(1)).to_contain_text("A gain step or a stuck bit")
+    expect(page.locator("tbody tr").nth(1)).to_contain_text("The antenna did not deploy")
     assert findings(page) == []
     page.get_by_role("link", name=NAMES[0]).click()
     expect(page.locator(".checklist")).to_contain_text("Antenna: stowed")
@@ -123,6 +123,7 @@ def test_a_class_of_three_flies_to_its_roster(folder, start, open_page):  # noqa
     debriefs = [json.loads((folder / f"out/seat-{n}.json").read_text()) for n in (1, 2, 3)]
     assert [each["trainee"] for each in debriefs] == list(NAMES)
     assert [each["score"] for each in debriefs] == [int(each["score"]) for each in table]
+    assert [len(each["incidents"]) for each in debriefs] == [1, 2, 1]
     assert len({each["seed"] for each in debriefs}) == 3
     page.goto((folder / "out/roster.html").as_uri())
     page.get_by_role("link", name="007").click()

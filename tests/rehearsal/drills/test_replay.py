@@ -4,6 +4,7 @@ import json
 import re
 import signal
 
+import ionoprobe
 from tests.conftest import wait_for
 from tests.ground.console.serving import ask, state_when
 
@@ -30,9 +31,12 @@ def test_a_replay_begins_before_its_incident_whatever_the_probes_clock_says(fold
     wait_for(lambda: json.loads(ask(f"{address}drill")[1])["result"])
 
     def begins_before_the_reset(console):
-        state = state_when(console, lambda it: it["probes"] and it["probes"][0]["housekeeping"])
-        assert 3600 + 12 < state["probes"][0]["time"] - EPOCH_S < 3600 + 30
-        assert state["probes"][0]["housekeeping"]["boot_count"] == 0
+        state_when(console, lambda it: it["probes"] and it["probes"][0]["counts"]["sweeps"])
+        (folder / "played.bin").write_bytes(ask(f"{console}recording.bin")[1])
+        with ionoprobe.Receiver("played.bin") as ground:
+            (first,) = ground.records(1)
+        assert 10 < first["time"] - EPOCH_S - 3600 < 30
+        assert first["boot_count"] == 0
 
     assert ask(f"{address}replay/1/")[0] == 200
     begins_before_the_reset(f"{address}replay/1/")

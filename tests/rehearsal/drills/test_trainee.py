@@ -5,11 +5,15 @@ import json
 import pytest
 from aiohttp import web
 
+from emulator.ground.console.extension import Commanded
 from emulator.ground.console.hosting import HOST, hosting
 from emulator.rehearsal.drills.exercise import Exercise
 from emulator.rehearsal.drills.journal import Journal
 from emulator.rehearsal.drills.loading import DrillFile, bundled, load_scenario
+from emulator.rehearsal.drills.schema import command_of
 from emulator.rehearsal.drills.trainee import trainee_routes, trainee_state
+from firmware_protocol.packets import RESULTS, code_of
+from firmware_protocol.telemetry import Report
 from tests.ground.console.serving import ask
 
 
@@ -27,6 +31,28 @@ def test_a_drill_that_is_ended_early_is_graded():
         assert json.loads(ask(address)[1])["result"]["passed"] is False
         assert ask(f"{address}/report", {})[1] == b"the drill is not running"
     assert [each.now_s for each in graded] == [3]
+
+
+def test_a_receiver_that_is_behind_costs_neither_an_answer_nor_the_telemetry():
+    status = {"time_s": 0, "attached": True, "paused": False, "speed": 1}
+    scenario = load_scenario(bundled()["countdown"], 1, "nominal")
+    exercise = Exercise(Journal(scenario), lambda _: status, lambda: False, print)
+    epoch_ns, noop = round(scenario.flight.start_time.timestamp()) * 10**9, command_of("noop")
+    for number, time_s in enumerate((10, 20)):
+        status["time_s"] = time_s
+        exercise.follow(Commanded(number, noop, 0))
+        exercise.follow(Commanded(number, noop, 0, "unanswered"))
+    values = {"opcode": noop.opcode, "result": code_of(RESULTS, "done"), "command_count": 1}
+    exercise.take([(Report("acknowledgement", 0, epoch_ns + 20 * 10**9, values), [])])
+    assert [each.result for each in exercise.journal.orders] == ["unanswered", "done"]
+
+    journal = Journal(load_scenario(bundled()["orbit-pass"], 1), now_s=70)
+    stamp_ns = round(journal.scenario.flight.start_time.timestamp() + 61) * 10**9
+    journal.take([(Report("recorder", 0, stamp_ns, {"fill_percent": 40}), [])])
+    journal.now_s = 80
+    assert journal.readouts.latest("recorder_fill_percent") == 40
+    journal.take([])  # the queue is empty, so the silence is real
+    assert journal.readouts.latest("recorder_fill_percent") is None
 
 
 def test_the_rocket_drills_look_the_same_to_the_trainee():

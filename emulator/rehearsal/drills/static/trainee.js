@@ -47,6 +47,8 @@ export default function mount(side) {
   );
   const makeRoom = onChange((touring) => (briefing.open = !touring));
 
+  const leadWithBriefing = onChange((leads) => (leads ? head.after(briefing) : end.before(briefing)));
+
   function show(state) {
     panel.hidden = false;
     write(phase, phaseText(state));
@@ -61,6 +63,7 @@ export default function mount(side) {
     end.hidden = state.phase !== "running";
     links.hidden = !state.result;
     brief(state.briefing);
+    leadWithBriefing(state.phase === "briefing");
     makeRoom(state.phase === "running" && state.tour.length + state.checklist.length > 0);
     guide.show(state);
     procedure.show(state);
