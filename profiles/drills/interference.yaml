@@ -33,7 +33,7 @@ cases:
   interference:
     flight:
       interference:
-        - {start_s: $onset, frequency_hz: 3.5e6, width_hz: 6e6, current_na: 18e3}
+        - {start_s: $onset, frequency_hz: 3.5e6, width_hz: 6e6, current_na: 14e3}
     incidents:
       - cause: interference
         at_s: $onset

@@ -95,11 +95,13 @@ def test_a_class_of_three_flies_to_its_roster(folder, start, open_page):  # noqa
     first.get_by_label("Cause").select_option(label="The antenna did not deploy")
     press(first, "Name the cause")
     expect(rows.nth(0)).to_contain_text("4 of 4 tasks")
+    first.close()
     press(instructor, "End all")
     press(instructor, "Press again to end all")
     expect(rows).to_contain_text(["Passed: 100 of 100", "Failed", "Failed"])
 
-    page = open_page(f"{private}roster.html")
+    page = instructor
+    page.goto(f"{private}roster.html")
     expect(page.locator("tbody th")).to_have_text(list(NAMES))
     expect(page.locator("tbody tr").nth(1)).to_contain_text("The antenna did not deploy")
     assert findings(page) == []
@@ -111,7 +113,9 @@ def test_a_class_of_three_flies_to_its_roster(folder, start, open_page):  # noqa
     expect(page.locator("#antenna")).to_contain_text("stowed")
     assert ask(f"{page.url}command", {"name": "noop"})[0] == 403
     assert ask(f"{addresses[0]}replay/2/")[0] == 404
-    assert findings(open_page(f"{private}seat/2/")) == []
+    page.goto(f"{private}seat/2/")
+    expect(page.locator("#sections")).to_contain_text("stuck_bit injected")
+    assert findings(page) == []
 
     assert ask(f"{addresses[2]}drill/trainee", {"name": NAMES[0]})[0] == 400
     served = ask(f"{private}roster.csv")[1]
