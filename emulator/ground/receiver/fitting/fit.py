@@ -16,7 +16,7 @@ from emulator.ground.receiver.fitting.columns import (
 )
 from emulator.ground.receiver.fitting.density_drift import DensityDrift
 from emulator.ground.receiver.fitting.problem import NEPERS_PER_DB, pose
-from emulator.ground.receiver.fitting.resonance import by_resonance
+from emulator.ground.receiver.fitting.resonance import by_resonance, towards_resonance
 from emulator.ground.receiver.fitting.rod import Rod
 from emulator.ground.receiver.fitting.shapes import recognise
 from emulator.ground.receiver.instrument import Instrument
@@ -41,7 +41,11 @@ def fit(
     fits = best_fits(problem[np.array(rows)], instrument) if rows else []
     for row, best in zip(rows, fits, strict=True):
         estimate = estimates[row]
-        _report(estimate, best, sweeps.angle_deg[row] > 90)
+        if isinstance(best.curve.circuit, Rod) and not (best.exact or instrument.vacuum_pf):
+            shift = towards_resonance(best.curve.parameters, crossings[row])
+        else:
+            shift = 0
+        _report(estimate, best, shift, sweeps.angle_deg[row] > 90)
         if estimate.density_m3 is None or (not best.quality.good and best.distance > SLIGHT):
             estimates[row] = by_resonance(problem[row : row + 1], crossings[row]) or estimate
         elif best.overrules and instrument.stated_by_user:
@@ -62,7 +66,8 @@ def _without_plasma(e: Estimate) -> Estimate:
     )
 
 
-def _report(estimate: Estimate, best: Fit, obtuse: bool) -> None:
+def _report(estimate: Estimate, best: Fit, shift: float, obtuse: bool) -> None:
+    """`shift` is added to the logarithm of the density."""
     curve, sigma, quality = best.curve, best.sigma, best.quality
     values = curve.parameters.tolist()
     ln_density, field_nt2, rate, sin2, sheath, *_ = values
@@ -79,7 +84,7 @@ def _report(estimate: Estimate, best: Fit, obtuse: bool) -> None:
     elif quality.miscalibrated:
         estimate.status = "miscalibrated"
     estimate.fitted = curve
-    estimate.density_m3 = density = math.exp(ln_density)
+    estimate.density_m3 = density = math.exp(ln_density + shift)
     estimate.density_sigma_m3 = density * sigma[LN_DENSITY]
     estimate.gain_error_db, estimate.phase_error_deg = gain_db or None, phase_deg or None
     field_nt = math.sqrt(field_nt2)

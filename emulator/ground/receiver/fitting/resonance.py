@@ -9,14 +9,32 @@ from dataclasses import replace
 import numpy as np
 
 from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.fitting.columns import FIELD2, LN_DENSITY
 from emulator.ground.receiver.fitting.problem import Problem
 from emulator.ground.receiver.fitting.shapes import high_capacitance_pf
 from emulator.physics.kinetic import vacuum_shape
+from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
+from firmware_protocol.arrays import Floats
 
 # Above its resonance an antenna in a plasma is a capacitor, no further than this from its own.
 _LEAST_SHARE, _MOST_SHARE = 0.3, 4.0
 _CLEAR_OF_RESONANCE, _MOST_LOSS_RAD = 1.15, 0.6
 _LEAST_ERROR, _USELESS = 0.02, 0.2
+# At this f_c²/f_p² a sharp crossing is as good as an inexact fit, and in denser plasma better.
+_EVEN_THIN = 0.12
+# They are further apart than this only if the crossing is a false one.
+_MOST_APART = 0.1
+
+
+def towards_resonance(parameters: Floats, crossings: Estimate) -> float:
+    """What to add to an inexact fit's ln n, since a sharp upper crossing has less model error."""
+    if crossings.status != "ok" or crossings.upper_hybrid_hz is None:
+        return 0
+    cyclotron_hz2 = CYCLOTRON_HZ_PER_NT**2 * float(parameters[FIELD2])
+    plasma_hz2 = PLASMA_HZ2_PER_M3 * math.exp(parameters[LN_DENSITY])
+    apart = (crossings.upper_hybrid_hz**2 - cyclotron_hz2) / plasma_hz2 - 1
+    weight = 1 / (1 + cyclotron_hz2 / plasma_hz2 / _EVEN_THIN)
+    return math.log1p(weight * apart) if abs(apart) < _MOST_APART else 0
 
 
 def by_resonance(problem: Problem, crossings: Estimate) -> Estimate | None:
