@@ -50,12 +50,16 @@ def prepare(folder: Path) -> None:
     if not (python / "python.exe").exists():
         place = ["-r", str(folder / "conda"), "-p", str(python), "--platform", "win-64"]
         quietly(["micromamba", "create", "-yq", *place, "-c", "conda-forge", f"python={PYTHON}"])
-    if not (folder / "wheels").exists():
-        needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    if not (installed := folder / "wheels/needs.txt").exists() or installed.read_text() != str(
+        needs
+    ):
+        shutil.rmtree(installed.parent, ignore_errors=True)
         wanted = ["--platform=win_amd64", f"--python-version={PYTHON}", "--only-binary=:all:"]
         # pip reads each package's conditions as if for this machine, and so misses colorama.
         install = ["install", "-q", f"--target={folder / 'wheels'}", *wanted, *needs, "colorama"]
         quietly([sys.executable, "-m", "pip", *install])
+        installed.write_text(str(needs))
     paths = (f"Z:{each}\n" for each in (folder / "wheels", ROOT))
     (python / "Lib/site-packages/ionoprobe.pth").write_text("".join(paths))
     os.environ.update(WINEPREFIX=str(folder / "prefix"), WINEDEBUG="-all")
@@ -175,7 +179,8 @@ def main() -> None:
         com.symlink_to(Path(scratch, "probe"))
         try:
             subprocess.run(["wineserver", "-w"], check=True)
-            subprocess.run(["wineserver", "-p"], check=True)  # or it may end as a program starts
+            # It stays, or it may end as a program starts. A pty's hang-up makes it very talkative.
+            subprocess.run(["wineserver", "-p"], stderr=subprocess.DEVNULL, check=True)
             # Its services inherit the first program's output, and would hold a pipe open.
             subprocess.run(["wine", "wineboot"], stdout=sys.stderr, check=True)
             for python in (["wine"], WINDOWS):

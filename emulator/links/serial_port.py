@@ -199,8 +199,13 @@ class SerialDevice(Device):
         try:
             if port is None:
                 return b""
-            if descriptor is None:
+            if self._is_remote:
                 return port.read(port.in_waiting or int(wait_s > 0))
+            if descriptor is None:  # Windows. Under Wine, a read that times out is an error
+                deadline = time.monotonic() + wait_s
+                while not port.in_waiting and time.monotonic() < deadline:
+                    time.sleep(0.002)
+                return port.read(port.in_waiting)
             if not is_ready(descriptor, wait_s):
                 return b""
             if data := os.read(descriptor, 65536):
