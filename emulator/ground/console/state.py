@@ -105,7 +105,7 @@ class ConsoleState:
 
     def state(self) -> dict[str, Any]:
         with self._lock:
-            now_s = self._clock()
+            now_s = self._known_at_s if self._held else self._clock()
             return {
                 "ended": self._ended,
                 "held": self._held,
