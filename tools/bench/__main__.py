@@ -1,7 +1,7 @@
 """python -m tools.bench [PART …]
 
 The parts are models, emulating, decoding, carriers, fitting, live, latency, replies, timing,
-starting, scale.
+starting, seats, scale.
 `scale` takes about 20 minutes, and runs only when it is named.
 """
 
@@ -11,7 +11,7 @@ import sys
 # As the command line does. The baselines gain nothing from threads either.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tools.bench import carriers, computing, processes, replies
+from tools.bench import carriers, computing, processes, replies, seats
 
 PARTS = {
     "models": computing.models,
@@ -24,6 +24,7 @@ PARTS = {
     "replies": replies.replies,
     "timing": processes.timing,
     "starting": processes.starting,
+    "seats": seats.seats,
     "scale": processes.scale,
 }
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from logging import LogRecord
 
 from emulator.ground.recordings.recording import Recording
 from emulator.ground.recordings.replay import Replay
@@ -17,7 +16,7 @@ from emulator.ground.station.pipeline import Pipeline
 from emulator.ground.station.setup import ReceiverSetup
 from emulator.links.opening import source_address
 from emulator.links.sockets import free_port
-from emulator.support.diagnostics import log
+from emulator.support.diagnostics import muted
 from emulator.support.errors import InputError
 from emulator.support.stopping import Stop
 from firmware_protocol.apids import USUAL_APIDS, Apids
@@ -80,13 +79,8 @@ def open_feed(
     recording = Recording(links[0], setup.wire, setup.apids, setup.carrier)
     source = ReplaySource(recording, Selection(None, start, None), start is None, _LONGEST_GAP_NS)
     replay = Replay(source, [relay], speed=1, passes=1, restamp=False, force=False)
-
-    def is_not_of_the_relay(record: LogRecord) -> bool:
-        return relay not in record.getMessage()
-
-    log.addFilter(is_not_of_the_relay)
     with ExitStack() as stack:
-        stack.callback(log.removeFilter, is_not_of_the_relay)
+        stack.enter_context(muted(relay))
         playing = stack.enter_context(ThreadPoolExecutor(1)).submit(replay.run, stop, True)
         stack.callback(stop.request)
         with Pipeline([source_address(relay)], setup, budget, tap=buffer.write) as pipeline:

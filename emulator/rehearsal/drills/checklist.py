@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from emulator.rehearsal.drills.journal import Call, Journal
+from emulator.rehearsal.drills.entries import Call
+from emulator.rehearsal.drills.journal import Journal
 from emulator.rehearsal.drills.readouts import READOUTS, written
 from emulator.rehearsal.drills.schema import Check
 

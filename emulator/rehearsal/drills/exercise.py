@@ -16,7 +16,8 @@ from emulator.ground.station.load_shedding import Batch
 from emulator.profile.faults import INSTANT
 from emulator.profile.requests import read_request
 from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT
-from emulator.rehearsal.drills.journal import Injection, Journal, Order
+from emulator.rehearsal.drills.entries import Injection, Order
+from emulator.rehearsal.drills.journal import Journal
 from emulator.rehearsal.drills.schema import Incident
 from emulator.support.errors import InputError, RunError
 from firmware_protocol.packets import RESULTS

@@ -11,11 +11,12 @@ from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.health import Health, Notice
 from emulator.ground.receiver.statistics import ProbeCounts
 from emulator.ground.station.load_shedding import Batch
+from emulator.rehearsal.drills.entries import Call, Diagnosis, Injection, Order, Reading
 from emulator.rehearsal.drills.loading import Scenario
-from emulator.rehearsal.drills.readouts import READING_AGE_S, Readouts, Value
+from emulator.rehearsal.drills.readouts import READING_AGE_S, Readouts
 from emulator.rehearsal.drills.schema import Incident
 from emulator.support.errors import InputError
-from firmware_protocol.arrays import Floats
+from firmware_protocol.arrays import Bools, Floats
 from firmware_protocol.telemetry import Report
 
 MOST_ENTRIES = 2000
@@ -24,61 +25,6 @@ _READING_TOLERANCE, _RECORD_TOLERANCE = 0.1, 0.02
 _MOST_LAG_S = 5
 
 _Entry = TypeVar("_Entry")
-
-
-@dataclass
-class Order:
-    """A command that the trainee sent."""
-
-    time_s: float
-    line: str
-    number: int
-    """How many came before it."""
-    result: str = "unanswered"
-
-    @property
-    def name(self) -> str:
-        return self.line.split()[0]
-
-
-@dataclass
-class Diagnosis:
-    time_s: float
-    cause: str
-    withdrawn_s: float | None = None
-
-
-@dataclass(frozen=True)
-class Reading:
-    time_s: float
-    step: int
-    value: float
-    right: bool
-
-
-@dataclass(frozen=True)
-class Call:
-    """The trainee's word on a step of the checklist."""
-
-    time_s: float
-    go: bool
-    observed: dict[str, Value | None]
-    """The telemetry that the step names, as it then was."""
-    recorded: float | None
-    recorded_right: bool
-    orders: int
-    """How many commands came before it. While the clock is paused, times cannot tell."""
-
-
-@dataclass
-class Injection:
-    """A fault of the instructor's."""
-
-    time_s: float
-    kind: str
-    until_s: float
-    incident: Incident | None
-    """If the trainee is graded on it."""
 
 
 @dataclass
@@ -104,6 +50,7 @@ class Journal:
         seconds = self.scenario.drill.duration_s
         self._epoch_s = self.scenario.flight.start_time.timestamp()
         self._health = Health(ProbeCounts())
+        self._good_fit_at = -math.inf
         self._good = np.zeros(seconds)
         self._middles: list[Estimate | None] = [None] * seconds
         checklist = self.scenario.drill.checklist
@@ -167,12 +114,25 @@ class Journal:
         good = error_m3 <= drill.science.tolerance_percent / 100 * true_m3
         if drill.science.needs_resonance:
             good &= np.array([each.upper_hz is not None for each in usable])
+        if self.seat:
+            self._excuse_unfitted(usable, good)
         second = time_s.astype(np.int64)
         np.add.at(self._good, second, good)
         for at, each in zip(second.tolist(), usable, strict=True):
             kept, middle = self._middles[at], self._epoch_s + at + 0.5
             if kept is None or abs(each.time - middle) < abs(kept.time - middle):
                 self._middles[at] = each
+
+    def _excuse_unfitted(self, estimates: Sequence[Estimate], good: Bools) -> None:
+        """A class skips fits when it is behind, and in noise the crossings alone are far worse.
+
+        So a sweep that was not fitted is as good as one that was, a moment before.
+        """
+        for row, each in enumerate(estimates):
+            if each.method == "fit":
+                self._good_fit_at = each.time if good[row] else -math.inf
+            elif each.method == "crossings" and each.upper_hz:
+                good[row] |= 0 <= each.time - self._good_fit_at <= _MOST_LAG_S
 
     def acknowledge(self, alarm: str) -> None:
         _keep(self.acknowledgements, (self.now_s, alarm))

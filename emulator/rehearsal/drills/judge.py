@@ -12,7 +12,8 @@ import numpy as np
 
 from emulator.rehearsal.drills.causes import CAUSES
 from emulator.rehearsal.drills.checklist import Marked, call_text, marked_steps, scrubbed_at_s
-from emulator.rehearsal.drills.journal import Journal, Order
+from emulator.rehearsal.drills.entries import Order
+from emulator.rehearsal.drills.journal import Journal
 from emulator.rehearsal.drills.restraint import fault_of, is_needless, is_premature
 from emulator.rehearsal.drills.schema import Incident
 

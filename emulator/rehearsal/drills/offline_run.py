@@ -13,7 +13,8 @@ from emulator.ground.receiver.estimator import Estimator
 from emulator.ground.receiver.intake import Intake
 from emulator.ground.station.commanding import Sent
 from emulator.rehearsal.drills.checklist import marked_steps, scrubbed_at_s
-from emulator.rehearsal.drills.journal import Journal, Order
+from emulator.rehearsal.drills.entries import Order
+from emulator.rehearsal.drills.journal import Journal
 from emulator.rehearsal.drills.loading import Scenario
 from emulator.rehearsal.drills.schema import command_of
 from firmware_protocol.commands import ANY_PROBE

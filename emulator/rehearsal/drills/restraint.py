@@ -2,7 +2,8 @@
 
 from emulator.profile.faults import LINK_FAULTS
 from emulator.rehearsal.drills.causes import CAUSE_OF_FAULT
-from emulator.rehearsal.drills.journal import Diagnosis, Journal, Order
+from emulator.rehearsal.drills.entries import Diagnosis, Order
+from emulator.rehearsal.drills.journal import Journal
 
 
 def fault_of(journal: Journal, named: Diagnosis) -> str:

@@ -119,9 +119,7 @@ class Seat(Extension):
         log.info(f"{seat}{data['drill']}, seed {data['seed']}: {verdict}")
         if self.result is None and journal.seat and self._feed.pipeline.estimator.unfitted:
             sweeps = counted(self._feed.pipeline.estimator.unfitted, "sweep")
-            log.info(
-                f"{seat}{sweeps} came too fast to be fitted, and were graded by their crossings"
-            )
+            log.info(f"{seat}{sweeps} came too fast to be fitted")
         packets = b"".join(self._feed.buffer.read())
         try:
             if self.result is None:

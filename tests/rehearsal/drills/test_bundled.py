@@ -29,7 +29,7 @@ REMEDIES = {
     "reset": BRIEFED_SWEEP,
     "out_of_range": "set-sweep 500000 20000000 200 log 250000",
     "overheating": "set-drive 40",
-    "interference": "set-averaging 36; set-drive 180",
+    "interference": "set-averaging 64; set-drive 180",
     "bubble": "set-track 500 100",
     "low_supply": "set-mode {mode}",
 }

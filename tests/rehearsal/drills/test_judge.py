@@ -4,7 +4,8 @@ import pytest
 
 from emulator.ground.receiver.estimate import Estimate
 from emulator.rehearsal.drills.debrief import debrief
-from emulator.rehearsal.drills.journal import MOST_ENTRIES, Injection, Journal
+from emulator.rehearsal.drills.entries import Injection
+from emulator.rehearsal.drills.journal import MOST_ENTRIES, Journal
 from emulator.rehearsal.drills.judge import judge, steps_done
 from emulator.rehearsal.drills.loading import load_scenario
 from emulator.rehearsal.drills.report import page
@@ -97,6 +98,16 @@ def test_a_late_response_fails_with_half_its_points(journal_of, times, objective
 def test_science_must_be_frequent_right_and_trusted(journal_of, changes, percent):
     flow(journal := journal_of(), -50, 150, **changes)
     assert judge(journal).science_percent == percent
+
+
+def test_in_a_class_a_sweep_that_was_not_fitted_is_as_good_as_the_last_that_was(journal_of):
+    journal = journal_of()
+    journal.seat = 1
+    for first_s, fitted_m3 in ((0, 1e11), (3, 2e11), (10, 1e11)):
+        flow(journal, first_s, first_s + 0.5, method="fit", density_m3=fitted_m3)
+        flow(journal, first_s + 0.5, first_s + 3, density_m3=1.2e11)
+    flow(journal, 16, 20, density_m3=1.2e11)
+    assert journal.recovered.nonzero()[0].tolist() == [0, 1, 2, 10, 11, 12]
 
 
 def test_a_command_cures_only_if_it_was_done_and_the_science_came_back(journal_of):
