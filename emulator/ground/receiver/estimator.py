@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 from typing import assert_never
@@ -10,8 +10,9 @@ from typing import assert_never
 import numpy as np
 
 from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.fit_job import FitJob
 from emulator.ground.receiver.fitting.density_drift import DensityDrift
-from emulator.ground.receiver.fitting.fit import fit
+from emulator.ground.receiver.fitting.fit import Fitted
 from emulator.ground.receiver.fitting.shapes import LEAST_POINTS
 from emulator.ground.receiver.instrument import Calibration, Instrument
 from emulator.ground.receiver.samples import LastSweeps, read_track
@@ -22,9 +23,6 @@ from emulator.support.diagnostics import log
 from firmware_protocol.arrays import Complexes, Floats
 from firmware_protocol.telemetry import Message, Report, Sweeps, Track, impedance_of
 
-# Fitted at once. More would add memory and no speed.
-_BATCH_POINTS = 32768
-
 
 @dataclass
 class _ProbeState:
@@ -34,6 +32,18 @@ class _ProbeState:
     tracker: Tracker = field(default_factory=Tracker)
     density_drift: DensityDrift = field(default_factory=DensityDrift)
     last_sweeps: LastSweeps = field(default_factory=LastSweeps)
+
+
+@dataclass
+class Draft:
+    """A message whose crossings have been read, and which may be waiting for its fit."""
+
+    message: Message
+    instrument: Instrument | None
+    is_described: bool
+    """Housekeeping had come before it."""
+    estimates: list[Estimate] = field(default_factory=list)
+    job: FitJob | None = None
 
 
 class Estimator:
@@ -66,23 +76,39 @@ class Estimator:
 
         `skip_fit` skips the fit.
         """
-        state, estimates = self._states[message.probe, message.played_back], []
+        draft = self.begin(message, skip_fit=skip_fit)
+        return self.finish(draft, draft.job.run() if draft.job else ())
+
+    def begin(self, message: Message, *, skip_fit: bool = False) -> Draft:
+        """The part of `take` that comes before the fit. It may run ahead of `finish`."""
+        state = self._states[message.probe, message.played_back]
         instrument = self.instrument(message.probe, message.played_back)
+        draft = Draft(message, instrument, state.described is not None)
         if isinstance(message, Sweeps):
-            estimates = self._estimate(message, state, instrument, skip_fit)
+            draft.estimates, draft.job = self._estimate(message, state, instrument, skip_fit)
+        elif isinstance(message, Report) and message.name == "housekeeping":
+            state.described = Instrument.from_housekeeping(message.values)
+        return draft
+
+    def finish(self, draft: Draft, fitted: Sequence[Fitted]) -> list[Estimate]:
+        """Give it every draft, in order, with the result of its job."""
+        message = draft.message
+        state, estimates = self._states[message.probe, message.played_back], draft.estimates
+        if isinstance(message, Sweeps):
+            for row, (each, delay_s) in enumerate(fitted):
+                estimates[row] = each
+                if delay_s is not None:
+                    state.density_drift.widen(each, delay_s)
             # A user's own format has no housekeeping, and its coarser steps would look stuck.
-            stuck_bits = has_stuck_bit(message).tolist() if state.described else repeat(False)
+            stuck_bits = has_stuck_bit(message).tolist() if draft.is_described else repeat(False)
             for each, stuck in zip(estimates, stuck_bits, strict=False):
                 if stuck:
                     each.status = "stuck_bit"
                 elif each.status == "ok":
                     state.last_sweeps.add(each)
         elif isinstance(message, Track):
-            estimates = read_track(message, instrument, state.last_sweeps)
-        elif isinstance(message, Report):
-            if message.name == "housekeeping":
-                state.described = Instrument.from_housekeeping(message.values)
-        else:
+            estimates = read_track(message, draft.instrument, state.last_sweeps)
+        elif not isinstance(message, Report):
             assert_never(message)
         for each in estimates if message.played_back else ():
             each.played_back = True
@@ -100,7 +126,7 @@ class Estimator:
 
     def _estimate(
         self, sweeps: Sweeps, state: _ProbeState, instrument: Instrument | None, skip_fit: bool
-    ) -> list[Estimate]:
+    ) -> tuple[list[Estimate], FitJob | None]:
         if self._calibration:
             sweeps = self._calibration.corrected(sweeps)
         estimates = self._by_crossings(
@@ -109,8 +135,7 @@ class Estimator:
         for each in estimates if sweeps.lacks_phase else ():
             each.method = "extremes"
         if not self._fits or sweeps.lacks_phase:
-            return estimates
-        obstacle = None
+            return estimates, None
         if instrument is None:
             obstacle = "until housekeeping describes the antenna (or give --instrument)"
         elif len(sweeps.plan.ascending[0]) < LEAST_POINTS:
@@ -119,16 +144,11 @@ class Estimator:
             obstacle = "while the fit cannot keep up"
             self.unfitted += len(sweeps)
         else:
-            size = max(_BATCH_POINTS // sweeps.plan.points, 1)
-            for first in range(0, len(sweeps), size):
-                rows = slice(first, first + size)
-                estimates[rows] = fit(
-                    sweeps[rows], instrument, estimates[rows], state.density_drift
-                )
-        if obstacle and (sweeps.probe, obstacle) not in self._explained:
+            return estimates, FitJob(sweeps, instrument, estimates)
+        if (sweeps.probe, obstacle) not in self._explained:
             self._explained.add((sweeps.probe, obstacle))
             self.explain(f"probe {sweeps.probe}: using the crossings {obstacle}")
-        return estimates
+        return estimates, None
 
     def _by_crossings(self, sweeps: Sweeps, tracker: Tracker, shunt_pf: float) -> list[Estimate]:
         measured = bands_of(sweeps)

@@ -14,7 +14,6 @@ from emulator.ground.receiver.fitting.columns import (
     PHASE,
     SIN2,
 )
-from emulator.ground.receiver.fitting.density_drift import DensityDrift
 from emulator.ground.receiver.fitting.problem import NEPERS_PER_DB, pose
 from emulator.ground.receiver.fitting.resonance import by_resonance, towards_resonance
 from emulator.ground.receiver.fitting.rod import Rod
@@ -27,10 +26,11 @@ from firmware_protocol.telemetry import Sweeps
 _MOST_ERROR = 0.2
 _WILD_DB, _WILD_DEG = 6.0, 30.0
 
+Fitted = tuple[Estimate, float | None]
+"""With the seconds from a stepped sweep's first point to when its density was measured."""
 
-def fit(
-    sweeps: Sweeps, instrument: Instrument, crossings: list[Estimate], density_drift: DensityDrift
-) -> list[Estimate]:
+
+def fit(sweeps: Sweeps, instrument: Instrument, crossings: list[Estimate]) -> list[Fitted]:
     """The estimates keep their crossings; all else that they said of the plasma is replaced."""
     problem = pose(sweeps, instrument, cold_circuit(instrument))
     estimates, rows = list(map(_without_plasma, crossings)), []
@@ -39,6 +39,7 @@ def fit(
             estimate.status = status or "ok"
             rows += [] if status else [row]
     fits = best_fits(problem[np.array(rows)], instrument) if rows else []
+    delays_s: list[float | None] = [None] * len(estimates)
     for row, best in zip(rows, fits, strict=True):
         estimate = estimates[row]
         if isinstance(best.curve.circuit, Rod) and not (best.exact or instrument.vacuum_pf):
@@ -51,8 +52,8 @@ def fit(
         elif best.overrules and instrument.stated_by_user:
             estimate.status = "conflict"
         if instrument.sampling == "stepped":
-            density_drift.widen(estimates[row], best.centroid * sweeps.plan.duration_ns / 1e9)
-    return estimates
+            delays_s[row] = best.centroid * sweeps.plan.duration_ns / 1e9
+    return list(zip(estimates, delays_s, strict=True))
 
 
 def _without_plasma(e: Estimate) -> Estimate:
