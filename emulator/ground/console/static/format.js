@@ -1,12 +1,13 @@
 // Numbers and times as text.
 
 export const SIGNS = { good: "●", warning: "▲", critical: "■", quiet: "○" };
+const GROUPED = new Intl.NumberFormat("en-US");
 const NONE = "–";
 const PREFIXES = ["m", "", "k", "M", "G"];
 
 export const signed = (tone, text) => `${SIGNS[tone]} ${text}`;
 export const words = (name) => name.replaceAll("_", " ");
-export const whole = (value) => Math.round(value).toLocaleString("en-US");
+export const whole = (value) => GROUPED.format(Math.round(value));
 export const minus = (text) => String(text).replace("-", "−");
 export const fixed = (value, digits, unit = 1) =>
   value == null ? NONE : minus((value / unit).toFixed(digits));

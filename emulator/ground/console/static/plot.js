@@ -99,7 +99,7 @@ export class Plot {
     this.#ranges = { x: x.range, y: y.range, right: right?.range, ...this.zoom };
     if (shape !== this.#shape) this.#build();
     this.#shape = shape;
-    this.#reset.hidden = !this.isZoomed;
+    this.#reset.toggleAttribute("hidden", !this.isZoomed);
     [x, y, right].forEach((axis, index) => axis && (this.#chart.axes[index].label = axis.title));
     this.#chart.setData([across, ...layers.map((each) => each.values)], false);
     this.#chart.setScale("x", { min: this.#ranges.x[0], max: this.#ranges.x[1] });
@@ -128,7 +128,7 @@ export class Plot {
   /** A notice over the plot says that it is not current, or why it is empty. */
   veil(text, tone, reason = "") {
     const notice = find(".notice", this.panel);
-    notice.hidden = !text;
+    notice.toggleAttribute("hidden", !text);
     fill(notice, [text ?? "", reason], (each, index) => element(index ? "span" : "b", {}, each));
     show(notice, notice.textContent, `notice ${tone}`);
     this.panel.classList.toggle("stale", Boolean(text) && tone !== "quiet");

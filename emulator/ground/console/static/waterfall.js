@@ -106,15 +106,25 @@ export class Waterfall extends TimePlot {
     });
     const pixels = new Uint32Array(this.#image.data.buffer).fill(0);
     const shades = PIXELS.map((_, byte) => PIXELS[Math.min(Math.max(Math.round(level(byte)), 0), 255)]);
-    covering.forEach(({ column, start_hz: startHz, stop_hz: stopHz }, x) => {
-      const bins = column.length / 2;
-      const [top, bottom] = [stopHz, startHz].map((each) => Math.round(this.y(each)));
-      for (let y = Math.max(top, 0); y < Math.min(bottom, height); y++) {
-        const bin = Math.floor((bins * (bottom - y - 0.5)) / (bottom - top));
-        pixels[y * width + x] = shades[column.charCodeAt(half * bins + bin)];
+    let planned, places;
+    covering.forEach((each, x) => {
+      const { column } = each;
+      if (each.start_hz !== planned?.start_hz || each.stop_hz !== planned.stop_hz) {
+        [planned, places] = [each, this.#placesOfRows(each, half, height)];
+      }
+      for (let y = 0; y < height; y++) {
+        if (places[y] >= 0) pixels[y * width + x] = shades[column.charCodeAt(places[y])];
       }
     });
     this.#sheet.getContext("2d").putImageData(this.#image, 0, 0);
     this.pen.drawImage(this.#sheet, 0, 0);
+  }
+
+  /** Where in a sweep's column each row of pixels is, or −1 for a row that it does not reach. */
+  #placesOfRows({ column, start_hz: startHz, stop_hz: stopHz }, half, length) {
+    const bins = column.length / 2;
+    const [top, bottom] = [stopHz, startHz].map((each) => Math.round(this.y(each)));
+    return Int16Array.from({ length }, (_, y) =>
+      y < top || y >= bottom ? -1 : half * bins + Math.floor((bins * (bottom - y - 0.5)) / (bottom - top)));
   }
 }
