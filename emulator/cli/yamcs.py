@@ -47,6 +47,13 @@ def yamcs(
         typer.Option(metavar="LOW,HIGH", help="Raise an alarm for a good density outside these."),
     ] = None,
     carrier: CarrierOption = None,
+    all_interfaces: Annotated[
+        bool,
+        typer.Option(
+            "--all-interfaces",
+            help="Let Yamcs take frames from the whole network. --run needs it with --carrier.",
+        ),
+    ] = False,
     apids: ApidsOption = None,
     force: Force = False,
 ) -> None:
@@ -63,10 +70,13 @@ def yamcs(
     address = replace(probe_address(link, read_carrier(carrier)), apids=read_apids(apids))
     if carrier:
         carrier = str(folder / CARRIER_FILE)
-        say(
-            f"warning: Yamcs takes transfer frames on UDP port {address.port} of every interface, "
-            "and cannot be told otherwise. On a shared network, close that port in the firewall"
+        exposure = (
+            f"Yamcs takes transfer frames on UDP port {address.port} of every interface, and has "
+            "no setting to stop that. On a shared network, close that port in the firewall"
         )
+        if run and not all_interfaces:
+            raise InputError(f"{exposure}. To run it all the same, add --all-interfaces")
+        say(f"warning: {exposure}")
     limits_m3 = _limits(density_limits_m3) if density_limits_m3 else None
     if run is None:
         if settings or control or duration is not None:

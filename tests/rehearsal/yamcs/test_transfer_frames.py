@@ -38,7 +38,7 @@ def sweeps_up_to(client, last):
 
 def test_yamcs_gets_the_sweeps_and_can_command(start, port):
     run = start(
-        f"yamcs station --run sounding-rocket --carrier ccsds-tm --port {port}",
+        f"yamcs station --run sounding-rocket --carrier ccsds-tm --all-interfaces --port {port}",
         *("--link", f"udp://127.0.0.1:{free_port()}"),
         start_new_session=True,
     )
@@ -75,6 +75,7 @@ def test_yamcs_loses_just_the_sweeps_of_lost_frames(cli, folder, port, ionoprobe
 @pytest.mark.parametrize(
     ("options", "message"),
     [
+        ("--carrier ccsds-tm --run sounding-rocket", "add --all-interfaces"),
         ("--carrier ax25-kiss", "takes only transfer frames"),
         ("--carrier ccsds-tm --link tcp://127.0.0.1:10015", "like udp://127.0.0.1:10015"),
     ],
