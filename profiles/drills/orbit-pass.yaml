@@ -12,7 +12,7 @@ briefing: |
 draws:
   onset: {least: 100, most: 140}
   unseen: {least: 45, most: 55}
-  board: {least: 4, most: 30}
+  board: {least: 14, most: 26}
 flight:
   trajectory:
     orbit:
@@ -94,12 +94,12 @@ cases:
   overheating:
     flight:
       faults:
-        - {kind: overheating, start_s: $onset, rise_k: 100, time_constant_s: 40}
+        - {kind: overheating, start_s: $onset, rise_k: 85, time_constant_s: 45}
     incidents:
       - cause: overheating
         at_s: $onset
-        notice_within_s: 30
-        cure: {send: set-drive 30, prevents: overheated, within_s: 30}
+        notice_within_s: 35
+        cure: {send: set-drive 30, prevents: overheated, within_s: 35}
         lesson: >
           The board lost its path for heat during the pass. Less drive cools it and keeps the
           science. Left alone, the probe would have shut down, with nobody in contact to start it

@@ -70,7 +70,7 @@ cases:
           The probe's clock jumped ahead by 2 s, while its uptime ran on evenly and no packet was
           lost. The sweeps were as good as before, but each later one has a time stamp that is 2 s
           too late. The scientists can correct that, if they are told when it happened.
-    science: {least_percent: 70}
+    science: {least_percent: 50}
   reset:
     flight:
       faults:

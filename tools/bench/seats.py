@@ -40,7 +40,7 @@ def seats() -> Iterator[Line]:
             try:
                 assert process.stdout
                 addresses = [process.stdout.readline().strip() for _ in range(_SEATS + 1)]
-                age_s = asyncio.run(_fly(*addresses))
+                age_s, unfitted = asyncio.run(_fly(*addresses))
             finally:
                 process.send_signal(signal.SIGINT)
         used_s = sum(os.times()[2:4]) - sum(before[2:4])
@@ -49,16 +49,16 @@ def seats() -> Iterator[Line]:
     cores = used_s / _FLIGHT_S
     yield Line(
         f"A class of {_SEATS}, at 4 sweeps a second",
-        f"least science {science:g}%; newest sweep at most {age_s:.2f} s old",
+        f"least science {science:g}%; {unfitted} not fitted; newest sweep at most {age_s:.2f} s old",
         f"{_FLIGHT_S} s of one core",
         f"{cores:.2f} cores",
         "2 cores",
-        cores <= 2 and science >= 99,
+        cores <= 2 and science >= 99 and not unfitted,
     )
 
 
-async def _fly(instructor: str, *trainees: str) -> float:
-    """The greatest age of the newest sweep that any seat was shown."""
+async def _fly(instructor: str, *trainees: str) -> tuple[float, int]:
+    """The greatest age of the newest sweep that any seat was shown, and the sweeps not fitted."""
     async with aiohttp.ClientSession() as client:
         ages_s: list[float] = []
 
@@ -69,16 +69,18 @@ async def _fly(instructor: str, *trainees: str) -> float:
                     return
                 await asyncio.sleep(_POLL_S)
 
-        async def watch(address: str) -> None:
+        async def watch(address: str) -> int:
             async with client.ws_connect(f"{address}live") as socket:
                 while True:
                     await socket.send_str("next")
                     state = (await socket.receive_json())["state"]
                     if state["ended"]:
-                        return
+                        return int(state["link"]["unfitted_sweeps"])
                     if not state["held"]:
                         ages_s.extend(each["measured_age_s"] for each in state["probes"])
 
         await client.post(f"{instructor}drill/start")
-        await asyncio.gather(*map(poll, (instructor, *trainees)), *map(watch, trainees))
-    return max(ages_s)
+        polling = asyncio.gather(*map(poll, (instructor, *trainees)))
+        unfitted = await asyncio.gather(*map(watch, trainees))
+        await polling
+    return max(ages_s), sum(unfitted)
