@@ -49,7 +49,7 @@ def seats() -> Iterator[Line]:
     cores = used_s / _FLIGHT_S
     yield Line(
         f"A class of {_SEATS}, at 4 sweeps a second",
-        f"least science {science:g}%; {unfitted} not fitted; newest sweep at most {age_s:.2f} s old",
+        f"least science {science:g}%; {unfitted} not fitted; data at most {age_s:.2f} s old",
         f"{_FLIGHT_S} s of one core",
         f"{cores:.2f} cores",
         "2 cores",
