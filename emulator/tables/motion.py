@@ -55,6 +55,24 @@ def may_orbit(time_s: Floats, altitude_km: Floats, ground: Ground) -> bool:
     return bool(np.ptp(altitude_km) < 3 * np.ptp(time_s))
 
 
+def orbits_freely(time_s: Floats, altitude_km: Floats, ground: Ground) -> bool:
+    """Whether the altitudes are a circular orbit's, or repeat with Kepler's period for them."""
+    if not may_orbit(time_s, altitude_km, ground):
+        return False
+    if not np.ptp(altitude_km):
+        return True
+    axis_km = EARTH_RADIUS_KM + (altitude_km.min() + altitude_km.max()) / 2
+    angle = (time_s - time_s[0]) * np.sqrt(EARTH_GM_KM3_PER_S2 / axis_km**3)
+    angle = angle[angle < 4 * np.pi]  # later on, a small error in the period would add up
+    if len(angle) < 12 or angle[-1] < 0.9 * 2 * np.pi:
+        return False
+    height = altitude_km[: len(angle)]
+    # Eccentricity raises a satellite once a turn, and the Earth's flattening twice.
+    waves = np.column_stack([angle**0, *(f(n * angle) for n in (1, 2) for f in (np.cos, np.sin))])
+    left = height - waves @ np.linalg.lstsq(waves, height)[0]
+    return bool(left.std() < 0.02 * np.ptp(height))
+
+
 def _misfit(time_s: Floats, altitude_km: Floats, ground: Ground, rows: slice) -> float:
     time, height = time_s[rows] - time_s[rows][0], altitude_km[rows]
     if len(time) < 3:

@@ -50,3 +50,13 @@ def test_a_packet_shorter_than_any_release_sent_is_corrupt(table):
     short = packet_of(table, table.first_bytes - 1)
     assert list(decode([short])) == [Skipped("corrupt", f"not a version 1 {table.name} packet")]
     assert Stamped.of(short) is None
+
+
+def test_inspect_shows_no_field_that_an_older_packet_lacks(cli, folder):
+    table = packets.HOUSEKEEPING
+    sizes = table.first_bytes, table.size()
+    (folder / "a.bin").write_bytes(b"".join(wire.frame(packet_of(table, n)) for n in sizes))
+    older, newer = (each["fields"] for each in cli("inspect a.bin --format jsonl").records)
+    assert older.items() < newer.items()
+    assert packets.body(table)[-1].name in newer.keys() - older.keys()
+    assert cli("inspect a.bin").out.count("housekeeping") >= 2

@@ -115,6 +115,18 @@ def test_an_orbits_altitudes_are_not_taken_for_a_stone_thrown_in_metres(read, sw
     assert read(lines, units={"time": "s", "altitude": "km"}).altitude_km[0] == 410 - swing_km
 
 
+@pytest.mark.parametrize("swing_km", [0, 8, 200])
+def test_altitudes_that_repeat_with_keplers_period_are_an_orbits_in_km(read, swing_km):
+    def lines(period_s):
+        altitude_km = 410 - swing_km * np.cos(2 * np.pi * np.arange(0, 20_000, 20) / period_s)
+        return ["time_s alt", *(f"{20 * row} {h}" for row, h in enumerate(altitude_km))]
+
+    assert read(lines(5566)).altitude_km[0] == 410 - swing_km
+    if swing_km:
+        with pytest.raises(InputError, match="states no unit"):
+            read(lines(4000))
+
+
 @pytest.mark.parametrize(
     ("lines", "message"),
     [

@@ -85,7 +85,7 @@ def _rows(
     body: dict[str, list[Any]] = {}
     if block:
         columns = _their_columns(layout, block) if layout else _native_columns(block)
-        fields = _their_body(layout) if layout else packets.body(block.table)
+        fields = _their_body(layout) if layout else _held_body(block)
         with np.errstate(all="ignore"):  # a float field may hold any bits
             body = {e.name: _meanings(block, e) for e in fields if arrays or not e.per_point}
     if block and layout:
@@ -101,6 +101,12 @@ def _rows(
         row["sequence_count"] = piece.fields.get("count") if piece.fields else row["sequence_count"]
         row["fields"] = piece.fields or {name: values[index] for name, values in body.items()}
         yield row
+
+
+def _held_body(block: Block) -> list[Field]:
+    """A packet from an earlier release lacks the fields that were appended since."""
+    held = block.table.within(block.rows.shape[1]) if block.table.first_bytes else None
+    return [each for each in packets.body(block.table) if held is None or each.name in held]
 
 
 def _native_columns(block: Block) -> dict[str, list[Any]]:
@@ -168,7 +174,7 @@ def _for_reading(piece: Piece, row: Row, full: bool, layout: FrameLayout | None)
         stamp = datetime.fromtimestamp(round(row["time"], 3), UTC).isoformat(" ", "milliseconds")
     shown = {name: _shown(value, piece.table[name]) for name, value in row["fields"].items()}
     names = _their_brief(layout) if layout else _brief(piece.table)
-    brief = "" if full else " ".join(f"{name}={shown[name]}" for name in names)
+    brief = "" if full else " ".join(f"{name}={shown[name]}" for name in names if name in shown)
     probe, count = ("" if row[key] is None else row[key] for key in ("probe", "sequence_count"))
     line = _LINE.format(*start, stamp[:23], probe, count, brief).rstrip() + "\n"
     if full:
