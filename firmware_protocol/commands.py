@@ -53,7 +53,7 @@ _TABLES = (
             allowed=(packets.LEAST_POINTS, packets.MOST_POINTS),
         ),
         Field("spacing", "u8", "How they are spaced", labels={0: "linear", 1: "log"}),
-        Field("period_us", "u32", "From one sweep to the next", "us", allowed=(100, 10**9)),
+        Field("period_us", "u32", "Time from one sweep to the next", "us", allowed=(100, 10**9)),
     ),
     _command(
         "reset",
@@ -66,19 +66,20 @@ _TABLES = (
         0x05,
         "Set the clock that stamps packets.",
         Field("seconds", "u32", "POSIX time", "s"),
-        Field("microseconds", "u32", "Within that second", "us", allowed=(0, 999_999)),
+        Field("microseconds", "u32", "Microseconds within that second", "us", allowed=(0, 999_999)),
     ),
     _command(
         "set-drive",
         0x06,
-        "Change the amplitude on the antenna. More beats noise, but warms and may clip.",
+        "Change the amplitude on the antenna. More gives less noise, but warms the probe and may "
+        "clip.",
         Field("drive_mv", "u16", "Amplitude", "mV", allowed=(1, 5000)),
     ),
     _command(
         "set-averaging",
         0x07,
         "Average several readings at each point. A sweep takes that many times as long.",
-        Field("averages", "u8", "Readings", allowed=(1, 64)),
+        Field("averages", "u8", "Readings at each point", allowed=(1, 64)),
     ),
     _command("deploy", 0x08, "Release a stowed antenna."),
     _command(
@@ -86,7 +87,13 @@ _TABLES = (
         0x09,
         "Change the loop of track mode.",
         Field("rate_hz", "u16", "Samples a second", "Hz", allowed=(20, 10_000)),
-        Field("bandwidth_hz", "u16", "At most half of that", "Hz", allowed=(1, 5000)),
+        Field(
+            "bandwidth_hz",
+            "u16",
+            "The loop's bandwidth, at most half of the rate",
+            "Hz",
+            allowed=(1, 5000),
+        ),
     ),
     _command(
         "playback",

@@ -71,7 +71,13 @@ def primary_header(apid: int, *, command: bool) -> tuple[Field, ...]:
 
 
 _SECONDARY_HEADER = (
-    Field("seconds", "u32", "Simulated POSIX time; of a sweep, its first point's", "s", wraps=True),
+    Field(
+        "seconds",
+        "u32",
+        "Simulated POSIX time. For a sweep, it is the time of the first point",
+        "s",
+        wraps=True,
+    ),
     Field("fraction", "u32", "Fraction of that second, in units of 2^-32 s"),
     Field("format_version", "u8", "Wire format version", constant=FORMAT_VERSION),
     Field("probe", "u8", "Probe id"),
@@ -129,35 +135,55 @@ LISTED_SWEEP = _telemetry(
 HOUSEKEEPING = _telemetry(
     "housekeeping",
     0x102,
-    "The instrument's state and description, at boot, once a second, and after each change.",
+    "The probe's state and description. It is sent at boot, once a second, and after each change.",
     _BOOT_COUNT,
     Field("uptime_s", "u32", "Time since boot", "s"),
     Field(
-        "uptime_us", "u32", "And microseconds; this timer is not the one that stamps packets", "us"
+        "uptime_us",
+        "u32",
+        "Microseconds to add to the uptime. Its timer is not the clock that stamps packets",
+        "us",
     ),
     Field("last_reset", "u8", "Cause of the last boot", labels=RESET_CAUSES),
     Field("mode", "u8", "What the probe is doing", labels=MODES),
     Field("antenna", "u8", "State of the antenna's mechanism", labels=ANTENNA_STATES),
-    Field("sweeps_begun", "u32", "Since boot", wraps=True),
-    Field("commands_done", "u16", "Since boot", wraps=True),
-    Field("commands_refused", "u16", "Since boot", wraps=True),
-    Field("commands_damaged", "u16", "Since boot; these are never executed", wraps=True),
+    Field("sweeps_begun", "u32", "Sweeps begun since boot", wraps=True),
+    Field("commands_done", "u16", "Commands done since boot", wraps=True),
+    Field("commands_refused", "u16", "Commands refused since boot", wraps=True),
+    Field(
+        "commands_damaged",
+        "u16",
+        "Damaged commands since boot, which are never executed",
+        wraps=True,
+    ),
     Field(
         "board_temperature_c",
         "i16",
-        "Of the analogue board",
+        "Temperature of the analogue board",
         "degC",
         0.01,
         limits=Limits(-40, -20, 60, 75),
     ),
     Field(
-        "case_temperature_c", "i16", "Of the housing", "degC", 0.01, limits=Limits(-40, -20, 50, 65)
+        "case_temperature_c",
+        "i16",
+        "Temperature of the housing",
+        "degC",
+        0.01,
+        limits=Limits(-40, -20, 50, 65),
     ),
-    Field("bus_v", "u16", "The vehicle's supply", "V", 1e-3, limits=Limits(22, 24, 32, 34)),
+    Field(
+        "bus_v", "u16", "Voltage of the vehicle's supply", "V", 1e-3, limits=Limits(22, 24, 32, 34)
+    ),
     Field("analogue_rail_v", "u16", "The 5 V rail", "V", 1e-3, limits=Limits(4.5, 4.8, 5.2, 5.5)),
     Field("digital_rail_v", "u16", "The 3.3 V rail", "V", 1e-3, limits=Limits(3, 3.15, 3.45, 3.6)),
     Field(
-        "bus_current_ma", "u16", "Drawn from the bus", "mA", 0.1, limits=Limits(10, 20, 250, 350)
+        "bus_current_ma",
+        "u16",
+        "Current drawn from that supply",
+        "mA",
+        0.1,
+        limits=Limits(10, 20, 250, 350),
     ),
     Field("drive_mv", "u16", "Amplitude on the antenna", "mV"),
     Field("averages", "u8", "Readings averaged at each point"),
@@ -173,16 +199,26 @@ HOUSEKEEPING = _telemetry(
     Field("shunt_capacitance_pf", "u32", "Capacitance across the input, as designed", "pF", 1e-3),
     Field("magnitude_noise_db", "u16", "One-sigma noise on each magnitude", "dB", 1e-3),
     Field("phase_noise_deg", "u16", "One-sigma noise on each phase", "deg", 1e-3),
-    Field("noise_floor_siemens", "f32", "One sigma on each part of 1/Z, the ADC's included", "S"),
-    Field("full_scale_siemens", "f32", "Either part of 1/Z clips beyond this; 0 if never", "S"),
+    Field("noise_floor_siemens", "f32", "One-sigma noise on each part of 1/Z, with the ADC's", "S"),
+    Field(
+        "full_scale_siemens",
+        "f32",
+        "The value at which either part of 1/Z clips, or 0 if it never does",
+        "S",
+    ),
     Field("calibration_load_ohm", "f32", "The resistor that a calibration sweep measures", "ohm"),
     Field("field_error_nt", "u16", "The magnetometer's rms error", "nT"),
     Field("angle_error_deg", "u16", "The attitude sensor's rms error", "deg", 0.01),
     Field("sampling", "u8", "Whether each point sees the plasma of its own time", labels=SAMPLINGS),
-    Field("position", "u8", "Whether the vehicle gives the next two", labels=POSITIONS),
-    Field("latitude_deg", "i16", "North of the equator", "deg", 0.01),
-    Field("longitude_deg", "i16", "East of Greenwich, from -180 to 180", "deg", 0.01),
-    Field("release_in_s", "u16", "Until a timer releases the antenna; 0 if none is running", "s"),
+    Field("position", "u8", "Whether the latitude and longitude are known", labels=POSITIONS),
+    Field("latitude_deg", "i16", "Latitude, north of the equator", "deg", 0.01),
+    Field("longitude_deg", "i16", "Longitude, east of Greenwich, from -180 to 180", "deg", 0.01),
+    Field(
+        "release_in_s",
+        "u16",
+        "Time until a timer releases the antenna, or 0 if none is running",
+        "s",
+    ),
     first_bytes=108,
 )
 
@@ -201,7 +237,9 @@ TRACK = _telemetry(
     "track",
     0x104,
     "Samples of the loop that follows the upper resonance.",
-    Field("sample_counter", "u32", "Of the first sample; counts from 0 at boot", wraps=True),
+    Field(
+        "sample_counter", "u32", "Number of the first sample, counted from 0 at boot", wraps=True
+    ),
     Field("sample_period_ns", "u32", "Time from one sample to the next", "ns"),
     _ALTITUDE,
     _FIELD,
@@ -230,7 +268,7 @@ EVENT = _telemetry(
 
 _WAITING = (
     Field("waiting_packets", "u32", "Packets in the recorder"),
-    Field("waiting_bytes", "u32", "Their size", "B"),
+    Field("waiting_bytes", "u32", "Size of the packets in the recorder", "B"),
 )
 
 
@@ -254,16 +292,31 @@ PLAYBACK = _telemetry(
 RECORDER = _telemetry(
     "recorder",
     0x107,
-    "The recorder's state: as a contact opens, with housekeeping, and as playback starts or ends.",
+    "The recorder's state. It is sent as a contact opens, with housekeeping, and as playback "
+    "starts or ends.",
     Field("state", "u8", "Whether it is playing back", labels={0: "idle", 1: "playing"}),
     *_WAITING,
-    Field("fill_percent", "u16", "How full it is", "%", 0.01, limits=Limits(0, 0, 80, 95)),
+    Field(
+        "fill_percent", "u16", "How full the recorder is", "%", 0.01, limits=Limits(0, 0, 80, 95)
+    ),
     *_tallies("stored"),
     *_tallies("played"),
     *_tallies("overwritten"),
-    Field("contact_age_s", "u32", "Since this contact began", "s", 0.01),
-    Field("contact_left_s", "u32", "Until it ends; 0 if no end is planned", "s", 0.01),
-    Field("next_contact_s", "u32", "Until the next one begins; 0 if none is planned", "s", 0.01),
+    Field("contact_age_s", "u32", "Time since this contact began", "s", 0.01),
+    Field(
+        "contact_left_s",
+        "u32",
+        "Time until this contact ends, or 0 if no end is planned",
+        "s",
+        0.01,
+    ),
+    Field(
+        "next_contact_s",
+        "u32",
+        "Time until the next contact begins, or 0 if none is planned",
+        "s",
+        0.01,
+    ),
     Field("queued_sweeps", "u8", "Sweeps that are not stored, and wait for a busy line"),
     first_bytes=53,
 )

@@ -6,6 +6,7 @@ Run it after changing either: python tools/reference.py
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from textwrap import indent
 from typing import Any
 
 import typer
@@ -19,19 +20,18 @@ Schema = dict[str, Any]
 _MADE = "<!-- Written by tools/reference.py. Change the source, and run it again. -->"
 _PROFILE = """# Profile keys
 
-A profile is a YAML file that decides every byte of a run. Only `plasma` is required, and an effect
-that a profile does not name is off. A key's suffix is its unit, and paths are relative to the
-profile. `--set key.path=value` overrides a key, and `ionoprobe check` tries a profile without
-flying it. [Flights](flights.md) has examples.
+This page lists every key of a profile, the YAML file that describes a flight. To learn how to write
+one, start with [Writing a flight](flights.md). The end of a key's name is its unit, so `radius_m`
+is in metres and `density_m3` is in electrons to a cubic metre.
 
 In the tables, `a.b` is the key `b` inside `a`, and `a[].b` is the key `b` of each item of the list
 `a`. A required key is required only if the section that holds it is given.
 """
 _COMMANDS = """# Commands
 
-Data goes to standard output, and all else to standard error. No file is overwritten without
-`--force`. `ionoprobe --version` gives the version. Every command takes `--help`, and `-v` to say
-more, such as why a link will not open.
+Every command prints its data on standard output and its messages on standard error, so you can pipe
+the data onwards. None overwrites a file without `--force`. Each takes `--help`, and `-v` to say
+more, such as why a link will not open. `ionoprobe --version` gives the version.
 [Links](links.md) says what a LINK is, and [Profile keys](profile.md) what a PROFILE holds.
 
 | Exit code | Meaning |
@@ -150,7 +150,8 @@ def commands_page() -> str:
         shown = [each for each in command.params if not each.hidden]
         words = [_spelling(each) for each in shown if each.required or not _is_option(each)]
         words += ["[OPTIONS]"] * any(_is_option(each) and not each.required for each in shown)
-        parts += [f"## {name}", _line(command.help), f"    ionoprobe {' '.join([name, *words])}"]
+        parts += [f"## {name}", *_paragraphs(command.help)]
+        parts += [f"    ionoprobe {' '.join([name, *words])}"]
         if shown:
             parts.append(_table(("Argument or option", "Default", "Meaning"), map(_row, shown)))
     return _page(parts)
@@ -187,6 +188,13 @@ def _row(parameter: Any) -> list[str]:
     if told := re.search(r"\s*\[default: (.*)\]", meaning):
         meaning, default = meaning.replace(told[0], ""), told[1]
     return [f"`{_spelling(parameter)}`", "required" if parameter.required else default, meaning]
+
+
+def _paragraphs(text: str) -> Iterator[str]:
+    """One that begins with a backspace keeps its lines, as it does in the help."""
+    for each in text.split("\n\n"):
+        kept = each.startswith("\b")
+        yield indent(each.removeprefix("\b\n"), "    ") if kept else _line(each)
 
 
 def _line(text: str) -> str:

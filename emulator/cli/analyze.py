@@ -27,27 +27,38 @@ def analyze(
     ],
     style: Annotated[
         Format | None,
-        typer.Option("--format", help="[default: table on a terminal; otherwise jsonl]"),
+        typer.Option(
+            "--format",
+            help="The form in which to print the records. [default: table on a terminal; otherwise "
+            "jsonl]",
+        ),
     ] = None,
     method: MethodOption = None,
     instrument: InstrumentOption = None,
     calibration: CalibrationOption = None,
     reference: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="The same antenna with no plasma: measures the fixture."),
+        typer.Option(
+            metavar="FILE",
+            help="A sweep of the same antenna with no plasma, to correct for its leads and its "
+            "mount.",
+        ),
     ] = None,
     field_nt: Annotated[
         float | None, typer.Option(metavar="B", help="The magnetic field, if known; 0 for none.")
     ] = None,
     angle_deg: Annotated[
-        float | None, typer.Option(metavar="A", help="From the antenna to the field, if known.")
+        float | None,
+        typer.Option(
+            metavar="A", help="The angle between the antenna and the field, if it is known."
+        ),
     ] = None,
     port: Annotated[
         int, typer.Option(metavar="N", min=1, max=4, help="The port that the antenna is on.")
     ] = 1,
     z0_ohm: Annotated[
         float | None,
-        typer.Option(metavar="R", help="What a table's S11 is measured against.  [default: 50]"),
+        typer.Option(metavar="R", help="The reference impedance of a table's S11.  [default: 50]"),
     ] = None,
     columns: Annotated[
         str | None,
@@ -62,7 +73,10 @@ def analyze(
     ] = None,
     select: Annotated[
         str | None,
-        typer.Option(metavar="WHICH", help="One of several sweeps in a file, by number or name."),
+        typer.Option(
+            metavar="WHICH",
+            help="Which sweep to take if a file has several, by its number or name.",
+        ),
     ] = None,
 ) -> None:
     """Find the crossings and the density in sweeps from a network or impedance analyser."""

@@ -13,15 +13,27 @@ from emulator.support.errors import InputError
 
 def calibrate(
     recording: Annotated[
-        str, typer.Argument(metavar="RECORDING", help="With sweeps of the load, and of vacuum.")
+        str,
+        typer.Argument(
+            metavar="RECORDING",
+            help="A recording with sweeps of the calibration load, and of the antenna in a vacuum.",
+        ),
     ],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE.json", help="[default: standard output]"),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE.json",
+            help="The file to write. [default: standard output]",
+        ),
     ] = None,
     instrument: InstrumentOption = None,
     probe: Annotated[
-        int | None, typer.Option(metavar="ID", min=0, max=255, help="Which, if there are several.")
+        int | None,
+        typer.Option(
+            metavar="ID", min=0, max=255, help="Which probe to calibrate, if there are several."
+        ),
     ] = None,
     vacuum: Annotated[
         str | None,
@@ -31,7 +43,10 @@ def calibrate(
         ),
     ] = None,
     load_ohm: Annotated[
-        float | None, typer.Option(metavar="R", help="The load.  [default: housekeeping's]")
+        float | None,
+        typer.Option(
+            metavar="R", help="The calibration load's resistance.  [default: housekeeping's]"
+        ),
     ] = None,
     series_pf: Annotated[
         float | None,

@@ -20,7 +20,7 @@ def check(
         Path | None,
         typer.Argument(
             metavar="[CAPTURE]",
-            help="Real bytes, to hold against a frame format or a carrier.",
+            help="A file of real bytes, to compare with the frame format or the carrier.",
         ),
     ] = None,
     plot: Annotated[

@@ -13,18 +13,21 @@ def command(
     link: Annotated[str, typer.Argument(metavar="LINK", help="Any live link, as for `receive`.")],
     name: Annotated[str, typer.Argument(metavar="NAME", help="The command.")],
     arguments: Annotated[
-        list[str] | None, typer.Argument(metavar="[ARGUMENTS]...", help="In order, or name=value.")
+        list[str] | None,
+        typer.Argument(metavar="[ARGUMENTS]...", help="Its arguments, in order or as name=value."),
     ] = None,
     probe: Annotated[
         int, typer.Option(metavar="ID", min=0, max=255, help="The probe's id; 255 is any.")
     ] = 255,
     timeout: Annotated[float, typer.Option(metavar="S", help="How long to wait in all.")] = 5,
-    wait: Annotated[bool, typer.Option(help="For the answer, if the frame format has one.")] = True,
+    wait: Annotated[
+        bool, typer.Option(help="Whether to wait for the answer, if the frame format has one.")
+    ] = True,
     wire: WireOption = None,
     carrier: CarrierOption = None,
     apids: ApidsOption = None,
 ) -> None:
-    """Send one telecommand, and wait for its acknowledgement. Exits 1 unless it was done.
+    """Send the probe one command, and wait for its answer. Exits with 1 unless it was done.
 
     \b
     noop | reset | deploy

@@ -34,18 +34,25 @@ ProfileArgument = Annotated[
 ]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY.PATH=VALUE", help="Override a key of the profile."),
+    typer.Option(
+        "--set",
+        metavar="KEY.PATH=VALUE",
+        help="Change a key of the profile for this run, as in sweep.rate_hz=10.",
+    ),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite output files that exist.")]
 Duration = Annotated[
     float | None,
-    typer.Option(metavar="S", help="Simulated seconds.  [default: as long as the trajectory]"),
+    typer.Option(
+        metavar="S", help="How many simulated seconds to fly.  [default: as long as the trajectory]"
+    ),
 ]
 Speed = Annotated[
     str,
     typer.Option(
         metavar="X|max",
-        help="Simulated seconds to a real one. max drops nothing, and waits for the slowest link.",
+        help="How many simulated seconds pass in a real one. max goes as fast as the slowest link "
+        "can take the data, and drops nothing.",
     ),
 ]
 

@@ -13,13 +13,19 @@ _FIRST_KEY = {"speed": "speed", "step": "seconds", "inject": "kind", "clear": "k
 
 def control(
     address: Annotated[
-        str, typer.Argument(metavar="ADDRESS", help="What `emulate --control` was given.")
+        str,
+        typer.Argument(
+            metavar="ADDRESS", help="The address that was given to `emulate --control`."
+        ),
     ],
-    verb: Annotated[str, typer.Argument(metavar="VERB", help="What to do.")],
+    verb: Annotated[str, typer.Argument(metavar="VERB", help="One of the verbs above.")],
     arguments: Annotated[
-        list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="The verb's keys.")
+        list[str] | None,
+        typer.Argument(metavar="[KEY=VALUE]...", help="The verb's values, such as duration_s=2."),
     ] = None,
-    timeout: Annotated[float, typer.Option(metavar="S", help="How long to wait.")] = 10,
+    timeout: Annotated[
+        float, typer.Option(metavar="S", help="How long to wait for the answer.")
+    ] = 10,
 ) -> None:
     """Use a running emulator's control port. Prints its status, or the rows asked for, as JSON.
 

@@ -22,7 +22,9 @@ def dictionary(
     ],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="[default: standard output]"),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="The file to write. [default: standard output]"
+        ),
     ] = None,
     wire: WireOption = None,
     carrier: CarrierOption = None,

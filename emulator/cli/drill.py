@@ -29,7 +29,9 @@ _MOST_TRAINEES = 24
 
 
 def drill(
-    action: Annotated[Action, typer.Argument(metavar="list|run|class|check|copy")],
+    action: Annotated[
+        Action, typer.Argument(metavar="list|run|class|check|copy", help="What to do.")
+    ],
     name: Annotated[
         str | None,
         typer.Argument(
@@ -48,13 +50,17 @@ def drill(
         typer.Option(metavar="NAME", help="Which of its cases to fly.  [default: the seed's]"),
     ] = None,
     speed: Annotated[
-        float, typer.Option(metavar="X", help="Simulated seconds to a real one, 0.1 to 10.")
+        float,
+        typer.Option(
+            metavar="X", help="How many simulated seconds pass in a real one, from 0.1 to 10."
+        ),
     ] = 1,
     debrief: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE.html",
-            help="Write it here, with its JSON and recording.  [default: debrief-DATE-TIME.html]",
+            help="Write the debrief here, with its JSON and its recording beside it.  [default: "
+            "debrief-DATE-TIME.html]",
         ),
     ] = None,
     trainees: Annotated[
@@ -64,7 +70,8 @@ def drill(
     results: Annotated[
         Path | None,
         typer.Option(
-            metavar="FOLDER", help="For a class's roster and debriefs.  [default: class-DATE-TIME]"
+            metavar="FOLDER",
+            help="Where to save a class's roster and debriefs.  [default: class-DATE-TIME]",
         ),
     ] = None,
     host: Annotated[

@@ -30,7 +30,10 @@ def emulate(
     duration: Duration = None,
     speed: Speed = "1",
     seed: Annotated[
-        int | None, typer.Option(metavar="N", help="In place of the profile's.")
+        int | None,
+        typer.Option(
+            metavar="N", help="Use this seed for all that is random, in place of the profile's."
+        ),
     ] = None,
     wait: Annotated[
         bool, typer.Option("--wait", help="Start the clock once every link has a receiver.")

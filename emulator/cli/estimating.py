@@ -15,7 +15,8 @@ MethodOption = Annotated[
 InstrumentOption = Annotated[
     str | None,
     typer.Option(
-        metavar="PROFILE", help="Take the antenna, noise and shunt from here; never the plasma."
+        metavar="PROFILE",
+        help="Take the antenna, the noise and the shunt from this profile. Its plasma is not read.",
     ),
 ]
 CalibrationOption = Annotated[

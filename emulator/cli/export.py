@@ -24,13 +24,14 @@ def export(
         ),
     ],
     raw: Annotated[
-        bool, typer.Option("--raw", help="The sweeps as measured, in a .csv or .cdf.")
+        bool,
+        typer.Option("--raw", help="Write the sweeps as they were measured, in a .csv or .cdf."),
     ] = False,
     probe: Probe = None,
     start: Start = None,
     end: End = None,
     sweep: Annotated[
-        int | None, typer.Option(metavar="N", min=0, help="Only the sweep with this counter.")
+        int | None, typer.Option(metavar="N", min=0, help="Write only the sweep with this number.")
     ] = None,
     attributes: Annotated[
         list[str] | None,

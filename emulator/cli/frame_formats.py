@@ -13,27 +13,30 @@ if TYPE_CHECKING:
 
 WireOption = Annotated[
     str | None,
-    typer.Option(metavar="FILE|NAME", help="Your own frame format, in place of the native one."),
+    typer.Option(metavar="FILE|NAME", help="Use your own frame format in place of the native one."),
 ]
 PollOption = Annotated[
     list[str] | None,
     typer.Option(
         metavar="COMMAND",
-        help="Poll a silent probe with this command of --wire's. Several are sent in turn.",
+        help="Keep asking a silent probe with this command, which --wire must declare. Several are "
+        "sent in turn.",
     ),
 ]
 PollRateOption = Annotated[
     float | None,
     typer.Option(
         metavar="HZ",
-        help="Polls a second; alone, of the command that a sweep answers.  [default: 1]",
+        help="How many polls to send in a second. Without --poll, they ask for a sweep.  [default: "
+        "1]",
     ),
 ]
 ApidsOption = Annotated[
     str | None,
     typer.Option(
         metavar="BASE|NAME=N,...|PROFILE",
-        help="Where the probe's APIDs have been moved to, as 0x200.  [default: 0x100]",
+        help="The probe's APIDs, if they have been moved. A number such as 0x200 moves them all.  "
+        "[default: 0x100]",
     ),
 ]
 

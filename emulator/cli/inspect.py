@@ -11,19 +11,27 @@ from emulator.support.errors import InputError
 
 def inspect(
     recording: RecordingArgument,
-    style: Annotated[Format, typer.Option("--format", help="For standard output.")] = Format.table,
+    style: Annotated[
+        Format, typer.Option("--format", help="The form in which to print it.")
+    ] = Format.table,
     full: Annotated[
-        bool, typer.Option("--full", help="Every field in a table; the arrays too in jsonl.")
+        bool,
+        typer.Option(
+            "--full", help="Show every field of each packet. With jsonl, show the arrays too."
+        ),
     ] = False,
     rejected: Annotated[
-        bool, typer.Option("--rejected", help="Only what cannot be decoded.")
+        bool, typer.Option("--rejected", help="List only what cannot be decoded.")
     ] = False,
     kinds: Annotated[
         list[str] | None,
-        typer.Option("--kind", metavar="NAME", help="Only this kind, such as housekeeping."),
+        typer.Option("--kind", metavar="NAME", help="List only this kind, such as housekeeping."),
     ] = None,
     offset: Annotated[
-        int, typer.Option(metavar="BYTE", min=0, help="Start with what holds this byte.")
+        int,
+        typer.Option(
+            metavar="BYTE", min=0, help="Start at the packet that holds this byte of the file."
+        ),
     ] = 0,
     count: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Stop after listing this many.")

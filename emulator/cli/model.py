@@ -16,25 +16,41 @@ Style = StrEnum("Style", ["table", "csv"])
 def model(
     density_m3: Annotated[float, typer.Option(help="Electron density.")] = 1.00049e11,
     field_nt: Annotated[float, typer.Option(help="Magnetic field strength.")] = 51442.3,
-    collision_rate_per_s: Annotated[float, typer.Option(help="Electron collisions.")] = 314159,
-    angle_deg: Annotated[float, typer.Option(help="Between antenna and field.")] = 0,
+    collision_rate_per_s: Annotated[
+        float, typer.Option(help="How many times a second an electron collides.")
+    ] = 314159,
+    angle_deg: Annotated[
+        float, typer.Option(help="The angle between the antenna and the field.")
+    ] = 0,
     half_length_m: Annotated[float, typer.Option(help="Length of one arm.")] = 0.5,
     radius_m: Annotated[float, typer.Option(help="Radius of the antenna.")] = 0.01,
     feed: Annotated[Feed, typer.Option(help="A dipole has twice the impedance.")] = Feed.monopole,
-    model: Annotated[Model, typer.Option(help="Cold, as in the paper, or warm.")] = Model.staras,
-    electron_temperature_k: Annotated[float, typer.Option(help="For kinetic, or a sheath.")] = 1000,
+    model: Annotated[
+        Model,
+        typer.Option(
+            help="staras and balmain are for a cold plasma, and kinetic is for a warm one."
+        ),
+    ] = Model.staras,
+    electron_temperature_k: Annotated[
+        float,
+        typer.Option(help="The electrons' temperature. Only kinetic and the sheath depend on it."),
+    ] = 1000,
     sheath_debye_lengths: Annotated[float, typer.Option(help="The sheath's thickness.")] = 0,
     start_hz: Annotated[float, typer.Option(help="First frequency.")] = 100e3,
     stop_hz: Annotated[float, typer.Option(help="Last frequency.")] = 20e6,
-    points: Annotated[int, typer.Option(min=2, max=10**6, help="Frequencies.")] = 256,
-    spacing: Annotated[Spacing, typer.Option(help="Both ends are included.")] = Spacing.log,
-    style: Annotated[Style, typer.Option("--format", help="For standard output.")] = Style.table,
+    points: Annotated[int, typer.Option(min=2, max=10**6, help="The number of frequencies.")] = 256,
+    spacing: Annotated[
+        Spacing, typer.Option(help="How they are spaced. Both ends are included.")
+    ] = Spacing.log,
+    style: Annotated[
+        Style, typer.Option("--format", help="The form in which to print it.")
+    ] = Style.table,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="Draw the curve instead.")
     ] = None,
     force: Force = False,
 ) -> None:
-    """Compute one impedance curve and its zero crossings. The defaults are the paper's Fig. 3."""
+    """Compute one impedance curve and its zero crossings. The defaults are those of paper-fig3."""
     from functools import partial
 
     import numpy as np

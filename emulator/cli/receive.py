@@ -23,7 +23,8 @@ def receive(
         Format | None,
         typer.Option(
             "--format",
-            help="Of the records.  [default: table, live, on a terminal; otherwise jsonl]",
+            help="The form in which to print the records.  [default: table, live, on a terminal; "
+            "otherwise jsonl]",
         ),
     ] = None,
     method: MethodOption = None,
@@ -36,7 +37,7 @@ def receive(
         float | None, typer.Option(metavar="S", help="Stop after this long with no good packet.")
     ] = None,
     record: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Keep all that arrives, as a recording.")
+        Path | None, typer.Option(metavar="FILE", help="Save everything that arrives in this file.")
     ] = None,
     stats: Annotated[
         Path | None, typer.Option(metavar="FILE.json", help="Write the link's statistics.")

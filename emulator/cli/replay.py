@@ -23,7 +23,8 @@ def replay(
         bool, typer.Option("--loop", help="Repeat for ever. Times and counters carry on.")
     ] = False,
     passes: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="As --loop, but N times in all.")
+        int | None,
+        typer.Option(metavar="N", min=1, help="Like --loop, but play it N times in all."),
     ] = None,
     restamp: Annotated[
         bool, typer.Option("--restamp", help="Move the packets' times so that they start now.")

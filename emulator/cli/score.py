@@ -21,7 +21,7 @@ class Order(StrEnum):
 
 
 def _limit(text: str) -> Any:
-    return typer.Option(metavar="PERCENT", help=f"Pass limit: {text}.")
+    return typer.Option(metavar="PERCENT", help=f"Fail if {text}.")
 
 
 def score(
@@ -29,16 +29,28 @@ def score(
         Path, typer.Argument(help="JSON Lines or CSV from ionoprobe, or your own algorithm's CSV.")
     ],
     truth: Annotated[Path, typer.Argument(help="The file from `emulate --truth`.")],
-    max_bias: Annotated[float | None, _limit("the density's mean error, of either sign")] = None,
-    max_rms: Annotated[float | None, _limit("its rms error")] = None,
-    min_coverage: Annotated[float | None, _limit("errors within one sigma")] = None,
-    max_coverage: Annotated[float | None, _limit("the same, against inflated sigmas")] = None,
-    min_availability: Annotated[float | None, _limit("sweeps that have a density")] = None,
+    max_bias: Annotated[
+        float | None, _limit("the density's mean error, of either sign, is above this")
+    ] = None,
+    max_rms: Annotated[float | None, _limit("the density's rms error is above this")] = None,
+    min_coverage: Annotated[
+        float | None, _limit("a smaller share of the errors is within one sigma")
+    ] = None,
+    max_coverage: Annotated[
+        float | None, _limit("a larger share is, which shows inflated sigmas")
+    ] = None,
+    min_availability: Annotated[
+        float | None, _limit("a smaller share of the sweeps has a good density")
+    ] = None,
     min_density_m3: Annotated[
         float, typer.Option(metavar="N", help="Leave out sweeps in thinner plasma.")
     ] = 0,
     match: Annotated[
-        Key | None, typer.Option(help="What pairs the rows.  [default: time, if both have it]")
+        Key | None,
+        typer.Option(
+            help="How each estimate is paired with its row of the truth.  [default: time, if both "
+            "have it]"
+        ),
     ] = None,
     tolerance: Annotated[
         float, typer.Option(metavar="S", help="How far apart two times may be.")
@@ -52,19 +64,27 @@ def score(
     ] = "ok",
     columns: Annotated[
         list[str] | None,
-        typer.Option("--column", metavar="KEY=LABEL", help="Name or number an estimates column."),
+        typer.Option(
+            "--column",
+            metavar="KEY=LABEL",
+            help="Say which column of the estimates holds a quantity, as in density=2.",
+        ),
     ] = None,
     units: Annotated[
         list[str] | None,
-        typer.Option("--unit", metavar="KEY=UNIT", help="Give its unit, as in density=cm-3."),
+        typer.Option(
+            "--unit", metavar="KEY=UNIT", help="Give a column's unit, as in density=cm-3."
+        ),
     ] = None,
     decimal: Annotated[Decimal | None, typer.Option(help="The estimates' decimal mark.")] = None,
     dates: Annotated[
         Order | None, typer.Option(help="The order of day, month and year in their dates.")
     ] = None,
-    style: Annotated[Style, typer.Option("--format", help="For standard output.")] = Style.table,
+    style: Annotated[
+        Style, typer.Option("--format", help="The form in which to print it.")
+    ] = Style.table,
 ) -> None:
-    """Hold estimates against the truth. Exits with 1 if a pass limit is not met."""
+    """Compare estimates with the truth. Exits with 1 if a limit that you set is not met."""
     import json
 
     from emulator.rehearsal.scoring import scores

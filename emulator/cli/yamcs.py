@@ -14,23 +14,30 @@ from emulator.support.errors import InputError
 
 def yamcs(
     folder: Annotated[
-        Path, typer.Argument(metavar="FOLDER", help="For Yamcs's configuration, log and archive.")
+        Path,
+        typer.Argument(
+            metavar="FOLDER", help="The folder for Yamcs's configuration, log and archive."
+        ),
     ],
     run: Annotated[
         str | None,
         typer.Option(
             metavar="PROFILE",
-            help="Also run Yamcs, a receiver, and an emulator that flies this from the present.",
+            help="Also run Yamcs, a receiver, and an emulator that flies this profile, starting "
+            "now.",
         ),
     ] = None,
     port: Annotated[
-        int, typer.Option(metavar="N", min=1, max=65535, help="Of Yamcs's web page, on loopback.")
+        int,
+        typer.Option(
+            metavar="N", min=1, max=65535, help="The port of Yamcs's web page, on 127.0.0.1."
+        ),
     ] = 8090,
     link: Annotated[
         str | None,
         typer.Option(
             metavar="tcp://HOST:PORT",
-            help="Where Yamcs finds the probe; with --carrier, udp://.  "
+            help="Where Yamcs finds the probe. With --carrier, this must be a udp:// address.  "
             "[default: tcp://127.0.0.1:10015]",
         ),
     ] = None,
@@ -44,7 +51,9 @@ def yamcs(
     ] = None,
     density_limits_m3: Annotated[
         str | None,
-        typer.Option(metavar="LOW,HIGH", help="Raise an alarm for a good density outside these."),
+        typer.Option(
+            metavar="LOW,HIGH", help="Raise an alarm when a good density is outside this range."
+        ),
     ] = None,
     carrier: CarrierOption = None,
     all_interfaces: Annotated[

@@ -29,7 +29,10 @@ def _unless_moved(offset: int) -> Any:
 class ApidSection(Section):
     """The numbers that tell the probe's packets from other instruments'."""
 
-    base: _Apid = Field(USUAL_BASE, description="Moves them all; it may be written as 0x100")
+    base: _Apid = Field(
+        USUAL_BASE,
+        description="The APID of a sweep, from which the others count. You can write it as 0x100",
+    )
     sweep: _Apid | None = _unless_moved(0)
     listed_sweep: _Apid | None = _unless_moved(1)
     housekeeping: _Apid | None = _unless_moved(2)

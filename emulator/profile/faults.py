@@ -86,31 +86,52 @@ def _describe_sizes(schema: dict[str, Any]) -> None:
 
 
 class Fault(Section):
+    """Faults are things that go wrong, in the probe or on its link."""
+
     model_config = ConfigDict(json_schema_extra=_describe_sizes)
 
     kind: Literal[LinkFault, InstrumentFault] = Field(
-        description="One of those in hardware-in-the-loop.md"
+        description="What goes wrong. The manual's page on the emulated probe explains each kind"
     )
     start_s: float = Field(0, ge=0, le=1e9, description="When it begins")
-    altitude_km: float | None = Field(None, ge=0, description="Or the altitude at which it does")
-    leg: Literal["up", "down"] = Field("up", description="Which way that altitude is passed")
-    duration_s: float | None = Field(None, gt=0, le=1e9, description="To the end, if not given")
-    until_km: float | None = Field(None, ge=0, description="Or until this altitude is passed")
-    only: Literal["replies"] | None = Field(
-        None, description="For a fault of the link to spare all but the answers to commands"
+    altitude_km: float | None = Field(
+        None, ge=0, description="The altitude at which it begins, in place of `start_s`"
     )
-    rate: float = Field(0, ge=0, le=0.1, description="Of errors, for each bit")
-    probability: float = Field(0, ge=0, le=1, description="For each frame")
-    bytes: Whole = Field(1, ge=1, le=4096, description="Of a burst, or of garbage")
-    delay_s: float = Field(0, ge=0, le=10, description="Added to every frame")
-    jitter_s: float = Field(0, ge=0, le=10, description="And up to this much more, at random")
-    ppm: float = Field(0, ge=-10_000, le=10_000, description="How fast the clock runs")
-    jump_s: float = Field(0, ge=-1e8, le=1e8, description="Its step")
-    bit: Whole = Field(0, ge=0, le=12, description="Of each magnitude, stuck at 1")
-    gain_db: float = Field(0, ge=-40, le=40, description="Added to each magnitude")
-    rise_k: float = Field(0, ge=0, le=200, description="More self-heating, at the usual power")
-    time_constant_s: float = Field(1, ge=0.1, le=1e6, description="How quickly it comes")
-    bus_v: float = Field(0, ge=0, le=28, description="In place of 28 V")
+    leg: Literal["up", "down"] = Field(
+        "up", description="Whether that altitude is passed on the way up, or on the way down"
+    )
+    duration_s: float | None = Field(
+        None,
+        gt=0,
+        le=1e9,
+        description="How long it lasts. By default it lasts to the end of the run",
+    )
+    until_km: float | None = Field(
+        None, ge=0, description="The altitude at which it ends, in place of `duration_s`"
+    )
+    only: Literal["replies"] | None = Field(
+        None, description="Makes a fault of the link strike only the answers to commands"
+    )
+    rate: float = Field(0, ge=0, le=0.1, description="The chance that each bit is flipped")
+    probability: float = Field(0, ge=0, le=1, description="The chance that each frame is struck")
+    bytes: Whole = Field(1, ge=1, le=4096, description="The length of a burst, or of the garbage")
+    delay_s: float = Field(0, ge=0, le=10, description="How long every frame is held back")
+    jitter_s: float = Field(
+        0, ge=0, le=10, description="The greatest further delay, which is random"
+    )
+    ppm: float = Field(
+        0, ge=-10_000, le=10_000, description="How much the clock gains, in parts in a million"
+    )
+    jump_s: float = Field(0, ge=-1e8, le=1e8, description="How far the clock jumps")
+    bit: Whole = Field(0, ge=0, le=12, description="Which bit of each magnitude is stuck at 1")
+    gain_db: float = Field(0, ge=-40, le=40, description="How much higher each magnitude reads")
+    rise_k: float = Field(
+        0, ge=0, le=200, description="How much more the board warms, at its usual power"
+    )
+    time_constant_s: float = Field(
+        1, ge=0.1, le=1e6, description="The time constant of that warming"
+    )
+    bus_v: float = Field(0, ge=0, le=28, description="The voltage to which the 28 V supply falls")
 
     @model_validator(mode="before")
     @classmethod

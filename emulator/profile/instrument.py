@@ -12,16 +12,34 @@ from firmware_protocol.telemetry import Plan
 
 
 class Deploy(Section):
-    time_s: float | None = Field(None, ge=0, description="When it starts; never, if not given")
-    duration_s: float = Field(1, ge=0, le=10_000, description="How long it takes")
-    stowed_capacitance_pf: float = Field(3, ge=0.01, le=1e4, description="All there is till then")
+    time_s: float | None = Field(
+        None,
+        ge=0,
+        description="When a stowed antenna starts to unfold. By default it waits for the command "
+        "`deploy`",
+    )
+    duration_s: float = Field(1, ge=0, le=10_000, description="How long it takes to unfold")
+    stowed_capacitance_pf: float = Field(
+        3,
+        ge=0.01,
+        le=1e4,
+        description="The capacitance that the probe sees while the antenna is stowed",
+    )
 
 
 class AntennaSection(Section):
-    half_length_m: float = Field(0.5, gt=0, le=1000, description="Length of one arm")
-    radius_m: float = Field(0.01, ge=1e-5, description="At most a third of the length")
+    """The antenna's size, and the model of its impedance."""
+
+    half_length_m: float = Field(0.5, gt=0, le=1000, description="The length of one arm")
+    radius_m: float = Field(
+        0.01, ge=1e-5, description="The arm's radius, which can be at most a third of its length"
+    )
     feed: Feed = Field("monopole", description="A dipole has twice a monopole's impedance")
-    model: Model = Field("staras", description="The paper's two cold ones, or a rod in warm plasma")
+    model: Model = Field(
+        "staras",
+        description="`staras` and `balmain` are for a cold plasma, and `kinetic` is a metal rod in "
+        "a warm one",
+    )
     deploy: Deploy | None = None
 
     @model_validator(mode="after")
@@ -39,19 +57,32 @@ class AntennaSection(Section):
 
 
 class Sweep(Section):
-    start_hz: float = Field(100e3, ge=100, le=MOST_U32, description="First frequency, to 1 Hz")
-    stop_hz: float = Field(20e6, ge=100, le=MOST_U32, description="Last frequency, to 1 Hz")
-    points: Whole = Field(256, ge=LEAST_POINTS, le=MOST_POINTS, description="Points in a sweep")
-    spacing: Literal["linear", "log", "listed"] = Field("log", description="Both ends included")
+    """The frequencies that the probe measures, and how often it does so."""
+
+    start_hz: float = Field(
+        100e3, ge=100, le=MOST_U32, description="The first frequency, which is rounded to 1 Hz"
+    )
+    stop_hz: float = Field(
+        20e6, ge=100, le=MOST_U32, description="The last frequency, which is rounded to 1 Hz"
+    )
+    points: Whole = Field(
+        256, ge=LEAST_POINTS, le=MOST_POINTS, description="The number of frequencies in a sweep"
+    )
+    spacing: Literal["linear", "log", "listed"] = Field(
+        "log", description="How they are spaced. Both ends are included"
+    )
     frequencies_hz: tuple[Annotated[float, Field(ge=100, le=MOST_U32)], ...] | None = Field(
         None,
         min_length=LEAST_POINTS,
         max_length=MOST_POINTS,
-        description="A list, in any order, in place of the four keys above",
+        description="Your own frequencies, in any order, in place of the four keys above",
     )
-    rate_hz: float = Field(20, ge=0.001, le=10_000, description="Sweeps a second")
+    rate_hz: float = Field(20, ge=0.001, le=10_000, description="The number of sweeps in a second")
     dwell_us: float | None = Field(
-        None, ge=0.001, le=4e6, description="Time on each point; by default they fill the period"
+        None,
+        ge=0.001,
+        le=4e6,
+        description="The time spent on each point. By default a sweep lasts until the next begins",
     )
 
     @model_validator(mode="after")
@@ -92,36 +123,83 @@ def filling_dwell_ns(period_ns: float, points: int) -> int:
 
 
 class Noise(Section):
-    magnitude_db: float = Field(0, ge=0, le=20, description="One sigma, on each point")
-    phase_deg: float = Field(0, ge=0, le=60, description="One sigma, on each point")
-    floor_na: float = Field(0, ge=0, le=1e6, description="One sigma, on I and Q of the current")
+    """Random errors on each point of a sweep. Each key is a standard deviation."""
+
+    magnitude_db: float = Field(0, ge=0, le=20, description="The noise on the magnitude")
+    phase_deg: float = Field(0, ge=0, le=60, description="The noise on the phase")
+    floor_na: float = Field(
+        0,
+        ge=0,
+        le=1e6,
+        description="The noise on each part of the current, which matters where the current is "
+        "small",
+    )
 
 
 class Thermal(Section):
-    start_c: float = Field(20, ge=-100, le=150, description="The electronics' at the start")
-    rise_k: float = Field(15, ge=-200, le=200, description="How far they warm while sweeping")
-    time_constant_s: float = Field(300, ge=0.1, description="How quickly")
+    start_c: float = Field(
+        20, ge=-100, le=150, description="The temperature of the electronics at the start"
+    )
+    rise_k: float = Field(
+        15, ge=-200, le=200, description="How much they warm while the probe sweeps"
+    )
+    time_constant_s: float = Field(300, ge=0.1, description="The time constant of that warming")
 
 
 class Adc(Section):
-    bits: Whole = Field(12, ge=2, le=32, description="For each of I and Q of the current")
-    full_scale_ua: float = Field(500, ge=0.001, le=1e6, description="Either clips beyond this")
+    bits: Whole = Field(
+        12,
+        ge=2,
+        le=32,
+        description="The resolution with which each part of the current is digitised",
+    )
+    full_scale_ua: float = Field(
+        500, ge=0.001, le=1e6, description="The current beyond which either part is clipped"
+    )
 
 
 class Frontend(Section):
-    sheath_capacitance_pf: float | None = Field(None, ge=0.01, description="In series, fixed")
-    sheath_debye_lengths: float | None = Field(
-        None, ge=0.1, le=20, description="Or the sheath's thickness, usually 2 to 5"
+    """What lies between the plasma and the numbers: the sheath, the cable and the electronics."""
+
+    sheath_capacitance_pf: float | None = Field(
+        None, ge=0.01, description="The sheath, as a fixed capacitor in series with the antenna"
     )
-    shunt_capacitance_pf: float = Field(0, ge=0, le=1e6, description="In parallel, as designed")
-    shunt_error_pf: float = Field(0, le=1e6, description="More of it, that housekeeping omits")
-    conductance_us: float = Field(0, ge=0, le=1e6, description="Leakage across the terminals")
-    drive_mv: float = Field(100, ge=1, le=5000, description="Amplitude on the antenna")
-    gain_error_db: float = Field(0, ge=-40, le=40, description="Added to each magnitude")
-    phase_error_deg: float = Field(0, ge=-180, le=180, description="Added to each phase")
-    delay_ns: float = Field(0, ge=-1e3, le=1e3, description="Adds phase in step with frequency")
-    gain_drift_db_per_k: float = Field(0, ge=-1, le=1, description="From 20 °C")
-    phase_drift_deg_per_k: float = Field(0, ge=-10, le=10, description="From 20 °C")
+    sheath_debye_lengths: float | None = Field(
+        None,
+        ge=0.1,
+        le=20,
+        description="The sheath's thickness, in place of that capacitor. It is usually 2 to 5",
+    )
+    shunt_capacitance_pf: float = Field(
+        0,
+        ge=0,
+        le=1e6,
+        description="The capacitance in parallel with the antenna, which housekeeping reports",
+    )
+    shunt_error_pf: float = Field(
+        0, le=1e6, description="Further capacitance in parallel, which housekeeping does not report"
+    )
+    conductance_us: float = Field(
+        0, ge=0, le=1e6, description="Leakage across the antenna's terminals, in microsiemens"
+    )
+    drive_mv: float = Field(
+        100, ge=1, le=5000, description="The amplitude of the voltage on the antenna"
+    )
+    gain_error_db: float = Field(
+        0, ge=-40, le=40, description="An error that is added to each magnitude"
+    )
+    phase_error_deg: float = Field(
+        0, ge=-180, le=180, description="An error that is added to each phase"
+    )
+    delay_ns: float = Field(
+        0, ge=-1e3, le=1e3, description="A delay, which adds a phase in proportion to the frequency"
+    )
+    gain_drift_db_per_k: float = Field(
+        0, ge=-1, le=1, description="The further gain error for each degree above 20 °C"
+    )
+    phase_drift_deg_per_k: float = Field(
+        0, ge=-10, le=10, description="The further phase error for each degree above 20 °C"
+    )
     thermal: Thermal = Field(default_factory=Thermal)
     adc: Adc | None = None
 
@@ -135,12 +213,24 @@ class Frontend(Section):
 
 
 class Interference(Window):
-    frequency_hz: float = Field(ge=100, le=MOST_U32, description="Its centre")
-    width_hz: float = Field(50e3, ge=1, description="Full width at half amplitude, as measured")
-    current_na: float = Field(gt=0, le=1e9, description="Amplitude at the centre")
+    """Each is a radio tone that the antenna picks up."""
+
+    frequency_hz: float = Field(
+        ge=100, le=MOST_U32, description="The frequency at the tone's centre"
+    )
+    width_hz: float = Field(
+        50e3, ge=1, description="Its full width at half amplitude, as it appears in a sweep"
+    )
+    current_na: float = Field(gt=0, le=1e9, description="The current that it adds at its centre")
 
 
 class Calibration(Section):
-    load_ohm: float = Field(1000, ge=1, le=1e6, description="The resistor that is switched in")
-    first_sweeps: Whole = Field(0, ge=0, le=10**9, description="So many after boot measure it")
-    every_sweeps: Whole | None = Field(None, ge=2, le=10**9, description="And then one in so many")
+    """Sweeps in which the probe measures a known resistor in place of its antenna."""
+
+    load_ohm: float = Field(1000, ge=1, le=1e6, description="The resistor's value")
+    first_sweeps: Whole = Field(
+        0, ge=0, le=10**9, description="How many sweeps measure it after each boot"
+    )
+    every_sweeps: Whole | None = Field(
+        None, ge=2, le=10**9, description="After those, one sweep in this many measures it"
+    )

@@ -9,17 +9,28 @@ from firmware_protocol.telecommand import Command, parse_command
 
 
 class Boot(Section):
+    """How the probe starts."""
+
     mode: Literal["standby", "sweep", "track", "calibrate"] = Field(
         "sweep", description="What the probe does once it has booted"
     )
     power_on_s: float = Field(0, ge=0, le=3600, description="How long the first boot takes")
-    reset_s: float = Field(1, ge=0, le=3600, description="How long any other does")
+    reset_s: float = Field(1, ge=0, le=3600, description="How long a boot takes after a reset")
 
 
 class TrackLoop(Section):
-    rate_hz: Whole = Field(1000, ge=20, le=10_000, description="Samples a second")
-    bandwidth_hz: Whole = Field(100, ge=1, le=5000, description="At most half of that")
-    search_s: float = Field(0.2, ge=0.01, le=100, description="To search the sweep's range once")
+    """The loop that follows the upper crossing in track mode."""
+
+    rate_hz: Whole = Field(1000, ge=20, le=10_000, description="The number of samples in a second")
+    bandwidth_hz: Whole = Field(
+        100,
+        ge=1,
+        le=5000,
+        description="The loop's bandwidth, which can be at most half of that rate",
+    )
+    search_s: float = Field(
+        0.2, ge=0.01, le=100, description="The time that it takes to search the sweep's range once"
+    )
 
     @model_validator(mode="after")
     def _stable(self) -> Self:
@@ -29,8 +40,13 @@ class TrackLoop(Section):
 
 
 class TimedCommand(Section):
+    """Each is a command that the probe is given at a set time."""
+
     time_s: float = Field(ge=0, le=1e9, description="When the vehicle sends it")
-    send: str = Field(description="As for `ionoprobe command`, such as `set-mode track`")
+    send: str = Field(
+        description="The command, as you would give it to `ionoprobe command`: `set-mode track`, "
+        "for example"
+    )
 
     @model_validator(mode="after")
     def _known(self) -> Self:

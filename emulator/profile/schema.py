@@ -38,9 +38,12 @@ class Profile(Section):
     seed: Whole = Field(1, ge=0, lt=2**64, description="The same seed gives the same bytes")
     start_time: UtcTime = Field(
         datetime(2020, 6, 21, 17, tzinfo=UTC),
-        description="UTC if no zone, or `now`; by default a TLE's epoch or a track's first stamp",
+        description="When the run starts: `now`, or a time, which is UTC unless it says otherwise. "
+        "An orbit or a dated track brings its own default",
     )
-    probe_id: Whole = Field(0, ge=0, le=254, description="Carried in every packet")
+    probe_id: Whole = Field(
+        0, ge=0, le=254, description="The number that tells this probe's packets from other probes'"
+    )
     apids: ApidSection = Field(default_factory=ApidSection)
     antenna: AntennaSection = Field(default_factory=AntennaSection)
     sweep: Sweep = Field(default_factory=Sweep)

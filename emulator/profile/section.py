@@ -67,7 +67,12 @@ class Window(Section):
     """Something that lasts for a part of the run."""
 
     start_s: float = Field(0, ge=0, le=1e9, description="When it begins")
-    duration_s: float | None = Field(None, gt=0, le=1e9, description="To the end, if not given")
+    duration_s: float | None = Field(
+        None,
+        gt=0,
+        le=1e9,
+        description="How long it lasts. By default it lasts to the end of the run",
+    )
 
     @property
     def end_s(self) -> float:

@@ -12,12 +12,15 @@ ColumnName = Annotated[str, WithJsonSchema({"type": ["string", "integer"]})]
 
 
 class TableFile(Section):
-    file: ExistingFile = Field(description="Relative to the profile")
+    file: ExistingFile = Field(description="The file's path, relative to the profile")
     columns: dict[Any, ColumnName]
     units: dict[Any, str]
-    decimal: DecimalMark | None = Field(None, description="For a file that leaves it in doubt")
+    decimal: DecimalMark | None = Field(
+        None, description="The decimal mark, if the file leaves it in doubt"
+    )
     select: ColumnName | None = Field(
-        None, description="One of several in the file: its number from 1, its name, or a time"
+        None,
+        description="Which to take if the file has several: its number from 1, its name, or a time",
     )
 
     def hints(self) -> Hints:
