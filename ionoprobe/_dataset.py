@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.recordings.recording import Recording
+from emulator.ground.station.fit_queue import FitQueue
 from emulator.ground.station.records import ESTIMATE_KEYS
 from emulator.ground.station.setup import ReceiverSetup
 from emulator.profile.apids import GivenApids
@@ -66,28 +67,27 @@ def read(
         carrier=carrier,
         apids=apids,
     )
-    recording, estimator = (
-        Recording(fspath(path), setup.wire, setup.apids, setup.carrier),
-        setup.estimator(),
-    )
+    recording = Recording(fspath(path), setup.wire, setup.apids, setup.carrier)
     estimates: list[Estimate] = []
     times_ns: list[_Array] = [np.zeros(0, np.int64)]
     sweeps: list[tuple[int, Sweeps]] = []
     points = 0
-    for message in recording.messages(lambda _: None):
-        if isinstance(message, Sweeps):
-            sweeps.append((len(estimates), message))
-            times_ns.append(message.time_ns)
-            points = max(points, message.plan.points)
-        elif isinstance(message, Track):
-            times_ns.append(message.time_ns + message.period_ns * np.arange(len(message)))
-        # Copies, with no hold on the fit's arrays. The estimator may yet need those of its own.
-        estimates += (replace(each, fitted=None) for each in estimator.take(message))
-        if len(estimates) * max(points, len(fields(Estimate))) > MOST_CELLS:
-            raise InputError(
-                f"{recording.name}: is too long for one Dataset of {MOST_CELLS:,} values. Cut it "
-                "with `ionoprobe export --start --end` to a .ccsds file, or iterate over a Receiver"
-            )
+    with FitQueue(setup.estimator()) as queue:
+        for message, found in queue.through(recording.messages(lambda _: None)):
+            if isinstance(message, Sweeps):
+                sweeps.append((len(estimates), message))
+                times_ns.append(message.time_ns)
+                points = max(points, message.plan.points)
+            elif isinstance(message, Track):
+                times_ns.append(message.time_ns + message.period_ns * np.arange(len(message)))
+            # Copies, with no hold on the fit's arrays. The estimator may yet need its own.
+            estimates += (replace(each, fitted=None) for each in found)
+            if len(estimates) * max(points, len(fields(Estimate))) > MOST_CELLS:
+                raise InputError(
+                    f"{recording.name}: is too long for one Dataset of {MOST_CELLS:,} values. "
+                    "Cut it with `ionoprobe export --start --end` to a .ccsds file, or iterate "
+                    "over a Receiver"
+                )
     time_ns = np.concatenate(times_ns)
     order = np.argsort(time_ns, kind="stable")
     rows = np.argsort(order)

@@ -169,8 +169,8 @@ def _messages(job: Job) -> Iterator[Message]:
 
 
 def _estimates(job: Job) -> Iterator[Estimate]:
-    for message in _messages(job):
-        yield from job.selection.estimates(message, job.estimator)
+    for _, estimates in job.selection.estimates(_messages(job), job.estimator):
+        yield from estimates
 
 
 def _sorted_spectra(job: Job, most: int | None, advice: str) -> Sorter[spectra.Spectrum]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from operator import add, attrgetter
 from typing import Generic, NamedTuple, TypeVar
@@ -113,7 +113,15 @@ class Digest:
         self._others: Decimated[Example] = Decimated(16)
 
     def read(self, messages: Iterable[Message], statistics: LinkStatistics) -> None:
-        """`statistics` keeps step with `messages`. A corrupt frame is dated by what follows it."""
+        """`statistics` keeps step with `messages`."""
+        selected = self._selected(messages, statistics)
+        for message, estimates in self._selection.estimates(selected, self.estimator):
+            self._add(message, estimates)
+
+    def _selected(
+        self, messages: Iterable[Message], statistics: LinkStatistics
+    ) -> Iterator[Message]:
+        """It notes the losses as it goes. A corrupt frame is dated by what follows it."""
         selection, corrupt, time = self._selection, 0, 0.0
         lost: Counter[int] = Counter()
         for message in messages:
@@ -123,11 +131,12 @@ class Digest:
                 corrupt += fresh
             counts = statistics.probes[message.probe]
             for selected in selection.messages([message]):
-                if estimates := selection.estimates(selected, self.estimator):
+                if selection.holds_a_record(selected):
                     selection.probe = selected.probe
-                    self._add(selected, estimates)
-                    if fresh := counts.lost_sweeps - lost[message.probe]:
-                        self.lost_sweeps.add(estimates[0].time, fresh)
+                fresh = counts.lost_sweeps - lost[message.probe]
+                if fresh and isinstance(selected, Sweeps):
+                    self.lost_sweeps.add(float(selected.time_s[0]), fresh)
+                yield selected
             lost[message.probe] = counts.lost_sweeps
             self.clock_jumped |= message.probe == selection.probe and counts.clock_jumps > 0
             time = int(np.max(message.time_ns)) / 10**9

@@ -7,11 +7,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.station.fit_queue import Estimated, FitQueue
 from emulator.support.errors import InputError
 from emulator.tables.times import parse_stamp
-from firmware_protocol.telemetry import Message, Sweeps
+from firmware_protocol.telemetry import Message, Sweeps, Track
+from firmware_protocol.times import seconds_of
 
 # A bound that is typed as a sweep's time means that sweep, however either was rounded.
 _ROUNDING_S = 1e-6
@@ -56,12 +57,21 @@ class Selection:
             if rows.any():
                 yield message if rows.all() else message[rows]
 
-    def estimates(self, message: Message, estimator: Estimator) -> list[Estimate]:
-        """Those of one of `messages`."""
-        found = estimator.take(message)
-        if isinstance(message, Sweeps):
-            return found
-        return [each for each in found if self.sweep is None and self.holds(each.probe, each.time)]
+    def holds_a_record(self, message: Message) -> bool:
+        """Of one of `messages`."""
+        if isinstance(message, Track) and self.sweep is None:
+            times = seconds_of(message.time_ns + message.period_ns * np.arange(len(message)))
+            return any(self.holds(message.probe, each) for each in times.tolist())
+        return isinstance(message, Sweeps)
+
+    def estimates(self, messages: Iterable[Message], estimator: Estimator) -> Iterator[Estimated]:
+        """Those of `messages`, which it reads ahead."""
+        with FitQueue(estimator) as queue:
+            for message, found in queue.through(messages):
+                if isinstance(message, Sweeps):
+                    yield message, found
+                elif self.sweep is None:
+                    yield message, [each for each in found if self.holds(each.probe, each.time)]
 
     def nothing_in(self, name: str, what: str) -> InputError:
         first, last = (each - (self.origin or 0) for each in self._span)

@@ -1,12 +1,15 @@
 """From links to estimates. The command line, the Python API and the console all receive by this."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from emulator.ground.station.commanding import Commander, check_two_way
+from emulator.ground.station.fit_queue import FitQueue
 from emulator.ground.station.listener import Listener
 from emulator.ground.station.load_shedding import Batch, FitBudget, LoadShedder
 from emulator.ground.station.polling import Poller, quiet_s
@@ -36,6 +39,7 @@ class Pipeline(Closable):
         for address in addresses if setup.polls else ():
             check_two_way(address)
         self.estimator = setup.estimator()
+        self._fits_all = not self.is_live and math.isinf(budget.most_fits_per_s)
         self._shedder = LoadShedder(self.estimator, budget)
         addresses = [replace(each, apids=setup.apids, carrier=setup.carrier) for each in addresses]
         self.listener = Listener(
@@ -62,12 +66,37 @@ class Pipeline(Closable):
 
     def batches(self, stop: Stop, idle_timeout_s: float | None = None) -> Iterator[Batch]:
         """Until the links end, fall silent for that long, or `stop` is requested."""
+        if self._fits_all:
+            with FitQueue(self.estimator) as queue:
+                yield from self._recorded_batches(queue, stop, idle_timeout_s)
+            return
         listener, idle = self.listener, False
         while not (listener.finished or stop.requested or idle):
             for batch in self.poll():
                 yield batch
                 idle = not batch and idle_timeout_s is not None and listener.idle_s > idle_timeout_s
         yield from self._shedder.batches(listener.flush(), listener.waiting_since_s)
+
+    def _recorded_batches(
+        self, queue: FitQueue, stop: Stop, idle_timeout_s: float | None
+    ) -> Iterator[Batch]:
+        """It reads ahead while it can. What a slow pipe has brought is never kept waiting."""
+        listener = self.listener
+        while not (listener.finished or stop.requested):
+            was_empty = queue.is_empty
+            try:
+                messages = listener.poll(POLL_S if was_empty else 0)
+            except (InputError, RunError):
+                yield from ([each] for each in queue.drain())
+                raise
+            if messages or not was_empty:
+                ready = chain(*map(queue.put, messages)) if messages else queue.drain()
+                yield from ([each] for each in ready)
+                continue
+            yield []
+            if idle_timeout_s is not None and listener.idle_s > idle_timeout_s:
+                break
+        yield from ([each] for each in queue.through(listener.flush()))
 
     def statistics(self) -> dict[str, Any]:
         counts = self.listener.statistics.as_dict() | {"unfitted_sweeps": self.estimator.unfitted}
