@@ -14,11 +14,12 @@ from emulator.support.diagnostics import RetryLog
 from firmware_protocol import space_packet
 
 _MOST_AT_ONCE = 1024
+_READABLE = int(zmq.POLLIN)  # a flag is many times slower to test
 
 
 def _waiting(opened: Socket) -> list[list[bytes]]:
     messages: list[list[bytes]] = []
-    while len(messages) < _MOST_AT_ONCE and int(opened.get(zmq.EVENTS)) & zmq.POLLIN:
+    while len(messages) < _MOST_AT_ONCE and int(opened.get(zmq.EVENTS)) & _READABLE:
         messages.append(opened.recv_multipart())
     return messages
 

@@ -1,13 +1,18 @@
 """Simulated time against the wall clock, and a record of how well the two were kept together."""
 
+import gc
 import math
+import sys
 import time
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _BINS_PER_DECADE = 100
 _LEAST_S = 1e-7
 # A sleep overshoots by about this much, so the last of a wait is spent awake.
 _OVERSHOOT_S = 1e-4
+_TURN_S = 5e-5
 
 
 def sleep_until(deadline_s: float) -> None:
@@ -16,6 +21,23 @@ def sleep_until(deadline_s: float) -> None:
         time.sleep(sleep_s)
     while time.perf_counter() < deadline_s:
         pass
+
+
+@contextmanager
+def punctual_interpreter() -> Iterator[None]:
+    """Removes two of Python's own delays. They are the whole process's, so it must be ours.
+
+    A thread that wakes may wait 5 ms for another's turn to end, and a full collection of garbage
+    takes tens of milliseconds to look at all that was imported.
+    """
+    interval_s = sys.getswitchinterval()
+    sys.setswitchinterval(_TURN_S)
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        sys.setswitchinterval(interval_s)
 
 
 class Clock:

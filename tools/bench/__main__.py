@@ -1,7 +1,7 @@
 """python -m tools.bench [PART …]
 
-The parts are models, emulating, decoding, carriers, fitting, live, latency, replies, timing,
-starting, seats, scale.
+The parts are models, emulating, decoding, carriers, fitting, cores, live, latency, replies,
+timing, starting, seats, scale.
 `scale` takes about 20 minutes, and runs only when it is named.
 """
 
@@ -11,7 +11,7 @@ import sys
 # As the command line does. The baselines gain nothing from threads either.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tools.bench import carriers, computing, processes, replies, seats
+from tools.bench import carriers, computing, cores, processes, replies, seats
 
 PARTS = {
     "models": computing.models,
@@ -19,6 +19,7 @@ PARTS = {
     "decoding": computing.decoding,
     "carriers": carriers.reading,
     "fitting": computing.fitting,
+    "cores": cores.cores,
     "live": processes.live,
     "latency": processes.latency,
     "replies": replies.replies,

@@ -65,17 +65,16 @@ def live() -> Iterator[Line]:
     lines, read_s = _stream(60_000, 1000, *_SPINNING)
     records = [json.loads(line) for line in lines]
     lag_s = np.array(read_s) - [each["time"] for each in records]
-    early_ms, late_ms = (
-        1000 * (np.median(part) - lag_s.min()) for part in (lag_s[5000:15_000], lag_s[-10_000:])
-    )
+    # The stamps are simulated time, so the lag is counted from the promptest record's.
+    median_ms, worst_ms = 1000 * (np.percentile(lag_s, [50, 100]) - lag_s.min())
     fitted = Counter(each["method"] for each in records)["fit"]
     yield Line(
         "Live, two processes, spinning probe, 1000 sweeps/s for 60 s",
         f"{fitted:,} fitted, {60_000 - len(records)} lost",
         "JAXA's NEI: 7.7 sweeps/s",
-        f"lag {early_ms:.0f} ms early on, {late_ms:.0f} ms at the end",
-        "all fitted, no growing lag",
-        fitted == 60_000 and late_ms < 2 * early_ms + 50,
+        f"lag {median_ms:.0f} ms at the median, {worst_ms:.0f} ms at worst",
+        "all fitted, lag under 200 ms",
+        fitted == 60_000 and worst_ms < 200,
     )
 
 
@@ -129,11 +128,19 @@ def timing() -> Iterator[Line]:
     got = measure()
     yield Line(
         "The emulator's median lateness, 1000 sweeps/s",
-        f"{got.median_ms:.3f} ms (99% within {got.p99_ms:.1f} ms), drift {got.drift_ms:+.2f} ms",
+        f"{got.median_ms:.3f} ms, drift {got.drift_ms:+.2f} ms",
         f"a `time.sleep` loop: {got.sleep_median_ms:.3f} ms",
         f"{got.ratio:.2f}×",
         "under 2×",
         got.ratio < 2,
+    )
+    yield Line(
+        "The 99th percentile of that lateness",
+        f"{got.p99_ms:.3f} ms",
+        f"a `time.sleep` loop: {got.sleep_p99_ms:.3f} ms",
+        f"{got.p99_ms / got.sleep_p99_ms:.2f}×",
+        "under 3×",
+        got.p99_ms < 3 * got.sleep_p99_ms,
     )
 
 

@@ -35,7 +35,8 @@ class Downlink:
         self._order = count()
 
     @property
-    def _next_begins_ns(self) -> float:
+    def next_begins_ns(self) -> float:
+        """When the probe next begins something. What leaves before then is already settled."""
         next_ns = self.probe.next_ns
         return next_ns if next_ns < self.end_ns else math.inf
 
@@ -44,7 +45,7 @@ class Downlink:
         """When there is next something to do; infinite once the run is over."""
         waiting_ns = self._waiting[0].leaves_ns if self._waiting else math.inf
         waiting_ns = min(waiting_ns, self._transmitter.next_ns) if self._transmitter else waiting_ns
-        return min(self._next_begins_ns, waiting_ns, self._recorder_ns, self._channel.next_ns)
+        return min(self.next_begins_ns, waiting_ns, self._recorder_ns, self._channel.next_ns)
 
     @property
     def _recorder_ns(self) -> float:
@@ -56,7 +57,7 @@ class Downlink:
 
         The probe does what begins less than `ahead_ns` later too, which makes its batches larger.
         """
-        if (due := self.release(now_ns)) or (begins_ns := self._next_begins_ns) > now_ns:
+        if (due := self.release(now_ns)) or (begins_ns := self.next_begins_ns) > now_ns:
             return due
         settings = self.probe.state.settings
         stride_ns = min(_STEP_POINTS / settings.plan.points * settings.period_ns, _MOST_STEP_NS)
@@ -70,7 +71,7 @@ class Downlink:
 
     def release(self, now_ns: float) -> list[Outgoing]:
         """What has left by then, of all that the probe has already done."""
-        begins_ns = self._next_begins_ns
+        begins_ns = self.next_begins_ns
         limit_ns = min(now_ns, begins_ns)
         while self._waiting and self._waiting[0].leaves_ns <= limit_ns:
             item = heapq.heappop(self._waiting)

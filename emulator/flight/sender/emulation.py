@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 
 from emulator.flight.probe.downlink import Downlink
 from emulator.flight.probe.outgoing import Outgoing
@@ -20,9 +22,11 @@ from firmware_protocol.carriers.carrier import Carrier
 _TICK_S = 0.005
 # The same for a probe that is polled, whose every reply somebody is waiting for.
 _POLLED_TICK_S = 0.0005
-# Sweeps that come faster than two in this much real time are computed in batches, this far
-# ahead. A command then waits as long, and is acknowledged when it takes effect.
-_AHEAD_S = 0.008
+# Sweeps that come closer together than this, in real time, are computed in batches.
+_BATCHED_S = 0.004
+# A batch is begun this long before it is needed, and covers this much time. A command may wait as
+# long as both together, and is acknowledged when it takes effect.
+_LEAD_S, _BATCH_S = 0.01, 0.015
 MOST_COMMANDS_PER_S, MOST_POLLS_PER_S = 500, 2000
 
 
@@ -63,6 +67,10 @@ class Emulation:
 
     def run(self, stop: Stop, serve_requests: Callable[[float], None]) -> None:
         """`serve_requests` serves the control port, and waits at it for up to that many seconds."""
+        with ThreadPoolExecutor(1, "ionoprobe batch") as helper:
+            self._run(stop, serve_requests, helper)
+
+    def _run(self, stop: Stop, serve_requests: Callable[[float], None], helper: Executor) -> None:
         downlink, clock = self.downlink, self.clock
         tick_s = _POLLED_TICK_S if downlink.probe.is_polled else _TICK_S
         while not stop.requested:
@@ -81,11 +89,34 @@ class Emulation:
                 return
             else:
                 sleep_until(time.perf_counter() + wait_s)
-                ahead_ns = _AHEAD_S * 1e9 * clock.speed
-                batched = downlink.probe.state.settings.period_ns < ahead_ns / 2
-                self._send(downlink.step(max(clock.now_ns(), next_ns), ahead_ns if batched else 1))
+                batched = downlink.probe.state.settings.period_ns < _BATCHED_S * 1e9 * clock.speed
+                batch_ns = _BATCH_S * 1e9 * clock.speed if batched else 1
+                self._send(downlink.step(max(clock.now_ns(), next_ns), batch_ns))
+                lead_s = clock.seconds_until(downlink.next_begins_ns)
+                if batched and 0 < lead_s < _LEAD_S and downlink.probe.state.is_measuring:
+                    self._work_ahead(helper, batch_ns)
                 serve_requests(0)
             self._obey()
+
+    def _work_ahead(self, helper: Executor, batch_ns: float) -> None:
+        """Another thread computes the next batch, while this one sends the last of the one before.
+
+        Only that thread uses the probe until it is done, so no command can come between.
+        """
+        begins_ns = self.downlink.next_begins_ns
+        settled = self.downlink.release(begins_ns)
+        batch = helper.submit(self.downlink.step, begins_ns, batch_ns)
+        self._send_on_time(settled)
+        self._send_on_time(batch.result())
+
+    def _send_on_time(self, items: list[Outgoing]) -> None:
+        clock, waiting = self.clock, deque(items)
+        while waiting:
+            sleep_until(time.perf_counter() + clock.seconds_until(waiting[0].leaves_ns))
+            due, now_ns = [waiting.popleft()], clock.now_ns()
+            while waiting and waiting[0].leaves_ns <= now_ns:
+                due.append(waiting.popleft())
+            self._send(due)
 
     def pause(self) -> None:
         self.clock.pause(self.now_ns())

@@ -21,7 +21,7 @@ from emulator.links.broadcast import Broadcast, destinations, only_to_disk
 from emulator.links.carrying import check_chapter10
 from emulator.profile.loading import load_profile
 from emulator.profile.schema import Profile
-from emulator.support.clock import Clock
+from emulator.support.clock import Clock, punctual_interpreter
 from emulator.support.diagnostics import log
 from emulator.support.errors import InputError
 from emulator.support.files import check_outputs
@@ -159,12 +159,16 @@ def run_emulator(
 ) -> None:
     profile = load_profile(options.profile, options.settings)
     session = Session(profile, destinations(options.links), options)
-    if options.control is None:
-        session.run(stop, None, on_sending)
-        return
-    from emulator.flight.sender.control_port import ZmqControlServer, control_address
+    with ExitStack() as stack:
+        server = None
+        if options.control is not None:
+            from emulator.flight.sender.control_port import ZmqControlServer, control_address
 
-    with closing(ZmqControlServer(control_address(options.control))) as server:
+            server = stack.enter_context(
+                closing(ZmqControlServer(control_address(options.control)))
+            )
+        if math.isfinite(options.speed):
+            stack.enter_context(punctual_interpreter())
         session.run(stop, server, on_sending)
 
 

@@ -15,7 +15,8 @@ from firmware_protocol.telemetry import Message, Report, Sweeps
 Batch = list[tuple[Message, list[Estimate]]]
 
 MOST_LAG_S = 1.0
-_BATCH_S = 0.2
+# No one fit should take longer than the first, and no estimate is held back for the second.
+_SLICE_S, _HELD_S = 0.2, 0.01
 _BURST_S = 1.0
 
 
@@ -36,25 +37,30 @@ class LoadShedder:
     def __init__(self, estimator: Estimator, budget: FitBudget) -> None:
         self._estimator, self._budget = estimator, budget
         self._exempt = math.isfinite(budget.exempt_period_us)
-        self._slice_sweeps = 4
+        self._slice_sweeps = 16
         self._booked_until_s = 0.0
         self._next_sample_s: dict[tuple[int, bool], float] = {}
 
     def batches(self, messages: list[Message], arrived_s: float) -> Iterator[Batch]:
-        """Each takes about a fifth of a second to make. No messages make one empty batch."""
+        """None takes much over a fifth of a second. No messages make one empty batch."""
         batch: Batch = []
         began_s = time.monotonic()
         for part in self._slices(messages):
             now_s = time.monotonic()
-            if batch and now_s - began_s > _BATCH_S:
+            if batch and now_s - began_s > _HELD_S:
                 yield batch
                 batch, began_s = [], now_s
             late = now_s - arrived_s > self._budget.most_lag_s
             batch.append((part, self.take(part, late)))
             if isinstance(part, Sweeps) and not late:
-                affordable = len(part) * _BATCH_S / max(time.monotonic() - now_s, 1e-6)
-                self._slice_sweeps = max(min(int(affordable), 4 * self._slice_sweeps, 512), 1)
+                self._resize(len(part), time.monotonic() - now_s)
         yield batch
+
+    def _resize(self, sweeps: int, taken_s: float) -> None:
+        """A few sweeps that were soon done say nothing: most of their time is the fixed cost."""
+        if sweeps == self._slice_sweeps or taken_s > _SLICE_S:
+            affordable = int(sweeps * _SLICE_S / max(taken_s, 1e-6))
+            self._slice_sweeps = max(min(affordable, 4 * self._slice_sweeps, 512), 1)
 
     def take(self, message: Message, late: bool) -> list[Estimate]:
         budget, take = self._budget, self._estimator.take
