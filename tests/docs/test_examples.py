@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+import subprocess
 import tomllib
 from contextlib import closing
 
@@ -19,6 +20,7 @@ from tests.flight.helpers import fly
 from tests.paths import DOCS, ROOT
 from tools import sweep_figure
 
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 TUTORIAL, GUIDE, PROBE, API, RECEIVER, PROFILE = (
     (DOCS / f"{name}.md").read_text(encoding="utf-8")
     for name in ("tutorial", "hardware-in-the-loop", "probe", "python", "receiver", "profile")
@@ -37,6 +39,18 @@ def test_a_wrong_or_missing_line_is_noticed():
     assert shows("17:00:09.000     0     180  100.00  ok\n...\nreceived ... sweeps\n", printed)
     assert not shows("17:00:02.600     0      52  100.01  ok\n", printed)
     assert not shows("received 3 sweeps\n17:00:02.600     0      52  100.00  ok\n", printed)
+
+
+def test_the_readme(reader):
+    first, *rest = blocks_of(README)
+    for line in first.text.splitlines():
+        target = line.split()[1]
+        planned = subprocess.check_output(["make", "-n", target], cwd=ROOT, text=True)
+        assert {"demo": "ionoprobe demo", "test": "pytest"}[target] in planned
+    reader.type("ionoprobe demo --duration 0.5", "")
+    assert sum(map(reader.follow, rest)) == README.count("\n$ ")
+    assert reader.exit_codes() == [0]
+    reader.type("pytest -q", "1 passed in ...")
 
 
 def test_the_tutorial(reader, folder):
@@ -87,6 +101,7 @@ def test_a_script_runs(folder, code):
     exec(code, {})
 
 
+@pytest.mark.filterwarnings("ignore:.*nothing read them")
 def test_the_scripts_that_need_an_emulator_running(start, reader):
     (command,) = set(re.findall(r"`ionoprobe (emulate [^`]*:5560)` running", PROBE + API))
     start(reader.here(command)).says("sending")

@@ -30,3 +30,10 @@ def test_links_and_paths_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
     paths = re.findall(r"`((?:emulator|firmware_protocol|tools|tests)/[\w/.]*)`", prose(page))
     assert [each for each in paths if not (ROOT / each).exists()] == []
+
+
+def test_the_readme_lists_every_page_and_every_picture_is_shown():
+    assert {ROOT / name for name, _ in links(PAGES[0])} >= set(PAGES[1:])
+    assert {page.parent / name for page in PAGES for name, _ in links(page)} >= set(
+        DOCS.glob("*.png")
+    )
