@@ -2,12 +2,14 @@
 
 import pytest
 
-from tools.soak import damage, day, fuzz, mishaps, oversize, restarts
+from tools.soak import damage, day, dialogues, fuzz, layers, mishaps, oversize, restarts
 
 SHORT = {
     "damage": lambda folder: damage.damage(folder, 10_000),
     "day": lambda folder: day.day(folder, 400, 4),
     "restarts": lambda folder: restarts.restarts(folder, 1, ["zmq"]),
+    "layers": lambda folder: layers.layers(folder, 60, [("polled-uart", "radio.yaml")]),
+    "dialogues": lambda folder: dialogues.dialogues(folder, 2, 2, ["ccsds-tm"]),
     "mishaps": lambda folder: mishaps.mishaps(folder, "receive"),
     "fuzz": lambda folder: fuzz.fuzz(folder, 6),
     "oversize": lambda folder: oversize.oversize(folder, "analyze"),

@@ -1,4 +1,4 @@
-"""python -m tools.soak [damage|day|restarts|mishaps|fuzz|oversize …]
+"""python -m tools.soak [damage|day|layers|restarts|dialogues|mishaps|fuzz|oversize …]
 
 It needs Linux, and the `dev` extra. Failures go to standard error, and the exit code is then 1.
 """
@@ -12,13 +12,15 @@ from pathlib import Path
 # As the command line does.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tools.soak import damage, day, fuzz, mishaps, oversize, restarts
+from tools.soak import damage, day, dialogues, fuzz, layers, mishaps, oversize, restarts
 from tools.soak.outcome import Outcome
 
 PARTS: dict[str, Callable[[Path], Iterator[Outcome]]] = {
     "damage": damage.damage,
     "day": day.day,
+    "layers": layers.layers,
     "restarts": restarts.restarts,
+    "dialogues": dialogues.dialogues,
     "mishaps": mishaps.mishaps,
     "fuzz": fuzz.fuzz,
     "oversize": oversize.oversize,

@@ -31,7 +31,7 @@ from firmware_protocol.commands import BY_NAME, arguments
 from firmware_protocol.deframer import Deframer, Found
 from firmware_protocol.framing import FRAMES
 from firmware_protocol.telecommand import Command
-from tools.soak import carriers, file_samples
+from tools.soak import carriers, file_samples, uplinks
 from tools.soak.inprocess import prepare, succeeds, watched
 from tools.soak.mutations import NUMBERS, WORDS, spoilt_bytes, spoilt_text, wild_packet
 from tools.soak.outcome import Outcome
@@ -67,6 +67,7 @@ def _prepare(folder: Path) -> None:
     (folder / "eventful.yaml").write_text(_EVENTFUL)
     started = "commands: [{time_s: 0, send: set-mode sweep}]\n"  # or a polled probe is silent
     (folder / "asked.yaml").write_text(locate("paper-fig3").read_text("utf-8") + started, "utf-8")
+    carriers.write_files(folder)
     fly = "--speed max --force --duration"
     prepare(
         folder,
@@ -78,7 +79,7 @@ def _prepare(folder: Path) -> None:
             f"emulate asked.yaml --wire {each} --to {each}.bin {fly} 0.3"
             for each in bundled_formats()
         ),
-        *carriers.seed_commands(folder),
+        *carriers.seed_commands("asked.yaml"),
         "model --points 32 --format csv",
     )
     (folder / "printed.txt").replace(folder / "sweep.csv")
@@ -122,10 +123,10 @@ def _streams(folder: Path, random: Random) -> Case:
 
 def _carried_streams(folder: Path, random: Random) -> Case:
     """Now and then with the wrong carrier, or with none."""
-    name, (carrier, _) = random.choice(list(carriers.RECORDINGS.items()))
+    name, (wire, carrier, _) = random.choice(list(carriers.RECORDINGS.items()))
     carrier = carrier if random.random() < 0.9 else random.choice(["", *carriers.BUNDLED])
     (folder / f"case-{name}").write_bytes(spoilt_bytes(random, (folder / name).read_bytes()))
-    words = _reading(random, f"case-{name}") + f" --carrier {carrier}" * bool(carrier)
+    words = _reading(random, f"case-{name}") + f" {carriers.options(wire, carrier)}"
     return words, partial(succeeds, folder, words)
 
 
@@ -150,6 +151,11 @@ def _commands(folder: Path, random: Random) -> Case:
         return True
 
     return "12 commands", work
+
+
+def _uplinks(folder: Path, random: Random) -> Case:
+    pair = random.choice([(None, None), *carriers.PAIRS])
+    return f"40 commands, {pair}", partial(uplinks.send_spoilt, folder, random, *pair)
 
 
 class _WildControlServer:
@@ -267,6 +273,7 @@ TARGETS: dict[str, Target] = {
     "spoilt streams in five framings": _streams,
     "spoilt streams in carriers": _carried_streams,
     "commands": _commands,
+    "spoilt uplinks, in each format and carrier": _uplinks,
     "control-port requests": _requests,
     "profiles": _profiles,
     "frame formats": _formats,

@@ -26,6 +26,8 @@ _WRITING = (
     *(f"export run.bin out.{each}" for each in ("csv", "jsonl", "cdf", "zip", "ccsds")),
     *(f"export run.bin out.{each}" for each in ("s1p --sweep 0", "csv --raw", "cdf --raw")),
     *(f"plot run.bin out.{each}" for each in ("png", "pdf", "svg")),
+    f"emulate paper-fig3 --carrier rocket-pcm --to out.ch10 {_FAST}",
+    "receive pcm.bin --carrier rocket-pcm --record out.ch10",
     f"emulate paper-fig3 --to /dev/null --truth out.csv {_FAST}",
     "receive run.bin --stats out.json",
     "calibrate run.bin -o /dev/full",
@@ -39,6 +41,8 @@ _WRITING = (
 _PRINTING = (
     "receive run.bin",
     f"emulate paper-fig3 --to - {_FAST}",
+    f"emulate paper-fig3 --wire polled-uart --carrier ccsds-tm --to - {_FAST}",
+    "receive pcm.bin --carrier rocket-pcm",
     "replay run.bin --to - --speed max",
     "demo paper-fig3 --duration 1",
     "demo paper-fig3 --web --no-browser",
@@ -130,6 +134,7 @@ def mishaps(folder: Path, only: str = "") -> Iterator[Outcome]:
         folder,
         f"emulate paper-fig3 --to run.bin --truth truth.csv {_FAST} "
         "--set calibration.first_sweeps=9",
+        f"emulate paper-fig3 --carrier rocket-pcm --to pcm.bin {_FAST}",
         "export run.bin estimates.csv",
         "export run.bin sweep.s1p --sweep 20",
     )

@@ -26,6 +26,7 @@ _DOCUMENTS = (
     "check {}",
     "drill check {}",
     "receive run.bin --wire {}",
+    "receive run.bin --carrier {}",
     "receive run.bin --instrument {}",
     "receive run.bin --calibration {}",
 )
