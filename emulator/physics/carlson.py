@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.physics.elementary import reciprocal, sqrt_right
-from firmware_protocol.arrays import Complexes
+from emulator.physics.elementary import sqrt_right
+from firmware_protocol.arrays import Bools, Complexes
 
 
 class Accuracy(NamedTuple):
@@ -35,31 +35,45 @@ def rd_pair(roots: Complexes, accuracy: Accuracy = EXACT) -> Complexes:
     R_D(x, y, z) = 3/(√z (z + λ)) + 2 R_D(x + λ, y + λ, z + λ).
     """
     steps, spread, _ = accuracy
-    shifted = np.empty_like(roots)
-    x, y, z = shifted
-    ends = shifted[::2]
-    total: Complexes = np.zeros_like(ends)
-    for step in range(steps):
-        roots = sqrt_right(shifted) if step else roots
-        # x + λ = (√x + √y)(√x + √z), and so on; the products cannot cancel as the sums can.
-        xy, yz, zx = roots[0] + roots[1], roots[1] + roots[2], roots[2] + roots[0]
-        np.multiply(xy, zx, out=x)
-        np.multiply(xy, yz, out=y)
-        np.multiply(yz, zx, out=z)
-        total += reciprocal(roots[::2] * ends, 2.0**step)
-    rest = _series(ends, y)
-    wide = np.flatnonzero(np.abs(ends - y).max(axis=0) > spread * np.abs(y))
-    if len(wide):
-        rest[:, wide] = rd_pair(sqrt_right(shifted[:, wide]), accuracy._replace(steps=1))
-    rest *= 2.0**steps
+    shifted, total = _duplicated(roots)
+    for step in range(1, steps):
+        shifted, term = _duplicated(sqrt_right(shifted))
+        term *= 2.0**step
+        total += term
+    weight = np.full(roots.shape[1], 2.0**steps, dtype=roots.real.dtype)
+    wide = np.flatnonzero(_is_wide(shifted, spread))
+    while len(wide):
+        part, term = _duplicated(sqrt_right(shifted.take(wide, axis=1)))
+        total[:, wide] += term * 2.0**steps
+        steps += 1
+        shifted[:, wide], weight[wide] = part, 2.0**steps
+        wide = wide[_is_wide(part, spread)]
+    rest = _series(shifted[::2], shifted[1])
+    rest *= weight
     total += rest
     return total
+
+
+def _duplicated(roots: Complexes) -> tuple[Complexes, Complexes]:
+    """x + λ, y + λ and z + λ; and 1/(√x (x + λ)) and the same for z."""
+    x, y, z = roots
+    # x + λ = (√x + √y)(√x + √z), and so on; the products cannot cancel as the sums can.
+    xy, yz, zx, shifted = x + y, y + z, z + x, np.empty_like(roots)
+    np.multiply(xy, zx, out=shifted[0])
+    np.multiply(xy, yz, out=shifted[1])
+    np.multiply(yz, zx, out=shifted[2])
+    return shifted, np.reciprocal(roots[::2] * shifted[::2])
+
+
+def _is_wide(shifted: Complexes, spread: float) -> Bools:
+    first, last = np.abs(shifted[::2] - shifted[1])
+    return np.asarray(np.maximum(first, last) > spread * np.abs(shifted[1]))
 
 
 def _series(ends: Complexes, y: Complexes) -> Complexes:
     """R_D/3 for arguments that lie close together (DLMF 19.36.2), with each end as its last."""
     other = ends[::-1]
-    inverse_mean = reciprocal(3 * ends + other + y, 5.0)
+    inverse_mean = 5 * np.reciprocal(3 * ends + other + y)
     dz = 1 - ends * inverse_mean
     dy = 1 - y * inverse_mean
     xy, zz = (-3 * dz - dy) * dy, dz * dz
@@ -74,4 +88,4 @@ def _series(ends: Complexes, y: Complexes) -> Complexes:
     series += e5 * (1 / 26) - e4 * (3 / 22) + 1 / 3
     series *= inverse_mean
     series *= sqrt_right(inverse_mean)
-    return series
+    return np.asarray(series)

@@ -1,4 +1,4 @@
-"""Complex square root, reciprocal and logarithm built from real arithmetic.
+"""Complex square root and logarithm built from real arithmetic.
 
 NumPy vectorises the real functions but calls the C library for each complex element, which
 is several times slower. The branches are the principal ones. Single precision stays single.
@@ -30,14 +30,6 @@ def sqrt_right(z: Complexes) -> Complexes:
     np.multiply(twice, 0.5, out=root.real)
     np.divide(z.imag, twice, out=root.imag)
     return root
-
-
-def reciprocal(z: Complexes, times: float = 1.0) -> Complexes:
-    """`times`/z, for any z whose square is a normal number."""
-    inverse = z.conj()
-    scale = times / (z * inverse).real
-    inverse *= scale
-    return inverse
 
 
 def sqrt(z: Complexes) -> Complexes:

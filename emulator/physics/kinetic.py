@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.physics import models
-from emulator.physics.elementary import reciprocal, sqrt
+from emulator.physics.elementary import sqrt
 from emulator.physics.medium import (
     CYCLOTRON_HZ_PER_NT,
     debye_length_m,
@@ -122,8 +122,8 @@ def responses(
 
     def response(chi: Complexes, stiffness: float, rate: float, free: Complexes) -> Response:
         damping = rate * kappa_s
-        per_denominator = reciprocal(free + damping)
-        softening = reciprocal(1 + (stiffness * chi) * kappa_s * kappa_s * per_denominator)
+        per_denominator = np.reciprocal(free + damping)
+        softening = np.reciprocal(1 + (stiffness * chi) * kappa_s * kappa_s * per_denominator)
         return Response(chi * softening, softening, per_denominator, damping)
 
     return (
@@ -144,7 +144,7 @@ def shells(
     first = e + across
     second = first + (along - across) * sin2
     # Times s, each is an admittance. The root of their product is then clear of its cut.
-    mean = s * reciprocal(sqrt((s * first) * (s * second)))
+    mean = s * np.reciprocal(sqrt((s * first) * (s * second)))
     shielded = e * e * mean
     half = -0.5 * shielded * mean * mean
     return shielded - e, half * second, half * first

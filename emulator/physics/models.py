@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.physics.carlson import EXACT, Accuracy, rd_pair
-from emulator.physics.elementary import log, reciprocal, sqrt, sqrt_right
+from emulator.physics.elementary import log, sqrt, sqrt_right
 from firmware_protocol.arrays import Complexes, Floats
 
 # Below this |w²| the aligned closed form cancels, and its series takes over.
@@ -45,7 +45,7 @@ def staras(eps1: Complexes, eps3: Complexes, sin2: Floats, r: float) -> Complexe
 
 def _staras_aligned(eps1: Complexes, eps3: Complexes, r: float) -> Complexes:
     """Eqs. 15 to 21 in closed form, for θ = 0, written in w = ρ/γ so that one root serves."""
-    per_eps1 = reciprocal(eps1)
+    per_eps1 = np.reciprocal(eps1)
     v = eps3 * per_eps1
     v *= 1 / (r * r)  # 1/γ²
     w2 = 1 - v
@@ -53,11 +53,11 @@ def _staras_aligned(eps1: Complexes, eps3: Complexes, r: float) -> Complexes:
     close = w2[near_one]
     w2[near_one] = 1
     w = sqrt(w2)
-    per_w = reciprocal(w)
+    per_w = np.reciprocal(w)
     # ln(γ + ρ) = ½ ln((1 + w)²/v), which is atanh w on the branch that the paper means.
     w += 1
     w *= w
-    w *= reciprocal(v)
+    w *= np.reciprocal(v)
     factor = log(w)
     factor *= per_w
     factor -= 2
@@ -99,12 +99,12 @@ def oblique_terms(
     close = np.flatnonzero(np.abs(gap) < accuracy.least_gap * np.abs(trace))
     gap[close] = accuracy.least_gap * trace[close]
     m1 = 0.5 * (trace + gap)
-    m3 = m2 * along * reciprocal(m1)
+    m3 = m2 * along * np.reciprocal(m1)
     m3[close] = m1[close] - gap[close]
-    inverses = reciprocal(np.array([m1, m2, m3]))
+    inverses = np.reciprocal(np.array([m1, m2, m3]))
     roots = sqrt_right(inverses)
     third1, third3 = rd_pair(roots, accuracy)
-    product, per_gap = roots[0] * roots[1] * roots[2], reciprocal(gap)
+    product, per_gap = roots[0] * roots[1] * roots[2], np.reciprocal(gap)
     j1, j3 = third1 * inverses[0] * product, third3 * inverses[2] * product
     return Oblique(m1, m2, m3, per_gap, (m1 - c) * per_gap, j1, j3)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.physics.carlson import MEASURABLE
-from emulator.physics.elementary import reciprocal, sqrt
+from emulator.physics.elementary import sqrt
 from emulator.physics.models import balmain, oblique_terms
 from firmware_protocol.arrays import Complexes, Floats
 
@@ -43,8 +43,8 @@ def staras_slopes(eps1: Complexes, eps3: Complexes, sin2: Floats, r: Floats | fl
     m2_j2, apart = 1 - m1 * j1 - m3 * j3, _NUDGE * m2
     # Each of these is twice its K; the last two come with their weight and m2.
     k13 = (j3 - j1) * per_gap
-    k12 = w1 * (m2 * j1 - m2_j2) * reciprocal(apart - m1)
-    k23 = w3 * (m2 * j3 - m2_j2) * reciprocal(apart - m3)
+    k12 = w1 * (m2 * j1 - m2_j2) * np.reciprocal(apart - m1)
+    k23 = w3 * (m2 * j3 - m2_j2) * np.reciprocal(apart - m3)
     # The shape's slopes in ln m1 and in ln ε1, when ln(m1 m3/ε1) and ln(m2/ε1) are held.
     by_m1 = part3 - part1 + k13 * (w1 - w3) * (m1 + m3) + 0.5 * (k12 - k23)
     direct = 0.5 * (k13 * (w3 * (m1 + 3 * m3) - m3) - k12) - part3

@@ -5,11 +5,12 @@ points running, where σ is estimated from the sweep itself. A crossing lies bet
 points of opposite sign, so a phase that merely hovers at zero yields none.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from firmware_protocol.arrays import Bools, Complexes, Floats
+from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
 
 _SURE, _PERSISTENT = 5.0, 2.5
 _LEAST_NOISE_DEG = 0.02
@@ -34,24 +35,40 @@ def wrap_deg(angle_deg: Floats) -> Floats:
     return np.asarray(angle_deg - 360 * np.rint(angle_deg / 360))
 
 
-def phase_noise_deg(phase_deg: Floats) -> Floats:
-    """One sigma at each point, from the median size of second differences.
+def overall_noise_deg(phase_deg: Floats) -> Floats:
+    """One sigma for each sweep, from the median size of second differences."""
+    if phase_deg.shape[1] < _LEAST_POINTS_FOR_NOISE:
+        return np.full(len(phase_deg), _ASSUMED_NOISE_DEG)
+    return _middle(_bends(phase_deg))
 
-    It is the figure for the whole sweep, except where a stretch is clearly noisier.
-    """
+
+def _phase_noise_deg(phase_deg: Floats) -> Floats:
+    """One sigma at each point: the whole sweep's, except where a stretch is clearly noisier."""
     count, points = phase_deg.shape
     if points < _LEAST_POINTS_FOR_NOISE:
         return np.full((count, 1), _ASSUMED_NOISE_DEG)
-    bends = np.abs(np.diff(wrap_deg(np.diff(phase_deg)))) / (0.6745 * np.sqrt(6))
-    overall = np.maximum(np.sort(bends)[:, points // 2 - 1, None], _LEAST_NOISE_DEG)
-    blocks = (points - 2) // _BLOCK_POINTS
-    starts = np.linspace(0, points - 2 - _BLOCK_POINTS, blocks + 1).astype(np.int64)
-    local = np.sort(bends[:, starts[:, None] + np.arange(_BLOCK_POINTS)])[
-        ..., _BLOCK_POINTS // 2 - 1
-    ]
-    noise = np.where(local > 2.5 * overall, local, overall)
-    nearest = np.rint((np.arange(points) - _BLOCK_POINTS / 2) * blocks / max(starts[-1], 1))
-    return noise[:, np.clip(nearest.astype(np.int64), 0, blocks)]
+    bends, (blocks, nearest) = _bends(phase_deg), _blocks(points)
+    overall = _middle(bends)[:, None]
+    local = np.sort(bends[:, blocks])[..., _BLOCK_POINTS // 2 - 1]
+    return np.where(local > 2.5 * overall, local, overall)[:, nearest]
+
+
+def _bends(phase_deg: Floats) -> Floats:
+    steps = wrap_deg(phase_deg[:, 1:] - phase_deg[:, :-1])
+    return np.abs(steps[:, 1:] - steps[:, :-1]) / (0.6745 * 6**0.5)
+
+
+def _middle(bends: Floats) -> Floats:
+    return np.asarray(np.maximum(np.sort(bends)[:, bends.shape[1] // 2], _LEAST_NOISE_DEG))
+
+
+@lru_cache(maxsize=8)
+def _blocks(points: int) -> tuple[Ints, Ints]:
+    """The bends in each block, and the block nearest to each point."""
+    last = (points - 2) // _BLOCK_POINTS
+    starts = np.linspace(0, points - 2 - _BLOCK_POINTS, last + 1).astype(np.int64)
+    nearest = np.rint((np.arange(points) - _BLOCK_POINTS / 2) * last / max(starts[-1], 1))
+    return starts[:, None] + np.arange(_BLOCK_POINTS), np.clip(nearest.astype(np.int64), 0, last)
 
 
 def find_crossings(
@@ -61,7 +78,7 @@ def find_crossings(
     # The angle from the real axis, which has the sign of the reactance at any resistance.
     tilt = wrap_deg(phase_deg)
     tilt = np.copysign(np.minimum(np.abs(tilt), 180 - np.abs(tilt)), tilt)
-    sigmas = tilt / phase_noise_deg(phase_deg)
+    sigmas = tilt / _phase_noise_deg(phase_deg)
     inductive, capacitive = _clearly_positive(sigmas), _clearly_positive(-sigmas)
     rows, columns = np.nonzero(inductive | capacitive)
     signs = inductive[rows, columns]

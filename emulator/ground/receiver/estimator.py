@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
 from typing import assert_never
 
 import numpy as np
 
+from emulator.ground.receiver.anchors import Anchors
 from emulator.ground.receiver.estimate import Estimate
 from emulator.ground.receiver.fit_job import FitJob
 from emulator.ground.receiver.fitting.density_drift import DensityDrift
@@ -30,6 +30,7 @@ class _ProbeState:
 
     described: Instrument | None = None
     tracker: Tracker = field(default_factory=Tracker)
+    anchors: Anchors = field(default_factory=Anchors)
     density_drift: DensityDrift = field(default_factory=DensityDrift)
     last_sweeps: LastSweeps = field(default_factory=LastSweeps)
 
@@ -40,8 +41,6 @@ class Draft:
 
     message: Message
     instrument: Instrument | None
-    is_described: bool
-    """Housekeeping had come before it."""
     estimates: list[Estimate] = field(default_factory=list)
     job: FitJob | None = None
 
@@ -83,9 +82,12 @@ class Estimator:
         """The part of `take` that comes before the fit. It may run ahead of `finish`."""
         state = self._states[message.probe, message.played_back]
         instrument = self.instrument(message.probe, message.played_back)
-        draft = Draft(message, instrument, state.described is not None)
+        draft = Draft(message, instrument)
         if isinstance(message, Sweeps):
             draft.estimates, draft.job = self._estimate(message, state, instrument, skip_fit)
+            # A user's own format has no housekeeping, and its coarser steps would look stuck.
+            for row in np.flatnonzero(has_stuck_bit(message)) if state.described else ():
+                draft.estimates[row].status = "stuck_bit"
         elif isinstance(message, Report) and message.name == "housekeeping":
             state.described = Instrument.from_housekeeping(message.values)
         return draft
@@ -96,15 +98,13 @@ class Estimator:
         state, estimates = self._states[message.probe, message.played_back], draft.estimates
         if isinstance(message, Sweeps):
             for row, (each, delay_s) in enumerate(fitted):
+                if estimates[row].status == "stuck_bit":
+                    each.status = "stuck_bit"
                 estimates[row] = each
                 if delay_s is not None:
                     state.density_drift.widen(each, delay_s)
-            # A user's own format has no housekeeping, and its coarser steps would look stuck.
-            stuck_bits = has_stuck_bit(message).tolist() if draft.is_described else repeat(False)
-            for each, stuck in zip(estimates, stuck_bits, strict=False):
-                if stuck:
-                    each.status = "stuck_bit"
-                elif each.status == "ok":
+            for each in estimates:
+                if each.status == "ok":
                     state.last_sweeps.add(each)
         elif isinstance(message, Track):
             estimates = read_track(message, draft.instrument, state.last_sweeps)
@@ -144,7 +144,8 @@ class Estimator:
             obstacle = "while the fit cannot keep up"
             self.unfitted += len(sweeps)
         else:
-            return estimates, FitJob(sweeps, instrument, estimates)
+            anchors = state.anchors.of(sweeps, instrument, estimates)
+            return estimates, FitJob(sweeps, instrument, estimates, anchors)
         if (sweeps.probe, obstacle) not in self._explained:
             self._explained.add((sweeps.probe, obstacle))
             self.explain(f"probe {sweeps.probe}: using the crossings {obstacle}")

@@ -1,11 +1,11 @@
 """Which model explains each sweep, since the receiver is not told what physics made it.
 
 The likeliest model is fitted first, and the others only if it leaves structure. That choice rests
-on the sweep and the instrument alone, so a sweep's result is the same in any batch.
+on the sweep and the instrument alone. An anchor only says where each model's search may start.
 """
 
 import math
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -21,6 +21,7 @@ from emulator.ground.receiver.fitting.rod_search import search_rod
 from emulator.ground.receiver.fitting.search import search
 from emulator.ground.receiver.fitting.shapes import high_capacitance_pf
 from emulator.ground.receiver.fitting.solver import Solution
+from emulator.ground.receiver.fitting.warm_start import Hint
 from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.antenna import Model
 from firmware_protocol.arrays import Bools, Floats
@@ -48,6 +49,8 @@ class Fit:
     centroid: float
     overrules: bool
     """Its field or angle is not the one that was given."""
+    is_sure: bool
+    """Exact, and with no rival solution, so that later sweeps may start from it."""
 
     @property
     def is_plain(self) -> bool:
@@ -65,32 +68,42 @@ def cold_circuit(instrument: Instrument, model: Model | None = None) -> Circuit:
     return Circuit(antenna, shunt_pf, instrument.conductance_us)
 
 
-def best_fits(problem: Problem, instrument: Instrument) -> list[Fit]:
-    """The problem is posed for `cold_circuit(instrument)`."""
+def best_fits(
+    problem: Problem, instrument: Instrument, hints: Sequence[Hint | None], garbled: set[int]
+) -> list[tuple[Fit, list[Fit]]]:
+    """For each sweep the best fit, and that of each model that was tried.
+
+    The problem is posed for `cold_circuit(instrument)`. No model could explain a `garbled` sweep,
+    so little time is spent on it.
+    """
     rod, vacuum_pf = _rod(instrument), instrument.vacuum_pf
     rod_like = _is_rod_like(problem, instrument, rod.antenna.vacuum_capacitance_pf)
-    rods = _rod_fits(problem, rod, rod_like & (instrument.antenna.model != "balmain"))
+    rods = _rod_fits(problem, hints, rod, rod_like & (instrument.antenna.model != "balmain"), True)
     # With a measured capacitance a rod and a shunted cold antenna can both be exact.
     settled = {row for row, each in rods.items() if each.is_plain and not vacuum_pf}
     near = {row for row, each in rods.items() if each.quality.good and not vacuum_pf}
     every = set(range(len(problem)))
-    colds = _cold_fits(problem, every - near, rods.keys())
-    colds |= _cold_fits(problem, near - settled, near, thorough=False)
+    colds = _cold_fits(problem, hints, every - near - garbled, rods.keys())
+    colds |= _cold_fits(problem, hints, near - settled | garbled - near, near, thorough=False)
     if instrument.antenna.model == "balmain":
         failed = {row for row, each in colds.items() if not each.is_plain}
-        others = _cold_fits(problem.of(cold_circuit(instrument, "staras")), failed, ())
+        others = _cold_fits(problem.of(cold_circuit(instrument, "staras")), hints, failed, ())
         colds |= {row: each for row, each in others.items() if each.is_plain}
     wanted = np.zeros(len(problem), dtype=np.bool_)
-    for row in colds.keys() - rods.keys():
+    for row in colds.keys() - rods.keys() - garbled:
         cold = colds[row]
         # A rod has more capacitance than `staras`, which that takes for a loss of gain.
         wanted[row] = cold.distance > SLIGHT or cold.curve.parameters[GAIN] < -0.1
-    rods |= _rod_fits(problem, rod, wanted)
+        # No rod could be chosen over such a fit.
+        wanted[row] &= rod_like[row] or not cold.exact or cold.distance > _NOISE
+    # Where neither the capacitance nor a vehicle's sensors suit a rod, it is a fault and no rod.
+    rods |= _rod_fits(problem, hints, rod, wanted, instrument.stated_by_user)
     return [
-        _chosen(colds[row], rods.get(row), bool(rod_like[row]), instrument)
-        if row in colds
-        else rods[row]
-        for row in range(len(problem))
+        (
+            _chosen(colds[row], rods.get(row), like, instrument) if row in colds else rods[row],
+            [each[row] for each in (colds, rods) if row in each],
+        )
+        for row, like in enumerate(rod_like.tolist())
     ]
 
 
@@ -131,13 +144,18 @@ def _chosen(cold: Fit, rod: Fit | None, rod_like: bool, instrument: Instrument) 
 
 
 def _cold_fits(
-    problem: Problem, wanted: set[int], rivalled: Container[int], *, thorough: bool = True
+    problem: Problem,
+    hints: Sequence[Hint | None],
+    wanted: set[int],
+    rivalled: Container[int],
+    *,
+    thorough: bool = True,
 ) -> dict[int, Fit]:
     """The distance costs time, and is left at 0 where the fit is sound and has no rival."""
     if not (rows := sorted(wanted)):
         return {}
     part = problem if len(rows) == len(problem) else problem[np.array(rows)]
-    solution = search(part, thorough=thorough)
+    solution, alone = search(part, [hints[row] for row in rows], thorough=thorough)
     qualities = assess(part, solution)
     exact, apart = np.array([each.good for each in qualities]), np.zeros(len(rows))
     doubted = ~exact | [
@@ -146,18 +164,26 @@ def _cold_fits(
     ]
     if doubted.any():
         apart[doubted] = distance(part[doubted], solution.parameters[doubted])
-    return dict(zip(rows, _fits(part, solution, qualities, exact, apart), strict=True))
+    return dict(zip(rows, _fits(part, solution, qualities, exact, apart, alone), strict=True))
 
 
-def _rod_fits(problem: Problem, rod: Rod, wanted: Bools) -> dict[int, Fit]:
+def _rod_fits(
+    problem: Problem, hints: Sequence[Hint | None], rod: Rod, wanted: Bools, doubt_sensors: bool
+) -> dict[int, Fit]:
     if not wanted.any():
         return {}
-    part = problem[wanted].of(rod)
-    return dict(zip(np.flatnonzero(wanted).tolist(), _fits(part, *search_rod(part)), strict=True))
+    part, rows = problem[wanted].of(rod), np.flatnonzero(wanted).tolist()
+    found = search_rod(part, [hints[row] for row in rows], doubt_sensors=doubt_sensors)
+    return dict(zip(rows, _fits(part, *found, found.exact), strict=True))
 
 
 def _fits(
-    problem: Problem, solution: Solution, qualities: list[Quality], exact: Bools, apart: Floats
+    problem: Problem,
+    solution: Solution,
+    qualities: list[Quality],
+    exact: Bools,
+    apart: Floats,
+    alone: Bools,
 ) -> list[Fit]:
     sensed = np.s_[:, [FIELD2, SIN2]]
     surprise = np.abs(solution.parameters[sensed] - problem.prior_mean[sensed])
@@ -165,7 +191,10 @@ def _fits(
     overrules = (surprise > allowed).any(axis=1)
     sigma = solution.sigma * np.array([each.inflation for each in qualities])[:, None]
     curves = (Curve(problem.circuit, problem.grid, each) for each in solution.parameters)
-    rest = (each.tolist() for each in (exact, apart, solution.score, solution.centroid, overrules))
+    rest = (
+        each.tolist()
+        for each in (exact, apart, solution.score, solution.centroid, overrules, exact & alone)
+    )
     rows: Iterable[tuple[Any, ...]] = zip(curves, sigma.tolist(), qualities, *rest, strict=True)
     return [Fit(*each) for each in rows]
 

@@ -29,11 +29,14 @@ class Columns(NamedTuple):
     """So wide that it only keeps a parameter that the sweep says nothing of from running away."""
     threshold: Floats
     """The sigmas that an optional parameter must stand from zero, or else be held there."""
+    mirror: Floats
+    """−1 for a parameter that may have either sign, and otherwise 1."""
 
     @classmethod
     def of(cls, *own: Row) -> Self:
         """A model's own rows go between the plasma's and the instrument's."""
-        return cls(*np.array([*_PLASMA, *own, *_ERRORS]).T.copy())
+        table = np.array([*_PLASMA, *own, *_ERRORS]).T.copy()
+        return cls._make([*table, np.where(table[0] < 0, -1.0, 1.0)])
 
 
 _PLASMA: list[Row] = [

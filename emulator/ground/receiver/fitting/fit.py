@@ -18,6 +18,7 @@ from emulator.ground.receiver.fitting.problem import NEPERS_PER_DB, pose
 from emulator.ground.receiver.fitting.resonance import by_resonance, towards_resonance
 from emulator.ground.receiver.fitting.rod import Rod
 from emulator.ground.receiver.fitting.shapes import recognise
+from emulator.ground.receiver.fitting.warm_start import Hint, Solved, at_rest
 from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
 from firmware_protocol.telemetry import Sweeps
@@ -30,17 +31,29 @@ Fitted = tuple[Estimate, float | None]
 """With the seconds from a stepped sweep's first point to when its density was measured."""
 
 
-def fit(sweeps: Sweeps, instrument: Instrument, crossings: list[Estimate]) -> list[Fitted]:
-    """The estimates keep their crossings; all else that they said of the plasma is replaced."""
+def fit(
+    sweeps: Sweeps, instrument: Instrument, crossings: list[Estimate], anchors: list[Solved] | None
+) -> tuple[list[Fitted], list[Solved]]:
+    """The estimates keep their crossings; all else that they said of the plasma is replaced.
+
+    Sweeps that have no `anchors` start cold, and the second result is what they pass on.
+    """
     problem = pose(sweeps, instrument, cold_circuit(instrument))
     estimates, rows = list(map(_without_plasma, crossings)), []
     for row, (estimate, status) in enumerate(zip(estimates, recognise(problem), strict=True)):
         if estimate.status != "calibration_load":
             estimate.status = status or "ok"
             rows += [] if status else [row]
-    fits = best_fits(problem[np.array(rows)], instrument) if rows else []
+    hints = [Hint(anchors[row], crossings[row].upper_hz) if anchors else None for row in rows]
+    garbled = {at for at, row in enumerate(rows) if crossings[row].status == "stuck_bit"}
+    fits = best_fits(problem[np.array(rows)], instrument, hints, garbled) if rows else []
+    solved = [] if anchors else [Solved({}, each.upper_hz) for each in crossings]
     delays_s: list[float | None] = [None] * len(estimates)
-    for row, best in zip(rows, fits, strict=True):
+    for row, (best, tried) in zip(rows, fits, strict=True):
+        for each in tried if solved else ():
+            if each.is_sure:
+                still = at_rest(each.curve.parameters, each.centroid)
+                solved[row].parameters[each.curve.circuit] = still
         estimate = estimates[row]
         if isinstance(best.curve.circuit, Rod) and not (best.exact or instrument.vacuum_pf):
             shift = towards_resonance(best.curve.parameters, crossings[row])
@@ -53,7 +66,7 @@ def fit(sweeps: Sweeps, instrument: Instrument, crossings: list[Estimate]) -> li
             estimate.status = "conflict"
         if instrument.sampling == "stepped":
             delays_s[row] = best.centroid * sweeps.plan.duration_ns / 1e9
-    return list(zip(estimates, delays_s, strict=True))
+    return list(zip(estimates, delays_s, strict=True)), solved
 
 
 def _without_plasma(e: Estimate) -> Estimate:

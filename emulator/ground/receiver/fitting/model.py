@@ -28,7 +28,7 @@ from emulator.ground.receiver.fitting.columns import (
     Columns,
 )
 from emulator.physics.antenna import Antenna
-from emulator.physics.elementary import log, reciprocal
+from emulator.physics.elementary import log
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
 from emulator.physics.slopes import Slopes, balmain_slopes, staras_slopes
 from firmware_protocol.arrays import Complexes, Floats
@@ -49,20 +49,29 @@ class Grid:
         return cls(frequency_hz, elapsed ** np.arange(1, 4)[:, None])
 
 
+def _polynomial(coefficients: Floats, elapsed: Floats) -> Floats:
+    """With no constant term."""
+    total = coefficients[-1] * elapsed
+    for each in coefficients[-2::-1]:
+        total += each
+        total *= elapsed
+    return np.asarray(total)
+
+
 class Plasma:
     """Eq. 7 at each point, times f. That keeps j ε in the right half-plane at a complex f too."""
 
     def __init__(self, grid: Grid, parameters: Floats, more_per_s: Floats | float = 0) -> None:
         """`more_per_s` is added to the collision rate."""
         f, column = grid.frequency_hz, parameters.T[:, :, None]
-        drift = (column[DENSITY_DRIFT] * grid.powers[:2, None]).sum(axis=0)
-        turn = (column[SIN2_DRIFT] * grid.powers[:, None]).sum(axis=0)
-        self.sin2 = np.clip(column[SIN2] + turn, 0, 1)
+        drift = _polynomial(column[DENSITY_DRIFT], grid.powers[0])
+        turn = _polynomial(column[SIN2_DRIFT], grid.powers[0])
+        self.sin2 = np.minimum(np.maximum(column[SIN2] + turn, 0), 1)
         self.plasma_hz2 = PLASMA_HZ2_PER_M3 * np.exp(column[LN_DENSITY] + drift)
         cyclotron_hz = CYCLOTRON_HZ_PER_NT * np.sqrt(column[FIELD2])
         self._damped = damped = f - 1j / math.tau * (column[COLLISIONS] + more_per_s)
-        self._per_damped = reciprocal(damped, -1.0)
-        self._per_detuning = reciprocal((damped - cyclotron_hz) * (damped + cyclotron_hz), -1.0)
+        self._per_damped = np.reciprocal(-damped)
+        self._per_detuning = np.reciprocal((cyclotron_hz - damped) * (damped + cyclotron_hz))
         self.across = self.plasma_hz2 * damped * self._per_detuning
         self.along = self.plasma_hz2 * self._per_damped
         self.eps1, self.eps3 = f + self.across, f + self.along
@@ -70,8 +79,8 @@ class Plasma:
     def by_ln_chi(self, slopes: Slopes) -> tuple[Complexes, Complexes]:
         """A cold shape's slopes in the logarithms of `across` and `along`."""
         return (
-            slopes.by_ln_eps1 * self.across * reciprocal(self.eps1),
-            (slopes.shape + slopes.by_ln_eps1) * self.along * reciprocal(self.eps3, -1.0),
+            slopes.by_ln_eps1 * self.across * np.reciprocal(self.eps1),
+            (slopes.shape + slopes.by_ln_eps1) * self.along * np.reciprocal(-self.eps3),
         )
 
     def chain(self, by_across: Complexes, by_along: Complexes, slopes: Complexes) -> None:
@@ -116,6 +125,11 @@ class Circuit:
     def vacuum_shape(self) -> float:
         return self.capacitance_pf / self.antenna.vacuum_capacitance_pf
 
+    @property
+    def is_loaded(self) -> bool:
+        """Something is known to be across the antenna."""
+        return bool(self.shunt_pf or self.conductance_us)
+
     def bare(self, grid: Grid, parameters: Floats) -> tuple[Complexes, Complexes]:
         """H as (sweeps, points), and an array of slopes with those of H set."""
         plasma = Plasma(grid, parameters)
@@ -158,9 +172,9 @@ def ln_passive(w: Complexes) -> Complexes:
 def curve(circuit: Circuit, grid: Grid, parameters: Floats) -> tuple[Complexes, Complexes]:
     """ln W as (sweeps, points), and its slopes as (parameters, sweeps, points)."""
     w, slopes = circuit.bare(grid, parameters)
-    by_bare = reciprocal(w)
-    if (across := circuit.across(grid, parameters)).any():
-        loading = reciprocal(1 + across * w)
+    by_bare = np.reciprocal(w)
+    if circuit.is_loaded or parameters[:, LEAKAGE].any():
+        loading = np.reciprocal(1 + circuit.across(grid, parameters) * w)
         w, by_bare = w * loading, by_bare * loading
     slopes[:GAIN] *= by_bare
     slopes[GAIN], slopes[PHASE] = 1, 1j

@@ -54,9 +54,11 @@ class Problem:
         return len(self.data)
 
     def __getitem__(self, rows: Ints | Bools | slice) -> Self:
-        by_sweep = "data", "usable", "prior_mean", "prior_sigma"
-        error = None if self.model_error is None else self.model_error[rows]
-        return replace(self, model_error=error, **{e: getattr(self, e)[rows] for e in by_sweep})
+        return type(self)(
+            *(self.circuit, self.grid, self.noise, self.floor),
+            *(self.data[rows], self.usable[rows], self.prior_mean[rows], self.prior_sigma[rows]),
+            None if self.model_error is None else self.model_error[rows],
+        )
 
     def blocks(self) -> list[slice]:
         """The rows in runs that are small enough to evaluate at once."""
@@ -81,7 +83,7 @@ class Problem:
 
 
 def _vague(columns: Columns, count: int) -> tuple[Floats, Floats]:
-    return np.tile(columns.vague_mean, (count, 1)), np.tile(columns.vague_sigma, (count, 1))
+    return columns.vague_mean[None].repeat(count, 0), columns.vague_sigma[None].repeat(count, 0)
 
 
 def wrapped(difference: Complexes) -> Complexes:

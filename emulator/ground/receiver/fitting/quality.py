@@ -10,11 +10,10 @@ from emulator.ground.receiver.fitting.columns import (
     PHASE,
 )
 from emulator.ground.receiver.fitting.problem import NEPERS_PER_DB, Problem, wrapped
-from emulator.ground.receiver.fitting.residuals import OUTLIER, squared
+from emulator.ground.receiver.fitting.residuals import squared
 from emulator.ground.receiver.fitting.solver import Solution
-from firmware_protocol.arrays import Bools, Floats, Ints
+from firmware_protocol.arrays import Bools, Floats
 
-_SIGNIFICANT = 4.5
 _MOST_OUTLIERS = 0.25
 _CALIBRATED = 0.25 * NEPERS_PER_DB, np.radians(1)
 # The rms of what the model cannot explain, in nepers and radians, beyond which it is wrong.
@@ -33,22 +32,23 @@ class Quality(NamedTuple):
 
 
 def assess(problem: Problem, solution: Solution) -> list[Quality]:
-    alike, structured = correlation(solution.residual)
-    alike = np.maximum(alike, 0)
-    count, points = outliers(solution), problem.data.shape[1]
-    good = solution.converged & ~structured & (count <= _MOST_OUTLIERS * points)
-    noise = np.sqrt(((solution.excess * problem.noise) ** 2).mean(axis=1))
+    alike = np.maximum(solution.alike, 0)
+    count, points = solution.outliers, problem.data.shape[1]
+    good = solution.converged & ~solution.structured & (count <= _MOST_OUTLIERS * points)
+    noise = np.sqrt(0.5 * squared(solution.excess * problem.noise))
     hopeless = ~good & (
         (noise * np.sqrt(alike) > _HOPELESS) | (count > 1.6 * _MOST_OUTLIERS * points)
     )
     misfit = 1 / np.sqrt(np.maximum(1 - alike, 1e-4))
-    inflation = np.where(good, 1, np.clip(np.sqrt(1 + alike) * misfit, 3, np.sqrt(points)))
+    inflation = np.where(
+        good, 1, np.minimum(np.maximum(np.sqrt(1 + alike) * misfit, 3), points**0.5)
+    )
     columns = misfit, count, good, hopeless, is_miscalibrated(solution.parameters), inflation
     return list(map(Quality._make, zip(*(each.tolist() for each in columns), strict=True)))
 
 
 def is_miscalibrated(parameters: Floats) -> Bools:
-    errors = np.abs(parameters[:, [GAIN, PHASE]])
+    errors = np.abs(parameters[:, GAIN : PHASE + 1])
     return np.asarray((errors > _CALIBRATED).any(axis=1))
 
 
@@ -65,20 +65,3 @@ def distance(problem: Problem, parameters: Floats) -> Floats:
     widths = np.diff(np.log(problem.grid.frequency_hz.real))
     shared = ((left[:, 1:] * left[:, :-1].conj()).real * widths).sum(axis=1) / widths.sum()
     return np.asarray(np.sqrt(np.maximum(shared, 0)))
-
-
-def outliers(solution: Solution) -> Ints:
-    return np.asarray((squared(solution.residual) > OUTLIER).sum(axis=1))
-
-
-def correlation(residual: Floats) -> tuple[Floats, Bools]:
-    """Between neighbouring residuals, which noise lacks; and whether it is significant.
-
-    Outliers are left out, since a broad interferer would pass for a fault in the model.
-    """
-    tamed = np.clip(residual, -2.5, 2.5) * (squared(residual) < OUTLIER)[..., None]
-    tamed = tamed.reshape(len(residual), -1)
-    value = (tamed[:, 2:] * tamed[:, :-2]).sum(axis=1) / np.maximum((tamed**2).sum(axis=1), 1e-9)
-    used = np.count_nonzero(tamed, axis=1)
-    # Fisher's transform keeps the test alive on short sweeps.
-    return value, np.arctanh(np.clip(value, 0, 0.999)) * np.sqrt(used) > _SIGNIFICANT

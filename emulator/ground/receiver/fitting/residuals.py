@@ -24,6 +24,9 @@ _TOLERATED_EXCESS = 1.3
 # The logarithm of a reading this noisy is far from Gaussian.
 _MOST_FLOOR = 0.4
 _SLIGHTLY = 0.1
+# The χ² that the other points would gain if the one that tells most were left out.
+_OUTVOTED = 8.0
+_SIGNIFICANT = 4.5
 
 
 class Linearised(NamedTuple):
@@ -35,41 +38,59 @@ class Linearised(NamedTuple):
     excess: Floats
     """That noise over the stated one, for the real and the imaginary part."""
     snagged: Bools
-    """There is an outlier that a slightly different plasma might explain."""
+    """A slightly different plasma might explain an outlier, or one point holds the fit back."""
     cost: Floats
     cost_as_before: Floats
     """With the last step's noise, so that the two can be compared."""
 
 
-def linearise(problem: Problem, parameters: Floats, old_per_sigma: Floats) -> Linearised:
+def linearise(problem: Problem, parameters: Floats, old_per_sigma: Floats | None) -> Linearised:
     count, points = problem.data.shape
     if len(blocks := problem.blocks()) > 1:
-        parts = [linearise(problem[at], parameters[at], old_per_sigma[at]) for at in blocks]
+        olds = [None if old_per_sigma is None else old_per_sigma[at] for at in blocks]
+        parts = map(
+            linearise, (problem[at] for at in blocks), (parameters[at] for at in blocks), olds
+        )
         return Linearised(*map(np.concatenate, zip(*parts, strict=True)))
     ln_w, slopes = model.curve(problem.circuit, problem.grid, parameters)
     residual = wrapped(problem.data - ln_w).view(np.float64).reshape(count, points, 2)
-    cost_as_before = _cost(squared(residual * old_per_sigma))
     per_sigma, excess = weigh(problem, ln_w.real, residual)
-    residual *= per_sigma
-    sizes = squared(residual)
+    scaled = residual * per_sigma
+    sizes = squared(scaled)
+    cost = cost_as_before = _cost(sizes)
+    if old_per_sigma is not None and (old_per_sigma != per_sigma).any():
+        cost_as_before = _cost(squared(residual * old_per_sigma))
     trust = np.sqrt(_KNEE / np.maximum(sizes, _KNEE)).repeat(2, axis=1)
-    rows, at = np.nonzero(sizes > OUTLIER)
-    plasma = LN_DENSITY, SIN2
-    reach = sum(np.abs(slopes[each, rows, at]) for each in plasma) * per_sigma[rows, at, 0]
     snagged = np.zeros(count, dtype=np.bool_)
-    snagged[rows[(_SLIGHTLY * reach) ** 2 > sizes[rows, at]]] = True
+    if sizes.max() > OUTLIER:
+        rows, at = np.nonzero(sizes > OUTLIER)
+        reach = np.abs(slopes[LN_DENSITY, rows, at]) + np.abs(slopes[SIN2, rows, at])
+        reach *= _SLIGHTLY * per_sigma[rows, at, 0]
+        snagged[rows[reach * reach > sizes[rows, at]]] = True
     design = slopes.view(np.float64)
     design *= per_sigma.reshape(count, -1) * trust
     design = design.transpose(1, 0, 2)
-    gradient = (design @ (residual.reshape(count, -1) * trust)[..., None])[..., 0]
+    trusted = scaled.reshape(count, -1) * trust
+    gradient = (design @ trusted[..., None])[..., 0]
     hessian = design @ design.transpose(0, 2, 1)
-    return Linearised(
-        hessian, gradient, residual, per_sigma, excess, snagged, _cost(sizes), cost_as_before
-    )
+    snagged |= _is_outvoted(design[:, LN_DENSITY], trusted)
+    return Linearised(hessian, gradient, scaled, per_sigma, excess, snagged, cost, cost_as_before)
+
+
+def _is_outvoted(slope: Floats, residual: Floats) -> Bools:
+    """A point on a resonance sets the density alone, and may do so from the wrong side of it."""
+    terms = np.array([slope * slope, slope * residual])
+    information, pull = terms.sum(axis=2)
+    first = terms[0].argmax(axis=1) & ~1
+    rows = np.arange(len(first))
+    its_information, its_pull = terms[:, rows, first] + terms[:, rows, first + 1]
+    rest = (pull - its_pull) ** 2 / (information - its_information + 1e-9)
+    return np.asarray(rest > _OUTVOTED + pull * pull / (information + 1e-9))
 
 
 def squared(pairs: Floats) -> Floats:
-    return pairs[..., 0] ** 2 + pairs[..., 1] ** 2
+    squares = pairs * pairs
+    return squares[..., 0] + squares[..., 1]
 
 
 def weigh(problem: Problem, ln_size: Floats, residual: Floats) -> tuple[Floats, Floats]:
@@ -80,15 +101,32 @@ def weigh(problem: Problem, ln_size: Floats, residual: Floats) -> tuple[Floats, 
         usable = usable & (floor < _MOST_FLOOR)
     if problem.model_error is not None:
         floor = np.hypot(floor, problem.model_error)
-    parts = np.stack([usable / np.sqrt(each**2 + floor**2) for each in problem.noise], axis=1)
+    noise = problem.noise.reshape(2, -1)
+    parts = usable[:, None] * (1 / np.sqrt(noise * noise + floor[..., None, :] ** 2))
     # The unused points are 0, and sort first.
-    sizes = np.sort(np.abs(residual.transpose(0, 2, 1) * parts))
+    sizes = np.abs(np.multiply(residual.transpose(0, 2, 1), parts, order="C"))
+    sizes.sort()
     used = np.maximum(usable.sum(axis=1), 1)
     # A fit absorbs a few points' worth of the noise.
     excess = sizes[np.arange(len(used)), :, -1 - used // 2] * ((1 + 2.5 / used) / 0.6745)[:, None]
     excess = np.where(excess > _TOLERATED_EXCESS + 4 / used[:, None], excess, 1)
     parts /= excess[..., None]
-    return np.stack([parts[:, 0], parts[:, 1]], axis=-1), excess
+    per_sigma = np.empty_like(residual)
+    per_sigma[..., 0], per_sigma[..., 1] = parts[:, 0], parts[:, 1]
+    return per_sigma, excess
+
+
+def correlation(residual: Floats) -> tuple[Floats, Bools]:
+    """Between neighbouring residuals, which noise lacks; and whether it is significant.
+
+    Outliers are left out, since a broad interferer would pass for a fault in the model.
+    """
+    tamed = np.minimum(np.maximum(residual.reshape(len(residual), -1), -2.5), 2.5)
+    tamed *= (squared(residual) < OUTLIER).repeat(2, axis=1)
+    value = (tamed[:, 2:] * tamed[:, :-2]).sum(axis=1) / np.maximum((tamed**2).sum(axis=1), 1e-9)
+    used = (tamed != 0).sum(axis=1)
+    # Fisher's transform keeps the test alive on short sweeps.
+    return value, np.arctanh(np.minimum(value, 0.999) * (value > 0)) * np.sqrt(used) > _SIGNIFICANT
 
 
 def _cost(sizes: Floats) -> Floats:

@@ -13,7 +13,6 @@ from emulator.ground.receiver.fitting.columns import (
     SIN2,
 )
 from emulator.ground.receiver.fitting.problem import Problem
-from emulator.ground.receiver.fitting.quality import correlation, outliers
 from emulator.ground.receiver.fitting.residuals import squared
 from emulator.ground.receiver.fitting.solver import Solution
 from emulator.ground.receiver.fitting.start import SIN2S, start
@@ -35,23 +34,15 @@ _FIELD_SCAN = np.geomspace(0.55, 1.8, 14)
 _SHARP = 5e-4
 
 
-def other_starts(problem: Problem, best: Solution) -> Iterator[Attempt]:
-    """Each round looks at `best` as the rounds before have left it."""
-    no_field, no_angle = (~problem.is_measured(each) for each in (FIELD2, SIN2))
-    drifts = best.parameters[:, GAIN:].any(axis=1)
-    doubtful = _is_doubtful(best) | (drifts & no_angle)
-    if (wanted := no_field & (doubtful | (outliers(best) > 0))).any():
-        yield _at_sharpest_bend(problem, best, wanted)
-    if (wanted := no_angle & doubtful).any():
-        yield _at_each_angle(problem, wanted)
-    # A sheath hides the cyclotron resonance of a dense plasma, which leaves little but f_uh.
-    ln_density, field_nt2 = best.parameters[:, [LN_DENSITY, FIELD2]].T
-    dense = np.exp(ln_density) > 2 * _M3_PER_NT2 * field_nt2
-    vague = best.sigma[:, FIELD2] > 2 * _SHARP * field_nt2
-    if (wanted := no_field & dense & (doubtful | vague & (best.parameters[:, SHEATH] > 0))).any():
-        yield _at_each_field(problem, best, wanted, no_angle)
+def other_starts(problem: Problem, best: Solution, cold: Bools) -> Iterator[Attempt]:
+    """Each round looks at `best` as the rounds before have left it.
+
+    Only a `cold` start is scanned in field and angle. For a warm one, its anchor has been.
+    """
+    if cold.any():
+        yield from _scans(problem, best, cold)
     # A point that falls almost on a sharp resonance can end up on the wrong side of it.
-    if doubtful.any() and (wanted := _is_doubtful(best)).any():
+    if (wanted := _is_doubtful(best)).any():
         rows, guess = _copies(best, wanted, len(_NUDGES))
         guess[:, LN_DENSITY] += np.repeat(_NUDGES, wanted.sum())
         guess[:, COLLISIONS] += 1e4
@@ -65,20 +56,40 @@ def other_starts(problem: Problem, best: Solution) -> Iterator[Attempt]:
         guess[:, SHEATH] = problem.circuit.vacuum_shape * np.expm1(gain[rows])
         yield problem[rows], rows, guess
     # A point on a resonance may fit just as well on its other side.
-    noise = (best.excess * problem.noise).mean(axis=1)
+    noise = 0.5 * (best.excess * problem.noise).sum(axis=1)
     if (wanted := best.sigma[:, LN_DENSITY] < _SUSPICIOUS * noise).any():
         rows = np.tile(np.flatnonzero(wanted), len(_MIRRORS))
         guess = best.parameters[rows]
         guess[:, LN_DENSITY] += np.repeat(_MIRRORS, wanted.sum()) * noise[rows] / 0.01
         yield problem[rows], rows, guess
     # The field may not be the Earth's, or a sensor may be wrong.
-    if doubtful.any() and len(rows := np.flatnonzero(correlation(best.residual)[1])):
+    if len(rows := np.flatnonzero(best.structured)):
         blind = problem[rows].without_sensors()
         yield blind, rows, start(blind, anywhere=True)
 
 
+def _scans(problem: Problem, best: Solution, cold: Bools) -> Iterator[Attempt]:
+    no_field, no_angle = (cold & ~problem.is_measured(each) for each in (FIELD2, SIN2))
+    drifts = best.parameters[:, GAIN:].any(axis=1)
+    doubtful = _is_doubtful(best) | (drifts & no_angle)
+    if (wanted := no_field & (doubtful | (best.outliers > 0))).any():
+        yield _at_sharpest_bend(problem, best, wanted)
+    if (wanted := no_angle & doubtful).any():
+        yield _at_each_angle(problem, wanted)
+    # A sheath hides the cyclotron resonance of a dense plasma, which leaves little but f_uh.
+    ln_density, field_nt2 = best.parameters[:, [LN_DENSITY, FIELD2]].T
+    dense = np.exp(ln_density) > 2 * _M3_PER_NT2 * field_nt2
+    vague = best.sigma[:, FIELD2] > 2 * _SHARP * field_nt2
+    if (wanted := no_field & dense & (doubtful | vague & (best.parameters[:, SHEATH] > 0))).any():
+        yield _at_each_field(problem, best, wanted, no_angle)
+
+
+def is_lost(best: Solution) -> Bools:
+    return ~best.converged | best.structured | (best.outliers > _FEW)
+
+
 def _is_doubtful(best: Solution) -> Bools:
-    return ~best.converged | correlation(best.residual)[1] | best.snagged | (outliers(best) > _FEW)
+    return is_lost(best) | best.snagged
 
 
 def _copies(best: Solution, wanted: Bools, times: int) -> tuple[Ints, Floats]:

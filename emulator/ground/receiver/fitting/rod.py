@@ -72,6 +72,10 @@ class Rod(Circuit):
             (least, most, 0.1, *_GAP, 0),
         )
 
+    @property
+    def is_loaded(self) -> bool:
+        return super().is_loaded or bool(self.vacuum_pf)
+
     def debye(self, ln_density: Floats, temperature_k: Floats | float) -> Floats:
         length_m = debye_length_m(np.exp(ln_density), np.asarray(temperature_k))
         return length_m / self.antenna.half_length_m

@@ -4,6 +4,7 @@ The model is within a few per cent of the Vlasov integral, and that is more than
 errors are known from that comparison. They weight the points, and they are in the density's sigma.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ from emulator.ground.receiver.fitting.quality import Quality, assess, distance
 from emulator.ground.receiver.fitting.rod import Rod
 from emulator.ground.receiver.fitting.solver import HASTY_STEPS, Solution, solve
 from emulator.ground.receiver.fitting.start import start
+from emulator.ground.receiver.fitting.warm_start import WARM_STEPS, Hint, has_strayed, warm_start
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
 from firmware_protocol.arrays import Bools, Floats
 
@@ -55,20 +57,22 @@ class RodFits(NamedTuple):
     distance: Floats
 
 
-def search_rod(problem: Problem) -> RodFits:
-    guess = start(problem)
-    problem = _expecting(problem, guess)
-    # A sweep that the model matches to within its stated noise needs nothing more.
-    best = solve(problem, guess, most_steps=_QUICK_STEPS)
-    qualities = assess(problem, best)
-    exact = np.array([each.good and each.outliers < 2 for each in qualities])
-    exact &= (best.excess == 1).all(axis=1) & (best.parameters[:, GAIN] == 0)
-    exact &= ~best.parameters[:, DENSITY_DRIFT].any(axis=1)
+def search_rod(problem: Problem, hints: Sequence[Hint | None], *, doubt_sensors: bool) -> RodFits:
+    """Unless it is to `doubt_sensors`, it searches widely only where the field was not measured."""
+    best, exact = Solution.unsolved(problem), np.zeros(len(problem), dtype=np.bool_)
+    rows, guess = warm_start(problem, hints)
+    if len(rows):
+        best[rows], exact[rows] = _quickly(problem[rows], guess, WARM_STEPS)
+        exact[rows] &= ~has_strayed(problem, best[rows], guess)
     apart = np.zeros(len(problem))
-    best.sigma[:, LN_DENSITY] = _density_error(problem, best, apart, _UNDERSTATED)
     if len(rows := np.flatnonzero(~exact)):
-        best[rows], exact[rows], apart[rows] = _allowing_for_the_model(problem[rows], guess[rows])
-        qualities = assess(problem, best)
+        guess = start(problem[rows])
+        best[rows], exact[rows] = _quickly(problem[rows], guess, _QUICK_STEPS)
+        rows, guess = rows[~exact[rows]], guess[~exact[rows]]
+    if len(rows):
+        part = _expecting(problem[rows], guess)
+        best[rows], exact[rows], apart[rows] = _allowing_for_the_model(part, guess, doubt_sensors)
+    qualities = assess(problem, best)
     # The collision rate is only what is left of the damping once the heat's share is taken off.
     heat_per_s = _HEAT_M_PER_S / problem.circuit.antenna.half_length_m
     best.sigma[:, COLLISIONS] = np.hypot(best.sigma[:, COLLISIONS], heat_per_s)
@@ -86,12 +90,25 @@ def search_rod(problem: Problem) -> RodFits:
     return RodFits(best, qualities, exact, apart)
 
 
-def _allowing_for_the_model(problem: Problem, guess: Floats) -> tuple[Solution, Bools, Floats]:
+def _quickly(problem: Problem, guess: Floats, most_steps: int) -> tuple[Solution, Bools]:
+    """A sweep that the model matches to within its stated noise is exact, and needs no more."""
+    best = solve(_expecting(problem, guess), guess, most_steps=most_steps)
+    exact = np.array([each.good and each.outliers < 2 for each in assess(problem, best)])
+    exact &= (best.excess == 1).all(axis=1) & (best.parameters[:, GAIN] == 0)
+    exact &= ~best.parameters[:, DENSITY_DRIFT].any(axis=1)
+    best.sigma[:, LN_DENSITY] = _density_error(problem, best, np.zeros(len(guess)), _UNDERSTATED)
+    return best, exact
+
+
+def _allowing_for_the_model(
+    problem: Problem, guess: Floats, doubt_sensors: bool
+) -> tuple[Solution, Bools, Floats]:
     """The solution, whether it is exact after all, and its distance."""
     best = _trusting(problem, guess)
     apart = distance(problem, best.parameters)
     # The field may not be the Earth's, or a sensor may be wrong.
-    if len(rows := np.flatnonzero(apart > 0.6 * _MOST_DISTANCE)):
+    unsure = ~problem.is_measured(FIELD2) | doubt_sensors
+    if len(rows := np.flatnonzero(unsure & (apart > 0.6 * _MOST_DISTANCE))):
         blind = problem[rows].without_sensors()
         guess = start(blind, anywhere=True)
         other = _trusting(_expecting(blind, guess), guess)

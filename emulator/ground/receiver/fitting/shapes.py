@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from emulator.ground.receiver.crossings import phase_noise_deg
+from emulator.ground.receiver.crossings import overall_noise_deg
 from emulator.ground.receiver.fitting.problem import Problem, wrapped
-from emulator.ground.receiver.fitting.quality import correlation
-from emulator.ground.receiver.fitting.residuals import OUTLIER, squared, weigh
+from emulator.ground.receiver.fitting.residuals import OUTLIER, correlation, squared, weigh
 from firmware_protocol.arrays import Bools, Complexes, Floats
 
 LEAST_POINTS = 12
@@ -23,9 +22,9 @@ _PLAINLY_BENT = 0.6
 def recognise(problem: Problem) -> list[str | None]:
     """Each sweep's status, or None if it is worth fitting."""
     statuses: list[str | None] = [None] * len(problem)
-    noisy = np.median(phase_noise_deg(np.degrees(problem.data.imag)), axis=1) > _MOST_NOISE_DEG
+    noisy = overall_noise_deg(np.degrees(problem.data.imag)) > _MOST_NOISE_DEG
     circuit, f = problem.circuit, problem.grid.frequency_hz.real
-    ln_z = problem.data + np.log(-1j * circuit.ohm_hz / f)
+    ln_z = problem.data + (np.log(circuit.ohm_hz / f) - 0.5j * math.pi)
     for row, level in _flat(problem, ln_z):
         statuses[row] = "shorted" if math.exp(level) < _SHORT_OHM else "calibration_load"
     for row, level in _flat(problem, problem.data):

@@ -4,7 +4,7 @@ The plasma and the sheath are fitted first. Only then may the drifts and the gai
 errors join in, since far from the answer they would soak up the difference and trap the fit.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -17,7 +17,13 @@ from emulator.ground.receiver.fitting.columns import (
     LN_DENSITY,
 )
 from emulator.ground.receiver.fitting.problem import HELD, Problem
-from emulator.ground.receiver.fitting.residuals import Linearised, linearise
+from emulator.ground.receiver.fitting.residuals import (
+    OUTLIER,
+    Linearised,
+    correlation,
+    linearise,
+    squared,
+)
 from firmware_protocol.arrays import Bools, Floats, Ints
 
 _SHRINK, _LEAST_SHARE = 0.3, 0.02
@@ -26,6 +32,8 @@ _LAST_STEP, _LAST_ROUGH_STEP, _NEAR = 3.0, 10.0, 100.0
 # A fit that stalls in a curved valley, with no more than this in sight, has still arrived.
 _SETTLED = 30.0
 HASTY_STEPS, _MOST_PLAIN_STEPS = 12, 6
+# A parameter that is barely significant may come and go for ever, and gain nothing.
+_MOST_IDLE_STEPS = 3
 
 
 @dataclass
@@ -42,76 +50,115 @@ class Solution:
     snagged: Bools
     centroid: Floats
     """The share of the sweep that had elapsed, on average, when the density was measured."""
+    alike: Floats
+    """The correlation of neighbouring residuals."""
+    structured: Bools
+    """That is more than chance."""
+    outliers: Ints
+
+    @classmethod
+    def unsolved(cls, problem: Problem) -> Self:
+        count, points = problem.data.shape
+        return cls(
+            parameters=problem.prior_mean.copy(),
+            sigma=np.full_like(problem.prior_mean, np.inf),
+            residual=np.zeros((count, points, 2)),
+            excess=np.ones((count, 2)),
+            score=np.full(count, np.inf),
+            converged=np.zeros(count, dtype=np.bool_),
+            snagged=np.zeros(count, dtype=np.bool_),
+            centroid=np.zeros(count),
+            alike=np.zeros(count),
+            structured=np.zeros(count, dtype=np.bool_),
+            outliers=np.zeros(count, dtype=np.int64),
+        )
 
     def __getitem__(self, rows: Ints | Bools) -> Self:
-        return type(self)(*(getattr(self, each.name)[rows] for each in fields(self)))
+        return type(self)(*(each[rows] for each in vars(self).values()))
 
     def __setitem__(self, rows: Ints | Bools, other: "Solution") -> None:
-        for each in fields(self):
-            getattr(self, each.name)[rows] = getattr(other, each.name)
+        for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True):
+            mine[rows] = theirs
 
 
 def solve(
-    problem: Problem, guess: Floats, *, rough: bool = False, most_steps: int = 30
+    problem: Problem,
+    guess: Floats,
+    *,
+    rough: bool = False,
+    warm: bool = False,
+    most_steps: int = 30,
 ) -> Solution:
     """A `rough` result is only the start of another: it has no drifts or leakage, and comes sooner.
 
-    An attempt that is one of many may be given up sooner, after `most_steps`.
+    A `warm` guess is taken to be near once most of its residuals are noise. An attempt that is one
+    of many may be given up sooner, after `most_steps`.
     """
     count, points = problem.data.shape
-    base, trial, step = guess.copy(), guess.copy(), np.zeros_like(guess)
-    cost, share, per_sigma = np.full(count, np.inf), np.ones(count), np.zeros((count, points, 2))
-    free = np.asarray(guess[:, GAIN:].any(axis=1) & (not rough))
-    solution = Solution(
-        parameters=guess.copy(),
-        sigma=np.full_like(guess, np.inf),
-        residual=per_sigma.copy(),
-        excess=np.ones((count, 2)),
-        score=cost.copy(),
-        converged=np.zeros(count, dtype=np.bool_),
-        snagged=np.zeros(count, dtype=np.bool_),
-        centroid=np.zeros(count),
-    )
+    solution, columns = Solution.unsolved(problem), problem.circuit.columns
+    solution.parameters[:] = guess
     drifts = (problem.prior_sigma[:, DENSITY_DRIFT.start :] > HELD).any()
-    columns = problem.circuit.columns
-    rows, movable = np.arange(count), guess.shape[1] if drifts else DENSITY_DRIFT.start
+    movable = guess.shape[1] if drifts else DENSITY_DRIFT.start
+    # From here on, each array and the problem have a row for each sweep that is still moving.
+    rows, at, base, step = np.arange(count), guess, guess, np.zeros_like(guess)
+    cost, share, per_sigma = np.full(count, np.inf), np.ones(count), np.zeros((count, points, 2))
+    free, record, idle = np.asarray(guess[:, GAIN:].any(axis=1)), cost, np.zeros(count)
     for steps in range(HASTY_STEPS if rough else most_steps):
-        part, at = problem[rows], trial[rows]
-        here, penalty = linearise(part, at, per_sigma[rows]), _penalty(part, at)
-        better = here.cost_as_before + penalty <= cost[rows] + 1
-        newton = _Newton(part, at, here)
+        here, penalty = linearise(problem, at, per_sigma if steps else None), _penalty(problem, at)
+        better = here.cost_as_before + penalty <= cost + 1
+        newton = _Newton(problem, at, here)
         if rough:
-            newton.aim(np.arange(len(rows)), LEAKAGE, choosy=False)
+            newton.aim(better, LEAKAGE, choosy=False)
         else:
-            free[rows] |= better & (steps >= _MOST_PLAIN_STEPS)
-            newton.aim(np.flatnonzero(~free[rows]), GAIN)
-            free[rows] |= better & (newton.length < _NEAR)
-            newton.aim(np.flatnonzero(free[rows]), movable)
-        done = newton.length < (_LAST_ROUGH_STEP if rough else _LAST_STEP)
-        moved, reached = rows[better], here.cost + penalty
-        base[moved], step[moved] = at[better], (newton.target - at)[better]
-        cost[moved], per_sigma[moved] = reached[better], here.per_sigma[better]
-        reached += 2 * points * np.log(here.excess).sum(axis=1) - done * newton.length
-        found = np.where(done[:, None], newton.target, at)
-        information = here.hessian[:, LN_DENSITY]
-        centroid = information[:, DENSITY_DRIFT.start] / information[:, LN_DENSITY]
-        settled = newton.length < _SETTLED
-        solution[moved] = Solution(
-            found,
+            if steps >= _MOST_PLAIN_STEPS:
+                free |= better
+            elif warm:
+                free |= better & (here.excess == 1).all(axis=1)
+            newton.aim(better & ~free, GAIN)
+            free |= better & (newton.length < _NEAR)
+            newton.aim(better & free, movable)
+        done = better & (newton.length < (_LAST_ROUGH_STEP if rough else _LAST_STEP))
+        reached = here.cost + penalty
+        score = reached + 2 * points * np.log(here.excess).sum(axis=1)
+        information, settled = here.hessian[:, LN_DENSITY], newton.length < _SETTLED
+        found = Solution(
+            np.where(done[:, None], newton.target, at),
             newton.sigma,
             here.residual,
             here.excess,
-            reached,
+            score - done * newton.length,
             settled,
             here.snagged,
-            centroid,
-        )[better]
-        share[moved] = 1 / np.maximum(np.abs(step[moved] / columns.most_step).max(axis=1), 1)
-        share[rows[~better]] *= _SHRINK
-        rows = rows[np.where(better, ~done, share[rows] > _LEAST_SHARE)]
-        if not len(rows):
+            information[:, DENSITY_DRIFT.start] / information[:, LN_DENSITY],
+            solution.alike[rows],
+            solution.structured[rows],
+            solution.outliers[rows],
+        )
+        if len(rows) == count and done.all():
+            solution = found
             break
-        trial[rows] = base[rows] + share[rows, None] * step[rows]
+        solution[rows[better]] = found if better.all() else found[better]
+        if done.all():
+            break
+        cost, per_sigma[better] = np.where(better, reached, cost), here.per_sigma[better]
+        base = np.where(better[:, None], at, base)
+        step = np.where(better[:, None], newton.target - at, step)
+        whole = 1 / np.maximum(np.abs(step / columns.most_step).max(axis=1), 1)
+        share = np.where(better, whole, share * _SHRINK)
+        idle = np.where(better & (score < record - 1), 0, idle + (better & settled))
+        record = np.where(better, np.minimum(score, record), record)
+        going = np.where(better, ~done & (idle < _MOST_IDLE_STEPS), share > _LEAST_SHARE)
+        if not going.any():
+            break
+        if not going.all():
+            problem, rows, free = problem[going], rows[going], free[going]
+            base, step, cost, share, per_sigma, record, idle = (
+                each[going] for each in (base, step, cost, share, per_sigma, record, idle)
+            )
+        at = base + share[:, None] * step
+    if not rough:
+        solution.alike, solution.structured = correlation(solution.residual)
+        solution.outliers = (squared(solution.residual) > OUTLIER).sum(axis=1)
     return solution
 
 
@@ -129,22 +176,24 @@ class _Newton:
         precision = problem.prior_sigma**-2
         self._at, self._hessian, self._columns = at, here.hessian, problem.circuit.columns
         self._gradient = here.gradient + precision * (problem.prior_mean - at)
-        diagonal = np.einsum("sii->si", self._hessian)
+        diagonal = self._hessian.reshape(len(at), -1)[:, :: at.shape[1] + 1]
         diagonal[...] = (diagonal + precision) * (1 + 1e-13)
         self._scale = diagonal**-0.5
-        self.target, self.sigma, self.length = at.copy(), np.zeros_like(at), np.zeros(len(at))
+        self.target, self.sigma, self.length = at.copy(), np.zeros(at.shape), np.zeros(len(at))
 
-    def aim(self, rows: Ints, size: int, *, choosy: bool = True) -> None:
+    def aim(self, wanted: Bools, size: int, *, choosy: bool = True) -> None:
         """Move these sweeps' parameters, up to the column `size`."""
-        if not len(rows):
+        if not wanted.any():
             return
-        hessian, scale, at = self._hessian[rows, :size, :size], self._scale[rows, :size], self._at
-        scale = scale[:, :, None] * scale[:, None, :]
-        covariance = np.linalg.inv(hessian * scale) * scale
-        mean = at[rows, :size] + (covariance @ self._gradient[rows, :size, None])[..., 0]
+        rows = np.flatnonzero(wanted)
+        hessian, scale = self._hessian[rows, :size, :size], self._scale[rows, :size]
+        at, gradient = self._at[rows, :size], self._gradient[rows, :size]
         if choosy:
-            selection.select(mean, covariance, self._columns)
+            mean, covariance = selection.selected(at, hessian, gradient, scale, self._columns)
+        else:
+            covariance = selection.inverse(hessian, scale)
+            mean = at + (covariance @ gradient[..., None])[..., 0]
         self.target[rows, :size] = target = selection.confined(mean, covariance, self._columns)
-        self.sigma[rows, :size] = np.sqrt(np.abs(np.einsum("sii->si", covariance)))
-        step = (target - at[rows, :size])[:, None, :]
+        self.sigma[rows, :size] = np.sqrt(np.abs(covariance.diagonal(0, 1, 2)))
+        step = (target - at)[:, None, :]
         self.length[rows] = (step @ hessian @ step.transpose(0, 2, 1))[:, 0, 0]
