@@ -69,7 +69,7 @@ class Laboratory:
 
     def _estimator(self) -> Estimator:
         if not (instrument := self.instrument):
-            return Estimator(self.method)
+            return Estimator("crossings")  # no housekeeping will come to describe the antenna
         error_nt = max(instrument.field_error_nt, _FIELD_ERROR * (self.field_nt or 0))
         instrument = replace(instrument, field_error_nt=error_nt, stated_by_user=True)
         if self.fixture:

@@ -35,7 +35,9 @@ def antenna(folder):
 
 
 def test_the_papers_case_by_its_crossings(cli):
-    (record,) = cli("analyze", save("fig3.s1p", PLASMA)).records
+    result = cli("analyze", save("fig3.s1p", PLASMA))
+    assert "housekeeping" not in result.err
+    (record,) = result.records
     assert list(record) == [*ESTIMATE_KEYS, "crossings_hz", "file"]
     assert record["crossings_hz"] == pytest.approx([1431699.5, 3172699.8], rel=2e-3)
     assert record["crossings_hz"] == pytest.approx([record["lower_hz"], record["upper_hz"]])
