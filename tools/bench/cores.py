@@ -45,7 +45,7 @@ def _run(folder: Path, words: tuple[str, ...], count: int) -> float:
     return time.perf_counter() - began_s
 
 
-def cores(sweeps: int = 100_000) -> Iterator[Line]:
+def cores(sweeps: int = 80_000) -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         flight = f"--speed max --duration {_FLIGHT_S} --set sweep.rate_hz={sweeps / _FLIGHT_S}"
