@@ -36,6 +36,23 @@ with ionoprobe.Emulator() as probe, probe.receiver() as ground:
     probe.step(10)
     assert [each["sweep"] for each in ground.records(200, timeout_s=60)] == list(range(200))
 """
+TWO_CORES = """
+import os
+from emulator.ground.receiver.estimator import Estimator
+from emulator.ground.recordings.recording import Recording
+from emulator.ground.station import fit_queue
+
+def estimates(cores):
+    os.environ["IONOPROBE_CORES"] = cores
+    with fit_queue.FitQueue(Estimator()) as queue:
+        messages = Recording("long.bin").messages(lambda _: None)
+        return [each for _, some in queue.through(messages) for each in some]
+
+on_one, alone, run_jobs = estimates("1"), [], fit_queue.run_jobs
+fit_queue._ALONE_S, fit_queue.FitWorkers.have_started = 0, True
+fit_queue.run_jobs = lambda jobs: alone.extend(len(e.sweeps) for e in jobs) or run_jobs(jobs)
+assert estimates("2") == on_one and sum(alone) < 100 < len(on_one), alone
+"""
 
 
 class Failed(Exception):
@@ -142,6 +159,13 @@ def lockstep() -> None:
         output_of(script)
 
 
+def two_cores() -> None:
+    ionoprobe(LINUX, "emulate paper-fig3 --duration 60 --speed max --force --to long.bin")
+    Path("unguarded.py").write_text(TWO_CORES)
+    with running(WINDOWS, "unguarded.py") as script:
+        output_of(script)
+
+
 def checks() -> Iterator[tuple[str, Callable[[], object]]]:
     pairs = {"Windows to Linux": (WINDOWS, LINUX), "Linux to Windows": (LINUX, WINDOWS)}
     for name, ends in pairs.items():
@@ -154,6 +178,7 @@ def checks() -> Iterator[tuple[str, Callable[[], object]]]:
     cable = "pty://{here}/probe?baud=460800", "COM50?baud=460800"
     yield "Linux to Windows, a virtual port as COM50", partial(live, LINUX, WINDOWS, *cable)
     yield "the Python API in lockstep", lockstep
+    yield "a recording on two cores, from a script with no main guard", two_cores
     yield "demo", partial(ionoprobe, WINDOWS, "demo --duration 2")
     yield "the console's page", console
 
