@@ -41,7 +41,7 @@ def rd_pair(roots: Complexes, accuracy: Accuracy = EXACT) -> Complexes:
         term *= 2.0**step
         total += term
     weight = np.full(roots.shape[1], 2.0**steps, dtype=roots.real.dtype)
-    wide = np.flatnonzero(_is_wide(shifted, spread))
+    (wide,) = _is_wide(shifted, spread).nonzero()
     while len(wide):
         part, term = _duplicated(sqrt_right(shifted.take(wide, axis=1)))
         total[:, wide] += term * 2.0**steps

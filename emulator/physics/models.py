@@ -96,7 +96,7 @@ def oblique_terms(
     trace = a + c
     gap = sqrt((a - c) ** 2 + (4 * r * r) * turned * (excess - turned))
     gap *= np.copysign(1, (gap * trace.conj()).real)
-    close = np.flatnonzero(np.abs(gap) < accuracy.least_gap * np.abs(trace))
+    (close,) = (np.abs(gap) < accuracy.least_gap * np.abs(trace)).nonzero()
     gap[close] = accuracy.least_gap * trace[close]
     m1 = 0.5 * (trace + gap)
     m3 = m2 * along * np.reciprocal(m1)

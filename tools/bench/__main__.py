@@ -1,6 +1,6 @@
 """python -m tools.bench [PART …]
 
-The parts are models, emulating, decoding, carriers, fitting, cores, live, latency, replies,
+The parts are models, decoding, carriers, fitting, flights, cores, live, latency, replies,
 timing, starting, seats, scale.
 `scale` takes about 20 minutes, and runs only when it is named.
 """
@@ -15,10 +15,10 @@ from tools.bench import carriers, computing, cores, processes, replies, seats
 
 PARTS = {
     "models": computing.models,
-    "emulating": computing.emulating,
     "decoding": computing.decoding,
     "carriers": carriers.reading,
     "fitting": computing.fitting,
+    "flights": computing.flights,
     "cores": cores.cores,
     "live": processes.live,
     "latency": processes.latency,

@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
-from scipy import integrate, optimize, special
+from scipy import optimize, special
 
+from emulator.physics.antenna import Antenna, impedance
 from emulator.physics.medium import EPSILON_0_F_PER_M, permittivity
 from firmware_protocol.arrays import Complexes, Floats
 
@@ -27,22 +28,6 @@ def by_elliprd(f: Floats, plasma: Floats) -> Complexes:
     return np.asarray(scale * total / (np.sqrt(m1) * np.sqrt(m2) * np.sqrt(m3)))
 
 
-def by_quadrature(f: Floats, plasma: Floats) -> Complexes:
-    """Eq. 17, point by point."""
-    z = []
-    for hz, eps1, eps3 in zip(f, *permittivity(f, plasma[0], plasma[1], plasma[2]), strict=True):
-        root = np.sqrt(-eps1 / eps3)
-        root *= np.sign(root.imag)
-
-        def integrand(t: float, root: complex = root) -> complex:
-            p = np.sqrt(1 + (t / SLENDERNESS) ** 2)
-            return complex(t / (p * (p - 1j * t * root) ** 2))
-
-        integral = integrate.quad(integrand, 0, np.inf, complex_func=True, limit=200)[0]
-        z.append(-1j * integral / (4 * math.pi**2 * hz * EPSILON_0_F_PER_M * eps3 * HALF_LENGTH_M))
-    return np.array(z)
-
-
 def density_by_least_squares(f: Floats, z: Complexes, start: Floats, noise: Floats) -> float:
     """Density, field and collision rate at a known angle, from a start near the answer."""
 
@@ -51,3 +36,22 @@ def density_by_least_squares(f: Floats, z: Complexes, start: Floats, noise: Floa
         return np.concatenate([difference.real / noise[0], difference.imag / noise[1]])
 
     return float(start[0] * np.exp(optimize.least_squares(residuals, np.zeros(3)).x[0]))
+
+
+def kinetic_by_least_squares(
+    f: Floats, z: Complexes, angle_deg: float, start: Floats, noise: Floats
+) -> Floats:
+    """Density, field, collision rate, temperature and sheath, for the default rod."""
+    antenna = Antenna(model="kinetic")
+
+    def residuals(x: Floats) -> Floats:
+        density, field, rate, kelvin, lengths = start * np.exp(x)
+        model = impedance(
+            *(f, density, field, rate, angle_deg, antenna),
+            electron_temperature_k=kelvin,
+            sheath_debye_lengths=lengths,
+        )
+        difference = np.log(z / model)
+        return np.concatenate([difference.real / noise[0], difference.imag / noise[1]])
+
+    return np.asarray(start * np.exp(optimize.least_squares(residuals, np.zeros(5)).x))

@@ -22,15 +22,24 @@ class Line(NamedTuple):
         return f"| {' | '.join(self[:5])}: {'met' if self.met else '**missed**'} |"
 
 
-def race(work: str, ours: Work, baseline: str, theirs: Work, target: float) -> Line:
-    """The best of several rounds of each, turn about, so that both see the same machine."""
-    rates = [0.0, 0.0]
+def best_rates(*sides: Work) -> list[float]:
+    """The best of several rounds of each, turn about, so that all see the same machine."""
+    rates = [0.0] * len(sides)
     for _ in range(_ROUNDS):
-        for side, each in enumerate((ours, theirs)):
+        for side, each in enumerate(sides):
             began_s = time.perf_counter()
             sweeps = each()
             rates[side] = max(rates[side], sweeps / (time.perf_counter() - began_s))
-    mine, other = (f"{float(f'{each:.3g}'):,g} sweeps/s" for each in rates)
+    return rates
+
+
+def per_second(rate: float) -> str:
+    return f"{float(f'{rate:.3g}'):,g} sweeps/s"
+
+
+def race(work: str, ours: Work, baseline: str, theirs: Work, target: float) -> Line:
+    rates = best_rates(ours, theirs)
+    mine, other = map(per_second, rates)
     ratio = rates[0] / rates[1]
     return Line(
         work,

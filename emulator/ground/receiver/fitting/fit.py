@@ -44,10 +44,11 @@ def fit(
         if estimate.status != "calibration_load":
             estimate.status = status or "ok"
             rows += [] if status else [row]
-    hints = [Hint(anchors[row], crossings[row].upper_hz) if anchors else None for row in rows]
+    hints = [Hint(anchors[row], crossings[row]) if anchors else None for row in rows]
     garbled = {at for at, row in enumerate(rows) if crossings[row].status == "stuck_bit"}
-    fits = best_fits(problem[np.array(rows)], instrument, hints, garbled) if rows else []
-    solved = [] if anchors else [Solved({}, each.upper_hz) for each in crossings]
+    part = problem if len(rows) == len(problem) else problem[np.array(rows, dtype=np.int64)]
+    fits = best_fits(part, instrument, hints, garbled) if rows else []
+    solved = [] if anchors else [Solved({}, each) for each in crossings]
     delays_s: list[float | None] = [None] * len(estimates)
     for row, (best, tried) in zip(rows, fits, strict=True):
         for each in tried if solved else ():

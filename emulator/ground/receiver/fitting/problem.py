@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -19,7 +20,7 @@ from emulator.ground.receiver.instrument import Instrument
 from emulator.physics.elementary import join
 from firmware_protocol.arrays import Bools, Complexes, Floats, Ints
 from firmware_protocol.packets import SWEEP
-from firmware_protocol.telemetry import Sweeps
+from firmware_protocol.telemetry import Plan, Sweeps
 
 NEPERS_PER_DB = math.log(10) / 20
 HELD = 1e-9
@@ -109,13 +110,19 @@ def pose(sweeps: Sweeps, instrument: Instrument, circuit: Circuit) -> Problem:
     told = NEPERS_PER_DB * instrument.magnitude_noise_db, math.radians(instrument.phase_noise_deg)
     return Problem(
         circuit,
-        Grid.of(frequency_hz, order / sweeps.plan.points),
+        _grid(sweeps.plan),
         np.hypot(told, _LEAST_NOISE),
         instrument.floor_siemens * scale_ohm if instrument.floor_siemens else None,
         data,
         usable,
         *_priors(sweeps, instrument, circuit.columns),
     )
+
+
+@lru_cache(maxsize=8)
+def _grid(plan: Plan) -> Grid:
+    frequency_hz, order = plan.ascending
+    return Grid.of(frequency_hz, order / plan.points)
 
 
 def _priors(sweeps: Sweeps, instrument: Instrument, columns: Columns) -> tuple[Floats, Floats]:

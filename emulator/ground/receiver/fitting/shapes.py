@@ -1,10 +1,12 @@
 """Sweeps with no plasma in them, known before any fit: a capacitor, a resistor, mere noise."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from emulator.ground.receiver.crossings import overall_noise_deg
+from emulator.ground.receiver.fitting.model import Grid
 from emulator.ground.receiver.fitting.problem import Problem, wrapped
 from emulator.ground.receiver.fitting.residuals import OUTLIER, correlation, squared, weigh
 from firmware_protocol.arrays import Bools, Complexes, Floats
@@ -45,13 +47,20 @@ def high_capacitance_pf(problem: Problem) -> Floats:
 
     Above f_uh a plasma takes away a share of it that falls as 1/f².
     """
-    f, circuit = problem.grid.frequency_hz.real, problem.circuit
-    count = max(int(np.sum(f > 0.85 * f[-1])), 2)
-    blocks = np.s_[-count:], np.s_[-2 * count : -count]
-    upper, lower = (np.exp(-problem.data[:, each]).real.mean(axis=1) for each in blocks)
-    at_upper, at_lower = (np.mean(f[each] ** -2.0) for each in blocks)
-    limit = upper + (upper - lower) * at_upper / (at_lower - at_upper)
+    circuit, (count, onward) = problem.circuit, _top_of(problem.grid)
+    shares = np.exp(-problem.data[:, -2 * count :]).real
+    upper, lower = shares[:, -count:].mean(axis=1), shares[:, :-count].mean(axis=1)
+    limit = upper + (upper - lower) * onward
     return np.where(lower > 0.25 * limit, limit * circuit.capacitance_pf - circuit.shunt_pf, np.nan)
+
+
+@lru_cache(maxsize=8)
+def _top_of(grid: Grid) -> tuple[int, float]:
+    """How many points make the top, and its 1/f² over the fall in that from as many below."""
+    f = grid.frequency_hz.real
+    count = max(int(np.sum(f > 0.85 * f[-1])), 2)
+    upper, lower = np.mean(f[-count:] ** -2.0), np.mean(f[-2 * count : -count] ** -2.0)
+    return count, float(upper / (lower - upper))
 
 
 def _flat(problem: Problem, curves: Complexes) -> list[tuple[int, float]]:

@@ -183,9 +183,9 @@ class _Newton:
 
     def aim(self, wanted: Bools, size: int, *, choosy: bool = True) -> None:
         """Move these sweeps' parameters, up to the column `size`."""
-        if not wanted.any():
+        if not np.count_nonzero(wanted):
             return
-        rows = np.flatnonzero(wanted)
+        (rows,) = wanted.nonzero()
         hessian, scale = self._hessian[rows, :size, :size], self._scale[rows, :size]
         at, gradient = self._at[rows, :size], self._gradient[rows, :size]
         if choosy:

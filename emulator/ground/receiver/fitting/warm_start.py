@@ -10,7 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.ground.receiver.fitting.columns import DENSITY_DRIFT, FIELD2, LN_DENSITY, SIN2
+from emulator.ground.receiver.estimate import Estimate
+from emulator.ground.receiver.fitting.columns import (
+    COLLISIONS,
+    DENSITY_DRIFT,
+    FIELD2,
+    LN_DENSITY,
+    SIN2,
+)
 from emulator.ground.receiver.fitting.model import Circuit
 from emulator.ground.receiver.fitting.problem import Problem
 from emulator.ground.receiver.fitting.solver import Solution
@@ -28,20 +35,20 @@ class Solved(NamedTuple):
 
     parameters: dict[Circuit, Floats]
     """By each model that left only noise, and had no rival solution."""
-    upper_hz: float | None
+    crossings: Estimate
 
 
 class Hint(NamedTuple):
     anchor: Solved
-    upper_hz: float | None
-    """This sweep's own upper crossing."""
+    crossings: Estimate
+    """This sweep's own."""
 
 
 def warm_start(problem: Problem, hints: Sequence[Hint | None]) -> tuple[Ints, Floats]:
     """The sweeps that have one, and their anchors' parameters, brought up to date.
 
-    The sensors tell how far the field and the angle have moved, and the upper crossing how far
-    the density has.
+    The sensors tell how far the field and the angle have moved, the altitude how far the
+    collision rate has, and the upper crossing how far the density has.
     """
     rows, guesses = [], []
     sensed = np.s_[:, [FIELD2, SIN2]]
@@ -53,9 +60,12 @@ def warm_start(problem: Problem, hints: Sequence[Hint | None]) -> tuple[Ints, Fl
         guess = known.tolist()
         guess[FIELD2] = min(max(guess[FIELD2], low[0]), high[0])
         guess[SIN2] = min(max(guess[SIN2], low[1]), high[1])
-        if hint.upper_hz and hint.anchor.upper_hz:
-            now = hint.upper_hz**2 - CYCLOTRON_HZ_PER_NT**2 * guess[FIELD2]
-            then = hint.anchor.upper_hz**2 - CYCLOTRON_HZ_PER_NT**2 * known[FIELD2]
+        later, earlier = hint.crossings, hint.anchor.crossings
+        if later.altitude_km is not None and earlier.altitude_km is not None:
+            guess[COLLISIONS] *= _thinning(earlier.altitude_km, later.altitude_km)
+        if later.upper_hz and earlier.upper_hz:
+            now = later.upper_hz**2 - CYCLOTRON_HZ_PER_NT**2 * guess[FIELD2]
+            then = earlier.upper_hz**2 - CYCLOTRON_HZ_PER_NT**2 * known[FIELD2]
             if min(now, then) > 0:
                 if abs(change := math.log(now / then)) > _MOST_CHANGE:
                     continue
@@ -63,6 +73,12 @@ def warm_start(problem: Problem, hints: Sequence[Hint | None]) -> tuple[Ints, Fl
         rows.append(row)
         guesses.append(guess)
     return np.array(rows, dtype=np.int64), np.array(guesses)
+
+
+def _thinning(from_km: float, to_km: float) -> float:
+    """Roughly how the air's density changes. Its scale height grows above the turbopause."""
+    scale_height_km = 6.2 + 0.35 * max(0.5 * (from_km + to_km) - 105, 0)
+    return math.exp(min(max((from_km - to_km) / scale_height_km, -2), 2))
 
 
 def has_strayed(problem: Problem, found: Solution, guess: Floats) -> Bools:
