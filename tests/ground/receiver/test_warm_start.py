@@ -24,8 +24,9 @@ def climbing(count=COUNT):
     return np.linspace(first, last, count).T.copy()
 
 
-def measured(truth, case=SENSORS):
-    return monte_carlo.measure(truth, case, np.random.default_rng(3))
+def measured(truth, case=SENSORS, period_ns=50_000_000):
+    sweeps = monte_carlo.measure(truth, case, np.random.default_rng(3))
+    return replace(sweeps, time_ns=sweeps.counter * period_ns)
 
 
 def estimator():
@@ -35,7 +36,7 @@ def estimator():
 def assert_as_from_cold_starts(sweeps):
     """Those are had by giving each sweep a block of its own."""
     warm = estimator().take(sweeps)
-    cold = estimator().take(replace(sweeps, counter=sweeps.counter * BLOCK_SWEEPS))
+    cold = estimator().take(replace(sweeps, counter=sweeps.counter * 1024))
     assert [each.status for each in warm] == [each.status for each in cold]
     for got, expected in zip(warm, cold, strict=True):
         sigma = expected.density_sigma_m3 or 0
@@ -63,6 +64,11 @@ def test_only_the_anchors_of_a_smooth_flight_start_cold(case, cold_starts):
     assert {each.status for each in estimator().take(sweeps)} == {"ok"}
     assert sum(cold_starts) == 2
     assert_as_from_cold_starts(sweeps)
+
+
+def test_a_fast_stream_has_fewer_anchors(cold_starts):
+    estimator().take(measured(climbing(130), period_ns=1_000_000))
+    assert sum(cold_starts) == 2
 
 
 @pytest.mark.parametrize("size", [1, 7])

@@ -1,6 +1,7 @@
 """Other places to start from, each for one way in which the first start is known to go wrong."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,13 +20,22 @@ from emulator.ground.receiver.fitting.start import SIN2S, start
 from emulator.physics.medium import CYCLOTRON_HZ_PER_NT, PLASMA_HZ2_PER_M3
 from firmware_protocol.arrays import Bools, Floats, Ints
 
-Attempt = tuple[Problem, Ints, Floats]
-"""A problem to solve, the sweep that each of its rows stands for, and where to start."""
+
+class Attempt(NamedTuple):
+    problem: Problem
+    rows: Ints
+    """The sweep that each row of the problem stands for."""
+    guess: Floats
+    explored: Floats | None = None
+    """A range of ln n for each row, in which there is only the solution that is known."""
+
 
 _M3_PER_NT2 = CYCLOTRON_HZ_PER_NT**2 / PLASMA_HZ2_PER_M3
 _NUDGES, _MIRRORS = (1e-3, -1e-3, 6e-3, -6e-3), (4e-4, -4e-4)
 # A sigma under this share of the noise comes from one point that lies on a resonance.
 _SUSPICIOUS = 1.6e-3
+# In such sigmas. The solution on the other side is at least twice as far.
+_SAME_SIDE = np.array([-20, 20])
 _FEW = 8
 _THIN = 1e-3
 _HAIRS = 1e-5, -1e-5, 1e-4, -1e-4
@@ -44,9 +54,11 @@ def other_starts(problem: Problem, best: Solution, cold: Bools) -> Iterator[Atte
     # A point that falls almost on a sharp resonance can end up on the wrong side of it.
     if (wanted := _is_doubtful(best)).any():
         rows, guess = _copies(best, wanted, len(_NUDGES))
-        guess[:, LN_DENSITY] += np.repeat(_NUDGES, wanted.sum())
+        guess[:, LN_DENSITY] += (nudges := np.repeat(_NUDGES, wanted.sum()))
         guess[:, COLLISIONS] += 1e4
-        yield problem[rows], rows, guess
+        # A warm start that was kept has left only noise elsewhere, so it is not far out.
+        tried = cold[rows] | (np.abs(nudges) <= _NUDGES[0])
+        yield Attempt(problem[rows[tried]], rows[tried], guess[tried])
     if (wanted := best.snagged.copy()).any():
         yield _on_the_worst_point(problem, best, wanted)
     # In thin plasma a sheath looks much like a gain error.
@@ -54,18 +66,19 @@ def other_starts(problem: Problem, best: Solution, cold: Bools) -> Iterator[Atte
     if (wanted := (gain > 0) & (sheath == 0) & (best.sigma[:, LN_DENSITY] > _THIN)).any():
         rows, guess = _copies(best, wanted, 1)
         guess[:, SHEATH] = problem.circuit.vacuum_shape * np.expm1(gain[rows])
-        yield problem[rows], rows, guess
+        yield Attempt(problem[rows], rows, guess)
     # A point on a resonance may fit just as well on its other side.
     noise = 0.5 * (best.excess * problem.noise).sum(axis=1)
     if (wanted := best.sigma[:, LN_DENSITY] < _SUSPICIOUS * noise).any():
         rows = np.tile(np.flatnonzero(wanted), len(_MIRRORS))
         guess = best.parameters[rows]
         guess[:, LN_DENSITY] += np.repeat(_MIRRORS, wanted.sum()) * noise[rows] / 0.01
-        yield problem[rows], rows, guess
+        explored = best.parameters[rows, :1] + best.sigma[rows, :1] * _SAME_SIDE
+        yield Attempt(problem[rows], rows, guess, explored)
     # The field may not be the Earth's, or a sensor may be wrong.
     if len(rows := np.flatnonzero(best.structured)):
         blind = problem[rows].without_sensors()
-        yield blind, rows, start(blind, anywhere=True)
+        yield Attempt(blind, rows, start(blind, anywhere=True))
 
 
 def _scans(problem: Problem, best: Solution, cold: Bools) -> Iterator[Attempt]:
@@ -108,7 +121,7 @@ def _on_the_worst_point(problem: Problem, best: Solution, wanted: Bools) -> Atte
     ln_density = np.log(np.maximum(density, 1e6)) + np.repeat(_HAIRS, wanted.sum())
     near = np.abs(ln_density - guess[:, LN_DENSITY]) < _NUDGES[2]
     guess[:, LN_DENSITY] = ln_density
-    return problem[rows[near]], rows[near], guess[near]
+    return Attempt(problem[rows[near]], rows[near], guess[near])
 
 
 def _at_sharpest_bend(problem: Problem, best: Solution, wanted: Bools) -> Attempt:
@@ -120,7 +133,7 @@ def _at_sharpest_bend(problem: Problem, best: Solution, wanted: Bools) -> Attemp
     at = bends.argmax(axis=1) + np.repeat([0, 1], wanted.sum())
     guess[:, FIELD2] = f[at] * f[at + 1] / CYCLOTRON_HZ_PER_NT**2
     guess[:, COLLISIONS] += 3e4
-    return problem[rows], rows, guess
+    return Attempt(problem[rows], rows, guess)
 
 
 def _at_each_angle(problem: Problem, wanted: Bools) -> Attempt:
@@ -129,7 +142,7 @@ def _at_each_angle(problem: Problem, wanted: Bools) -> Attempt:
     pinned = problem[rows]
     pinned.prior_mean[:, SIN2] = SIN2S.repeat(wanted.sum())
     pinned.prior_sigma[:, SIN2] = 0.01
-    return problem[rows], rows, start(pinned)
+    return Attempt(problem[rows], rows, start(pinned))
 
 
 def _at_each_field(problem: Problem, best: Solution, wanted: Bools, no_angle: Bools) -> Attempt:
@@ -141,4 +154,4 @@ def _at_each_field(problem: Problem, best: Solution, wanted: Bools, no_angle: Bo
     guess[:, LN_DENSITY], guess[:, FIELD2] = np.log(np.maximum(density, 1e8)), tried_nt2
     turns = np.resize([0.2, 0.85], len(_FIELD_SCAN)).repeat(wanted.sum())
     np.copyto(guess[:, SIN2], turns, where=no_angle[rows])
-    return problem[rows], rows, guess
+    return Attempt(problem[rows], rows, guess)

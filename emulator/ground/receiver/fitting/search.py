@@ -38,10 +38,10 @@ def search(
         part = problem[cold]
         best[cold] = solve(part, start(part))
     rivals = [(np.arange(len(problem)), best.parameters[:, 0].copy(), best.score.copy())]
-    for part, rows, guess in other_starts(problem, best, cold) if thorough else ():
+    for part, rows, guess, explored in other_starts(problem, best, cold) if thorough else ():
         if not len(rows):
             continue
-        other = solve(part, guess, most_steps=HASTY_STEPS)
+        other = solve(part, guess, most_steps=HASTY_STEPS, explored=explored)
         score = other.score + _UNSETTLED * ~other.converged
         by_score = np.argsort(score, kind="stable")
         leaders = by_score[np.unique(rows[by_score], return_index=True)[1]]

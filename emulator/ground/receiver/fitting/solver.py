@@ -88,11 +88,12 @@ def solve(
     rough: bool = False,
     warm: bool = False,
     most_steps: int = 30,
+    explored: Floats | None = None,
 ) -> Solution:
     """A `rough` result is only the start of another: it has no drifts or leakage, and comes sooner.
 
     A `warm` guess is taken to be near once most of its residuals are noise. An attempt that is one
-    of many may be given up sooner, after `most_steps`.
+    of many may be given up sooner, after `most_steps` or once it heads for an `explored` ln n.
     """
     count, points = problem.data.shape
     solution, columns = Solution.unsolved(problem), problem.circuit.columns
@@ -148,6 +149,9 @@ def solve(
         idle = np.where(better & (score < record - 1), 0, idle + (better & settled))
         record = np.where(better, np.minimum(score, record), record)
         going = np.where(better, ~done & (idle < _MOST_IDLE_STEPS), share > _LEAST_SHARE)
+        if explored is not None:
+            aimed, (least, most) = newton.target[:, LN_DENSITY], explored[rows].T
+            going &= ~(better & (aimed > least) & (aimed < most))
         if not going.any():
             break
         if not going.all():
