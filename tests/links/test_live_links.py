@@ -35,8 +35,9 @@ def sent_and_dropped(text, name):
 
 def test_one_run_reaches_every_kind_of_link_whole(cli, start, folder, port):
     links = [f"{folder}/probe", f"zmq://127.0.0.1:{port}"]
+    receive = "receive --count 60 --method crossings"  # a slow machine would skip some live fits
     receivers = [
-        start("receive --count 60", each, "--record", f"{n}.bin", "--stats", f"{n}.json")
+        start(receive, each, "--record", f"{n}.bin", "--stats", f"{n}.json")
         for n, each in enumerate(links)
     ]
     emulator = start(
@@ -45,7 +46,7 @@ def test_one_run_reaches_every_kind_of_link_whole(cli, start, folder, port):
     )
     emulator.end()
     records = [each.end().records for each in receivers]
-    assert records[0] == records[1] == cli("receive file.bin").records
+    assert records[0] == records[1] == cli(receive, "file.bin").records
     assert [each["sweep"] for each in records[0]] == list(range(60))
     expected = reference(cli, "--duration", 3)
     for name in ("0.bin", "1.bin", "file.bin"):

@@ -4,6 +4,7 @@ import json
 import queue
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
@@ -50,12 +51,11 @@ def state_when(address, condition):
 
 
 @contextmanager
-def serving(link, extension=None, wire=None, **options):
+def serving(link, extension=None, wire=None, calibration=None, **options):
     extension, stop = extension or Witness(), Stop()
+    setup = replace(ReceiverSetup.load(calibration=calibration), wire=wire)
     with ThreadPoolExecutor(1) as thread:
-        running = thread.submit(
-            run_console, link, ReceiverSetup(wire=wire), stop, extension=extension, **options
-        )
+        running = thread.submit(run_console, link, setup, stop, extension=extension, **options)
         try:
             wait_for(lambda: running.done() or not extension.addresses.empty())
             yield extension.addresses.get_nowait()

@@ -14,10 +14,10 @@ from emulator.links.opening import source_address
 from emulator.links.sockets import free_port
 from firmware_protocol.commands import ANY_PROBE
 from tests.conftest import PATIENCE_S, wait_for
-from tests.ground.console.serving import state_when
+from tests.ground.console.serving import Witness, serving
 
 
-def test_all_three_take_a_calibration(cli, start):
+def test_all_three_take_a_calibration(cli):
     cli("emulate paper-fig3 --duration 3 --speed max --to a.bin --set frontend.gain_error_db=3")
     errors = {"gain_db": 3, "phase_deg": 0, "delay_ns": 0, "shunt_capacitance_pf": None}
     Path("c.json").write_text(json.dumps({"calibration_version": 1} | errors))
@@ -26,10 +26,11 @@ def test_all_three_take_a_calibration(cli, start):
     assert (plain[0]["status"], corrected[0]["status"]) == ("miscalibrated", "ok")
     with ionoprobe.Receiver("a.bin", calibration=Path("c.json")) as ground:
         assert [each["status"] for each in ground.records(20)] == ["ok"] * 20
-    for option, is_doubted in (("", True), ("--calibration c.json", False)):
-        console = start(f"console a.bin --no-browser --port 0 {option}").prints(1)
-        state = state_when(console.out.split()[0], lambda state: state["ended"])
-        assert bool(state["alarms"]) == is_doubted
+    witness = Witness()
+    with serving(["a.bin"], witness, calibration="c.json"):
+        fitted = wait_for(lambda: [each for each in witness.estimates if each.method == "fit"])
+    assert {each.status for each in fitted} == {"ok"}
+    assert "none.json" in cli("console a.bin --calibration none.json", code=2).err
 
 
 def test_a_probe_on_two_links_is_given_a_command_once(start):
