@@ -133,3 +133,9 @@ def test_a_fault_shows_in_just_the_sweeps_that_it_strikes(struck, fault, status)
     for row, got in enumerate(assert_as_from_cold_starts(sweeps)):
         assert got.status == (status if row in struck else "ok")
         assert row in struck or (got.gain_error_db, got.phase_error_deg) == (None, None)
+
+
+def test_a_warm_start_that_is_still_creeping_towards_the_answer_is_not_kept():
+    random, case = np.random.default_rng(12), monte_carlo.MATCHED[2]
+    sweeps = monte_carlo.measure(monte_carlo.draw(1000, True, random), case, random)
+    assert_as_from_cold_starts(sweeps[np.array([0, 98, 128, 236, 384, 416])])

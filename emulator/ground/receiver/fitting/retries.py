@@ -54,11 +54,9 @@ def other_starts(problem: Problem, best: Solution, cold: Bools) -> Iterator[Atte
     # A point that falls almost on a sharp resonance can end up on the wrong side of it.
     if (wanted := _is_doubtful(best)).any():
         rows, guess = _copies(best, wanted, len(_NUDGES))
-        guess[:, LN_DENSITY] += (nudges := np.repeat(_NUDGES, wanted.sum()))
+        guess[:, LN_DENSITY] += np.repeat(_NUDGES, wanted.sum())
         guess[:, COLLISIONS] += 1e4
-        # A warm start that was kept has left only noise elsewhere, so it is not far out.
-        tried = cold[rows] | (np.abs(nudges) <= _NUDGES[0])
-        yield Attempt(problem[rows[tried]], rows[tried], guess[tried])
+        yield Attempt(problem[rows], rows, guess)
     if (wanted := best.snagged.copy()).any():
         yield _on_the_worst_point(problem, best, wanted)
     # In thin plasma a sheath looks much like a gain error.

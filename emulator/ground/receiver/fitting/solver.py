@@ -92,7 +92,8 @@ def solve(
 ) -> Solution:
     """A `rough` result is only the start of another: it has no drifts or leakage, and comes sooner.
 
-    A `warm` guess is taken to be near once most of its residuals are noise. An attempt that is one
+    A `warm` guess is taken to be near once most of its residuals are noise, and it has not
+    converged if it merely runs out of steps. An attempt that is one
     of many may be given up sooner, after `most_steps` or once it heads for an `explored` ln n.
     """
     count, points = problem.data.shape
@@ -128,7 +129,7 @@ def solve(
             here.residual,
             here.excess,
             score - done * newton.length,
-            settled,
+            done | (settled & (idle >= _MOST_IDLE_STEPS - 1)) if warm else settled,
             here.snagged,
             information[:, DENSITY_DRIFT.start] / information[:, LN_DENSITY],
             solution.alike[rows],
