@@ -2,11 +2,12 @@
 
 import gc
 import math
+import os
 import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 _BINS_PER_DECADE = 100
 _LEAST_S = 1e-7
@@ -38,6 +39,14 @@ def punctual_interpreter() -> Iterator[None]:
     finally:
         gc.unfreeze()
         sys.setswitchinterval(interval_s)
+
+
+def never_preempt() -> None:
+    """From now on this thread, when it wakes, takes no core from the one that is keeping time."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:  # a user's own choice stands
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 class Clock:

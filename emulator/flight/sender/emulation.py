@@ -14,7 +14,7 @@ from emulator.flight.sender.run_log import RunLog
 from emulator.links.address import Address
 from emulator.links.broadcast import Broadcast, check_line_rate
 from emulator.links.carrying import line_load
-from emulator.support.clock import Clock, Lateness, sleep_until
+from emulator.support.clock import Clock, Lateness, never_preempt, sleep_until
 from emulator.support.stopping import Stop
 from firmware_protocol.carriers.carrier import Carrier
 
@@ -67,7 +67,7 @@ class Emulation:
 
     def run(self, stop: Stop, serve_requests: Callable[[float], None]) -> None:
         """`serve_requests` serves the control port, and waits at it for up to that many seconds."""
-        with ThreadPoolExecutor(1, "ionoprobe batch") as helper:
+        with ThreadPoolExecutor(1, "ionoprobe batch", initializer=never_preempt) as helper:
             self._run(stop, serve_requests, helper)
 
     def _run(self, stop: Stop, serve_requests: Callable[[float], None], helper: Executor) -> None:
