@@ -2,18 +2,16 @@
 
 import gc
 import math
-import os
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 _BINS_PER_DECADE = 100
 _LEAST_S = 1e-7
 # A sleep overshoots by about this much, so the last of a wait is spent awake.
 _OVERSHOOT_S = 1e-4
-_TURN_S = 5e-5
 
 
 def sleep_until(deadline_s: float) -> None:
@@ -25,28 +23,42 @@ def sleep_until(deadline_s: float) -> None:
 
 
 @contextmanager
-def punctual_interpreter() -> Iterator[None]:
-    """Removes two of Python's own delays. They are the whole process's, so it must be ours.
+def breaking_off(next_s: Callable[[], float], act: Callable[[], None]) -> Iterator[None]:
+    """Interrupts the work inside it to `act`, just before each time that `next_s` gives.
 
-    A thread that wakes may wait 5 ms for another's turn to end, and a full collection of garbage
-    takes tens of milliseconds to look at all that was imported.
+    It looks at `time.perf_counter` at every call and return, by Python's hook for profilers. A
+    second thread would be simpler, but waits milliseconds whenever it has to share a core. Under a
+    real profiler, which needs the hook, it never acts.
     """
-    interval_s = sys.getswitchinterval()
-    sys.setswitchinterval(_TURN_S)
+    if sys.getprofile():
+        yield
+        return
+    due_s = next_s() - _OVERSHOOT_S
+
+    def look(*_: object) -> None:
+        nonlocal due_s
+        while time.perf_counter() > due_s:
+            act()
+            due_s = next_s() - _OVERSHOOT_S
+
+    sys.setprofile(look)
+    try:
+        yield
+    finally:
+        sys.setprofile(None)
+
+
+@contextmanager
+def punctual_interpreter() -> Iterator[None]:
+    """A full collection of garbage takes tens of milliseconds to look at all that was imported.
+
+    This keeps it from looking. That holds for the whole process, which must therefore be ours.
+    """
     gc.freeze()
     try:
         yield
     finally:
         gc.unfreeze()
-        sys.setswitchinterval(interval_s)
-
-
-def never_preempt() -> None:
-    """From now on this thread, when it wakes, takes no core from the one that is keeping time."""
-    if sys.platform == "linux":
-        with suppress(OSError):
-            if os.sched_getscheduler(0) == os.SCHED_OTHER:  # a user's own choice stands
-                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 class Clock:

@@ -4,7 +4,6 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
 
 from emulator.flight.probe.downlink import Downlink
 from emulator.flight.probe.outgoing import Outgoing
@@ -14,7 +13,7 @@ from emulator.flight.sender.run_log import RunLog
 from emulator.links.address import Address
 from emulator.links.broadcast import Broadcast, check_line_rate
 from emulator.links.carrying import line_load
-from emulator.support.clock import Clock, Lateness, never_preempt, sleep_until
+from emulator.support.clock import Clock, Lateness, breaking_off, sleep_until
 from emulator.support.stopping import Stop
 from firmware_protocol.carriers.carrier import Carrier
 
@@ -67,10 +66,6 @@ class Emulation:
 
     def run(self, stop: Stop, serve_requests: Callable[[float], None]) -> None:
         """`serve_requests` serves the control port, and waits at it for up to that many seconds."""
-        with ThreadPoolExecutor(1, "ionoprobe batch", initializer=never_preempt) as helper:
-            self._run(stop, serve_requests, helper)
-
-    def _run(self, stop: Stop, serve_requests: Callable[[float], None], helper: Executor) -> None:
         downlink, clock = self.downlink, self.clock
         tick_s = _POLLED_TICK_S if downlink.probe.is_polled else _TICK_S
         while not stop.requested:
@@ -94,20 +89,22 @@ class Emulation:
                 self._send(downlink.step(max(clock.now_ns(), next_ns), batch_ns))
                 lead_s = clock.seconds_until(downlink.next_begins_ns)
                 if batched and 0 < lead_s < _LEAD_S and downlink.probe.state.is_measuring:
-                    self._work_ahead(helper, batch_ns)
+                    self._work_ahead(batch_ns)
                 serve_requests(0)
             self._obey()
 
-    def _work_ahead(self, helper: Executor, batch_ns: float) -> None:
-        """Another thread computes the next batch, while this one sends the last of the one before.
-
-        Only that thread uses the probe until it is done, so no command can come between.
-        """
+    def _work_ahead(self, batch_ns: float) -> None:
+        """Computes the next batch, and breaks off to send the last of the one before on time."""
         begins_ns = self.downlink.next_begins_ns
-        settled = self.downlink.release(begins_ns)
-        batch = helper.submit(self.downlink.step, begins_ns, batch_ns)
-        self._send_on_time(settled)
-        self._send_on_time(batch.result())
+        settled = deque(self.downlink.release(begins_ns))
+
+        def next_s() -> float:
+            wait_s = self.clock.seconds_until(settled[0].leaves_ns) if settled else math.inf
+            return time.perf_counter() + wait_s
+
+        with breaking_off(next_s, lambda: self._send_on_time([settled.popleft()])):
+            batch = self.downlink.step(begins_ns, batch_ns)
+        self._send_on_time([*settled, *batch])
 
     def _send_on_time(self, items: list[Outgoing]) -> None:
         clock, waiting = self.clock, deque(items)

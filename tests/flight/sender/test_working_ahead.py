@@ -1,11 +1,9 @@
 """A fast probe's next batch is computed while the last is being sent. That changes no byte."""
 
-import threading
 from pathlib import Path
 
 import pytest
 
-from emulator.flight.probe.downlink import Downlink
 from emulator.flight.sender import emulation
 
 FAST = """
@@ -25,20 +23,19 @@ commands:
 
 @pytest.mark.parametrize("option", ["", "--carrier ccsds-tm", "--wire ccsds-rx"])
 def test_a_paced_run_has_the_bytes_of_an_unpaced_one(cli, monkeypatch, option):
-    threads, step = set(), Downlink.step
+    breaks, breaking_off = [], emulation.breaking_off
 
-    def noted(*arguments):
-        threads.add(threading.current_thread())
-        return step(*arguments)
+    def noted(next_s, act):
+        return breaking_off(lambda: next_s() - 1, lambda: breaks.append(act()))  # early, so surely
 
-    monkeypatch.setattr(Downlink, "step", noted)
+    monkeypatch.setattr(emulation, "breaking_off", noted)
     # So that even a slow machine is ahead of the clock.
     monkeypatch.setattr(emulation, "_LEAD_S", 0.1)
     monkeypatch.setattr(emulation, "_BATCH_S", 0.15)
     Path("fast.yaml").write_text(FAST)
     cli(f"emulate fast.yaml --duration 1.5 {option} --to max.bin --truth max.csv --speed max")
-    assert len(threads) == 1
+    assert not breaks
     cli(f"emulate fast.yaml --duration 1.5 {option} --to paced.bin --truth paced.csv")
-    assert len(threads) == 2
+    assert breaks
     assert Path("paced.bin").read_bytes() == Path("max.bin").read_bytes()
     assert Path("paced.csv").read_text() == Path("max.csv").read_text()
