@@ -170,7 +170,7 @@ def native_framing(bare: bool, apids: Apids) -> Framing:
     return BarePackets(apids) if bare else Frames(apids)
 
 
-FRAMES, BARE_PACKETS = native_framing(False, USUAL_APIDS), native_framing(True, USUAL_APIDS)
+FRAMES = native_framing(False, USUAL_APIDS)
 OVERHEAD_BYTES = len(FRAMES.wrap(b""))
 """What a frame adds to its packet."""
 BITS_PER_BYTE = 10

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from firmware_protocol.deframer import Deframer, Found, Rejected
-from firmware_protocol.framing import BARE_PACKETS, FRAMES, Frames
+from firmware_protocol.framing import FRAMES, Frames
 from tests import wire
+from tests.firmware_protocol.framings import BARE_PACKETS
 
 BOTH = pytest.mark.parametrize("framing", [FRAMES, BARE_PACKETS], ids=["frames", "bare"])
 SWEEPS = [wire.sweep(n, samples=random.Random(n).randbytes(64)) for n in range(6)]

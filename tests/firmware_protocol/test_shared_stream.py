@@ -12,8 +12,9 @@ from ccsdspy.utils import split_by_apid
 import ionoprobe
 from firmware_protocol.apids import Apids
 from firmware_protocol.deframer import Deframer, Found
-from firmware_protocol.framing import BARE_PACKETS, native_framing
+from firmware_protocol.framing import native_framing
 from tests import wire
+from tests.firmware_protocol.framings import BARE_PACKETS
 
 IDLE_HEADER = bytes.fromhex("07FFC0000190")
 FAULTS = ("lost_sweeps", "corrupt_frames", "skipped_bytes")

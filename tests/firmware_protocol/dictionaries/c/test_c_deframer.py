@@ -4,10 +4,11 @@ from zlib import crc32
 import pytest
 
 from firmware_protocol.deframer import Deframer, Found
-from firmware_protocol.framing import BARE_PACKETS, FRAMES
+from firmware_protocol.framing import FRAMES
 from tests import wire
 from tests.firmware_protocol.dictionaries.c.harness import NATIVE
 from tests.firmware_protocol.dictionaries.c.test_header import example
+from tests.firmware_protocol.framings import BARE_PACKETS
 from tests.paths import DATA
 
 BOTH = pytest.mark.parametrize("framing", [FRAMES, BARE_PACKETS], ids=["frames", "bare"])
