@@ -73,13 +73,8 @@ class Block:
         self.rows[:, span] = np.packbits(unpacked, axis=1)
 
     def raw(self, name: str) -> NDArray[Any]:
-        """A field's raw values: (packets,), or (packets, points) for an array.
-
-        A field that was added after these packets were written reads as 0.
-        """
+        """A field's raw values: (packets,), or (packets, points) for an array."""
         field, (span, dtype, bits) = self.table[name], self._places[name]
-        if self.table.first_bytes and name != "crc" and span.stop > self.rows.shape[1] - 2:
-            return np.zeros(len(self.rows), np.int64)
         if bits is None:
             raw = self.rows[:, span].view(dtype)
         else:

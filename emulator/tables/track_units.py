@@ -32,9 +32,10 @@ def settle(
     orbits = [each for each in possible if motion.may_orbit(*tracks[each], ground)]
     if len(possible) == 1:
         return possible[0]
-    kepler = [each for each in orbits if motion.orbits_freely(*tracks[each], ground)]
-    if table.found[TIME].unit and not falling and (in_km := [k for k in kepler if k[1].size == 1]):
-        return in_km[0]
+    if table.found[TIME].unit and not falling:
+        for each in orbits:
+            if each[1].size == 1 and motion.orbits_freely(*tracks[each], ground):
+                return each
     falls = len({*falling, *orbits}) == len(falling) == 1 and misfit[falling[0]] < 0.12
     # Most tracks are in seconds, and few go higher than a low orbit.
     likeliest = sorted(

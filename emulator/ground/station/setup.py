@@ -68,9 +68,8 @@ class ReceiverSetup:
 
     def estimator(self) -> Estimator:
         stated = self.instrument
-        if (
-            stated and self.wire and self.wire.sweep
-        ):  # it has no housekeeping to say how coarse its samples are
+        # A user's format has no housekeeping to say how coarse its samples are.
+        if stated and self.wire and self.wire.sweep:
             rounding, full_scale = current_limits_siemens(self.wire.sweep)
             floor = math.hypot(stated.floor_siemens, rounding)
             stated = replace(stated, floor_siemens=floor, full_scale_siemens=full_scale)
